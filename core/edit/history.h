@@ -1,0 +1,23 @@
+/* Undo and redo, without limit, as a line of snapshots. */
+#pragma once
+
+#include "edit/project.h"
+
+typedef struct QvHistory QvHistory;
+
+QvHistory *qv_history_new(QvProject *project); /* takes `project`, which counts as saved */
+void qv_history_free(QvHistory *history);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvHistory, qv_history_free)
+
+const QvProject *qv_history_current(const QvHistory *history);
+
+/* Takes `project` as the next state. Pushes in a row with the same `gesture`, unless it is 0,
+ * are one step. */
+void qv_history_push(QvHistory *history, QvProject *project, guint gesture);
+gboolean qv_history_can_undo(const QvHistory *history);
+gboolean qv_history_can_redo(const QvHistory *history);
+void qv_history_undo(QvHistory *history);
+void qv_history_redo(QvHistory *history);
+
+void qv_history_mark_saved(QvHistory *history);
+gboolean qv_history_is_modified(const QvHistory *history);

@@ -1,0 +1,48 @@
+/* A mark gives a weight from 0 to 1 at each time and frequency. Fill one in after qv_mark_new();
+ * once it is in a layer it never changes, so snapshots and threads share it. */
+#pragma once
+
+#include <glib.h>
+
+typedef enum {
+    QV_MARK_ALL,
+    QV_MARK_RECT,
+    QV_MARK_STROKE,
+    QV_MARK_POLYGON,
+    QV_MARK_IMAGE,
+} QvMarkType;
+
+typedef enum {
+    QV_MODE_ADD,       /* m += (1 − m)·s·w */
+    QV_MODE_ERASE,     /* m *= 1 − s·w */
+    QV_MODE_INTERSECT, /* m *= 1 − s·(1 − w) */
+} QvMarkMode;
+
+typedef struct {
+    double time_s, hz;
+} QvPoint;
+
+/* low ≤ high. A range that was left out is −INFINITY … INFINITY. */
+typedef struct {
+    double low, high;
+} QvRange;
+
+typedef struct {
+    QvMarkType type;
+    QvMarkMode mode;
+    double strength;
+    int harmonics; /* rect, stroke, polygon; 1 is the shape alone */
+
+    QvRange time_s, freq_hz; /* rect, image */
+    GArray *points;          /* stroke, polygon: QvPoint; made empty by qv_mark_new() */
+    double radius_s, radius_semitones, hardness; /* stroke */
+} QvMark;
+
+/* With the project file's defaults. */
+QvMark *qv_mark_new(QvMarkType type);
+QvMark *qv_mark_ref(QvMark *mark);
+void qv_mark_unref(QvMark *mark);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMark, qv_mark_unref)
+
+/* Outside these ranges the weight is 0. */
+void qv_mark_bounds(const QvMark *mark, QvRange *time_s, QvRange *freq_hz);

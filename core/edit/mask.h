@@ -1,0 +1,46 @@
+/* The mask that a list of marks makes, read a row at a time: a band's for the renderer, a line
+ * of pixels for the window. Immutable, so threads may share it. */
+#pragma once
+
+#include "edit/mark.h"
+
+#include <stdint.h>
+
+typedef struct QvMask QvMask;
+
+/* The recording that the marks lie on. Before 0 and past duration_s a mask holds its edge value;
+ * an image without extents is stretched over the duration and `bands_hz`. */
+typedef struct {
+    double duration_s; /* INFINITY while it is not known */
+    QvRange bands_hz;  /* the lowest and highest constant-Q centres */
+} QvMaskExtent;
+
+/* Keeps only what can matter within `time_s`, indexed so that rows there are cheap. */
+QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s);
+void qv_mask_free(QvMask *mask);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMask, qv_mask_free)
+
+/* TRUE if it is certain that every row is 0 throughout. */
+gboolean qv_mask_is_empty(const QvMask *mask);
+
+/* Column n stands at start_s + n·step_s, in the middle of its time cell, and takes the fraction
+ * of that cell that a shape covers. */
+typedef struct {
+    double hz;
+    gboolean plateau; /* the DC band (hz is 0) or the Nyquist band */
+    double start_s, step_s;
+    int64_t n_columns;
+} QvMaskRow;
+
+typedef enum {
+    QV_FILL_ZERO,     /* all 0; `weights` need not be written */
+    QV_FILL_CONSTANT, /* all equal; only weights[0] need be written */
+    QV_FILL_VARYING,
+} QvFill;
+
+/* Fills weights[n_columns]. scratch[n_columns] is overwritten. */
+QvFill qv_mask_row(const QvMask *mask, const QvMaskRow *row, float *weights, float *scratch);
+
+/* Equal digests mean equal rows at `hz` within the mask's span, whichever mask they come from.
+ * 0 if no mark reaches that row. Much cheaper than the row. */
+guint64 qv_mask_row_digest(const QvMask *mask, double hz, gboolean plateau);

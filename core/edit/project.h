@@ -1,0 +1,57 @@
+/* A project: layers of marks over a recording. Copies are cheap, since they share their marks.
+ * A copy that nobody changes is a snapshot, which any thread may read. */
+#pragma once
+
+#include "edit/mark.h"
+#include "transform/bank.h"
+
+#include <stdint.h>
+
+typedef enum {
+    QV_PHASE_LOCKED,
+    QV_PHASE_PLAIN,
+} QvPhase;
+
+typedef struct {
+    double gain_db;
+    gboolean mute, solo;
+} QvMix;
+
+typedef struct {
+    guint id; /* the same in every copy of the project, and never 0; not saved */
+    char *name;
+    guint32 colour;   /* 0xRRGGBB */
+    GPtrArray *marks; /* QvMark; shared between copies, so replaced and never changed */
+    QvMix mix;
+    double semitones;
+    QvPhase phase;
+    uint64_t channels; /* bit c for channel c; QV_ALL_CHANNELS by default */
+} QvLayer;
+
+#define QV_ALL_CHANNELS UINT64_MAX
+
+typedef struct {
+    char *source_path; /* absolute, or NULL */
+    QvTransformSettings transform;
+    GPtrArray *layers; /* QvLayer, owned; the top one, which takes its share first, is 0 */
+    QvMix remainder;
+} QvProject;
+
+QvProject *qv_project_new(void);
+QvProject *qv_project_copy(const QvProject *project);
+void qv_project_free(QvProject *project);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvProject, qv_project_free)
+
+int qv_project_n_layers(const QvProject *project);
+QvLayer *qv_project_layer(const QvProject *project, int index);
+int qv_project_find_layer(const QvProject *project, guint id); /* its index, or −1 */
+
+/* An empty layer at `index` (−1 for the bottom), with the next colour. Given no name, it gets
+ * one that is not in use. */
+QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name);
+void qv_project_remove_layer(QvProject *project, int index);
+void qv_layer_add_mark(QvLayer *layer, QvMark *mark); /* takes a reference of its own */
+
+/* The factor on a stem after gain, mute and every solo. Stems are the layers in order, then the
+ * remainder at qv_project_n_layers(). */
+double qv_project_stem_gain(const QvProject *project, int stem);

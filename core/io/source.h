@@ -1,0 +1,26 @@
+/* A recording to read frames from. Any thread may read at any time. */
+#pragma once
+
+#include <glib.h>
+#include <stdint.h>
+
+typedef struct QvSource QvSource;
+
+/* Anything that libsndfile reads. Returns quickly, even for hours of PCM. */
+QvSource *qv_source_open(const char *path, GError **error);
+/* Copies frames[n_frames][n_channels]. */
+QvSource *qv_source_new_from_frames(const double *frames, int64_t n_frames, int n_channels,
+                                    int rate_hz);
+QvSource *qv_source_ref(QvSource *source);
+void qv_source_unref(QvSource *source);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvSource, qv_source_unref)
+
+const char *qv_source_path(const QvSource *source); /* NULL if it is not a file */
+int qv_source_rate_hz(const QvSource *source);
+int qv_source_n_channels(const QvSource *source);
+int64_t qv_source_n_frames(const QvSource *source);
+
+/* Fills frames[n_frames][n_channels] from frame `start`, exactly, with full scale at ±1.
+ * Before frame 0 and past the end there are zeros. Never gives NaN or infinity. */
+gboolean qv_source_read(QvSource *source, int64_t start, int64_t n_frames, double *frames,
+                        GError **error);

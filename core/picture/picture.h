@@ -1,0 +1,35 @@
+/* The spectrogram of a recording at any zoom: a pyramid of maximum magnitudes, filled in by
+ * background workers, with the fine levels made on demand and kept in a bounded cache. */
+#pragma once
+
+#include "io/source.h"
+#include "transform/bank.h"
+
+/* A rectangle of pixels over time and log frequency. The limits are the outer pixel edges. */
+typedef struct {
+    double start_s, end_s;
+    double low_hz, high_hz;
+    int width, height;
+} QvView;
+
+typedef struct QvPicture QvPicture;
+
+/* Called on a worker thread when more of the picture is ready. */
+typedef void (*QvPictureChanged)(gpointer data);
+
+QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
+                          QvPictureChanged changed, gpointer data, GError **error);
+/* Stops the workers; `changed` is not called afterwards. */
+void qv_picture_free(QvPicture *picture);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvPicture, qv_picture_free)
+
+/* The lowest and highest constant-Q centres. */
+double qv_picture_low_hz(const QvPicture *picture);
+double qv_picture_high_hz(const QvPicture *picture);
+
+/* Fills levels_db[height][width], top row first, with the best that is ready, and never waits.
+ * A full-scale sine is 0 dB; a pixel with nothing yet, or outside the recording, is −INFINITY.
+ * What this view lacks is computed next. Returns TRUE if it lacked nothing. */
+gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels_db);
+
+double qv_picture_progress(QvPicture *picture); /* of the whole file's overview, 0 … 1 */

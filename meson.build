@@ -1,0 +1,26 @@
+project('qanvas', 'c',
+  version: '0.1.0',
+  license: 'GPL-3.0-or-later',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=release', 'debug=true'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DQV_VERSION="@0@"'.format(meson.project_version()),
+  '-DGETTEXT_PACKAGE="qanvas"',
+  # These let loops vectorise; neither changes a result.
+  '-fno-math-errno',
+  '-fno-trapping-math',
+  # Complex products skip the rescue of infinities, which sources never hold.
+  cc.get_supported_arguments('-fcx-limited-range'),
+  '-fopenmp-simd',
+  language: 'c',
+)
+
+subdir('core')
+subdir('resources')
+subdir('ui')
+subdir('app')
+subdir('tests')
