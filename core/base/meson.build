@@ -1,3 +1,4 @@
 core_sources += files(
   'error.c',
+  'workers.c',
 )

@@ -1,2 +1,10 @@
 core_sources += files(
+  'grid.c',
+  'renderer.c',
+  'rotator.c',
+  'scaled-bank.c',
+  'share.c',
+  'slices.c',
+  'tiers.c',
+  'transposer.c',
 )

@@ -1,0 +1,199 @@
+#include "render/share.h"
+
+#include "transform/fft.h"
+#include "transform/row.h"
+
+#include <string.h>
+
+struct QvSliceMasks {
+    const QvGrid *grid;
+    const QvProject *project;
+    double start_s;
+    int n_layers, n_bands;
+    QvMask **masks;       /* [n_layers] */
+    guint64 *row_digests; /* [n_layers][n_bands] */
+};
+
+QvSliceMasks *qv_slice_masks_new(const QvGrid *grid, const QvProject *project, int64_t slice,
+                                 double duration_s)
+{
+    QvSliceMasks *self = g_new0(QvSliceMasks, 1);
+    self->grid = grid;
+    self->project = project;
+    self->start_s = (double)qv_grid_slice_start(grid, slice) / grid->rate_hz;
+    self->n_layers = qv_project_n_layers(project);
+    self->n_bands = qv_bank_n_bands(grid->bank);
+    self->masks = g_new0(QvMask *, self->n_layers);
+    self->row_digests = g_new0(guint64, (size_t)self->n_layers * self->n_bands);
+
+    QvMaskExtent extent = {duration_s,
+                           {qv_bank_band(grid->bank, 1)->centre_hz,
+                            qv_bank_band(grid->bank, self->n_bands - 2)->centre_hz}};
+    QvRange span = {self->start_s, self->start_s + (double)grid->slice_frames / grid->rate_hz};
+    for (int l = 0; l < self->n_layers; l++) {
+        self->masks[l] = qv_mask_new(qv_project_layer(project, l)->marks, &extent, span);
+        if (qv_mask_is_empty(self->masks[l]))
+            continue;
+        for (int k = 0; k < self->n_bands; k++) {
+            const QvBand *band = qv_bank_band(grid->bank, k);
+            self->row_digests[l * self->n_bands + k] =
+                qv_mask_row_digest(self->masks[l], band->centre_hz, band->plateau);
+        }
+    }
+    return self;
+}
+
+void qv_slice_masks_free(QvSliceMasks *masks)
+{
+    for (int l = 0; l < masks->n_layers; l++)
+        qv_mask_free(masks->masks[l]);
+    g_free(masks->masks);
+    g_free(masks->row_digests);
+    g_free(masks);
+}
+
+static guint64 row_digest(const QvSliceMasks *masks, int layer, int band)
+{
+    return masks->row_digests[layer * masks->n_bands + band];
+}
+
+static guint64 stir(guint64 digest, guint64 value)
+{
+    digest = (digest ^ value) * 0x9e3779b97f4a7c15;
+    return (digest ^ digest >> 29) + 1;
+}
+
+guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer)
+{
+    guint64 digest = 0;
+    for (int k = 0; k < masks->n_bands; k++) {
+        if (!row_digest(masks, layer, k))
+            continue;
+        digest = stir(digest, k);
+        for (int l = 0; l <= layer; l++)
+            if (row_digest(masks, l, k))
+                digest = stir(stir(digest, row_digest(masks, l, k)),
+                              qv_project_layer(masks->project, l)->channels);
+    }
+    return digest;
+}
+
+/* What makes a layer's share of one slice, band by band. */
+typedef struct {
+    const QvSliceMasks *masks;
+    int layer;
+    /* The weight of a coefficient is `level`, times weights[column] if `varying`. */
+    float level;
+    gboolean varying;
+    float *weights, *factor, *mask_scratch;
+    float complex *row, *scratch;
+} Sharer;
+
+static gboolean on_channel(const QvSliceMasks *masks, int layer, int channel)
+{
+    uint64_t channels = qv_project_layer(masks->project, layer)->channels;
+    return channels == QV_ALL_CHANNELS || (channel < 64 && channels >> channel & 1);
+}
+
+static gboolean same_layers(const Sharer *sharer, int a, int b)
+{
+    for (int l = 0; l <= sharer->layer; l++)
+        if (on_channel(sharer->masks, l, a) != on_channel(sharer->masks, l, b))
+            return FALSE;
+    return TRUE;
+}
+
+/* Multiplies the weights by offset + slope · the mask of `layer`. */
+static void weigh_by(Sharer *sharer, int layer, const QvMaskRow *row, float offset, float slope)
+{
+    float *mask = sharer->factor;
+    QvFill fill = qv_mask_row(sharer->masks->masks[layer], row, mask, sharer->mask_scratch);
+    if (fill != QV_FILL_VARYING) {
+        sharer->level *= offset + slope * (fill == QV_FILL_ZERO ? 0 : mask[0]);
+        return;
+    }
+    for (int64_t n = 0; n < row->n_columns; n++)
+        sharer->weights[n] =
+            (sharer->varying ? sharer->weights[n] : 1) * (offset + slope * mask[n]);
+    sharer->varying = TRUE;
+}
+
+static void weigh(Sharer *sharer, QvRow grid_row, int channel)
+{
+    const QvSliceMasks *masks = sharer->masks;
+    const QvBand *band = qv_bank_band(grid_row.bank, grid_row.band);
+    double slice_s = (double)masks->grid->slice_frames / masks->grid->rate_hz;
+    QvMaskRow row = {band->centre_hz, band->plateau, masks->start_s,
+                     slice_s / (double)grid_row.n_columns, grid_row.n_columns};
+    sharer->varying = FALSE;
+    sharer->level = on_channel(masks, sharer->layer, channel) ? 1 : 0;
+    if (sharer->level != 0)
+        weigh_by(sharer, sharer->layer, &row, 0, 1);
+    for (int l = 0; l < sharer->layer && sharer->level != 0; l++)
+        if (row_digest(masks, l, grid_row.band) && on_channel(masks, l, channel))
+            weigh_by(sharer, l, &row, 1, -1);
+}
+
+static void add_band(Sharer *sharer, QvRow row, const float complex *in, float complex *out)
+{
+    if (!sharer->varying) {
+        /* A weight that is constant in time is a plain filter. */
+        const QvBand *band = qv_bank_band(row.bank, row.band);
+        for (int64_t i = 0; i < band->n_bins; i++)
+            out[band->first_bin + i] +=
+                sharer->level * band->filter_f[i] * band->dual_f[i] * in[band->first_bin + i];
+        return;
+    }
+    qv_row_analyze_f(row, in, sharer->row, sharer->scratch);
+    for (int64_t n = 0; n < row.n_columns; n++)
+        sharer->row[n] *= sharer->level * sharer->weights[n];
+    qv_row_synthesize_f(row, sharer->row, out, sharer->scratch);
+}
+
+/* Returns FALSE if nothing was added to `out`. */
+static gboolean add_bands(Sharer *sharer, const float complex *in, float complex *out)
+{
+    const QvGrid *grid = sharer->masks->grid;
+    gboolean any = FALSE;
+    for (int k = 0; k < sharer->masks->n_bands; k++) {
+        if (!row_digest(sharer->masks, sharer->layer, k))
+            continue;
+        QvRow row = {grid->bank, k, qv_bank_band(grid->bank, k)->n_columns};
+        for (int c = 0; c < grid->n_channels; c++) {
+            if (c == 0 || !same_layers(sharer, c, c - 1))
+                weigh(sharer, row, c);
+            if (sharer->level == 0)
+                continue;
+            add_band(sharer, row, in + c * grid->spectrum_stride, out + c * grid->spectrum_stride);
+            any = TRUE;
+        }
+    }
+    return any;
+}
+
+float *qv_share_new(const QvSliceMasks *masks, int layer, const float complex *spectra)
+{
+    const QvGrid *grid = masks->grid;
+    int64_t n_columns = 0;
+    for (int k = 0; k < masks->n_bands; k++)
+        n_columns = MAX(n_columns, qv_bank_band(grid->bank, k)->n_columns);
+    g_autofree float *rows = g_new(float, 3 * n_columns);
+    Sharer sharer = {
+        .masks = masks,
+        .layer = layer,
+        .weights = rows,
+        .factor = rows + n_columns,
+        .mask_scratch = rows + 2 * n_columns,
+        .row = qv_fft_alloc(sizeof(float complex) * n_columns),
+        .scratch = qv_fft_alloc(sizeof(float complex) * n_columns),
+    };
+    float complex *sum = qv_grid_new_spectra(grid);
+    float *signals = add_bands(&sharer, spectra, sum) ? qv_grid_new_signals(grid) : NULL;
+    for (int c = 0; signals && c < grid->n_channels; c++)
+        qv_grid_synthesize(grid, sum + c * grid->spectrum_stride,
+                           signals + c * grid->signal_stride);
+    qv_fft_free(sum);
+    qv_fft_free(sharer.row);
+    qv_fft_free(sharer.scratch);
+    return signals;
+}

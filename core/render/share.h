@@ -1,0 +1,21 @@
+/* The part of one slice that a layer takes: analysis, its mask times what the layers above leave,
+ * and synthesis. Bands that the layer does not touch cost nothing. */
+#pragma once
+
+#include "edit/mask.h"
+#include "render/grid.h"
+
+/* The masks of a project's layers over one slice. Immutable, so threads may share it. */
+typedef struct QvSliceMasks QvSliceMasks;
+
+/* Borrows `grid` and `project`. */
+QvSliceMasks *qv_slice_masks_new(const QvGrid *grid, const QvProject *project, int64_t slice,
+                                 double duration_s);
+void qv_slice_masks_free(QvSliceMasks *masks);
+
+/* Equal digests mean equal shares of this slice. 0 if the layer takes nothing. */
+guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer);
+
+/* From the slice's spectra, signals to overlap-add, as qv_grid_new_signals() lays them out;
+ * or NULL if the share is silence. */
+float *qv_share_new(const QvSliceMasks *masks, int layer, const float _Complex *spectra);
