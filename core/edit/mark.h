@@ -2,7 +2,10 @@
  * once it is in a layer it never changes, so snapshots and threads share it. */
 #pragma once
 
+#include "io/grey-image.h"
+
 #include <glib.h>
+#include <math.h>
 
 typedef enum {
     QV_MARK_ALL,
@@ -27,6 +30,13 @@ typedef struct {
     double low, high;
 } QvRange;
 
+#define QV_EVERYTHING ((QvRange){-INFINITY, INFINITY})
+
+typedef enum {
+    QV_SCALE_DB,
+    QV_SCALE_LINEAR,
+} QvImageScale;
+
 typedef struct {
     QvMarkType type;
     QvMarkMode mode;
@@ -36,6 +46,10 @@ typedef struct {
     QvRange time_s, freq_hz; /* rect, image */
     GArray *points;          /* stroke, polygon: QvPoint; made empty by qv_mark_new() */
     double radius_s, radius_semitones, hardness; /* stroke */
+
+    char *path; /* image; absolute */
+    QvImageScale scale;
+    QvGreyImage *image; /* owned */
 } QvMark;
 
 /* With the project file's defaults. */
@@ -46,3 +60,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMark, qv_mark_unref)
 
 /* Outside these ranges the weight is 0. */
 void qv_mark_bounds(const QvMark *mark, QvRange *time_s, QvRange *freq_hz);
+
+/* Equal for marks that give the same mask. Never 0. */
+guint64 qv_mark_digest(const QvMark *mark);

@@ -15,7 +15,7 @@ typedef struct {
     QvRange bands_hz;  /* the lowest and highest constant-Q centres */
 } QvMaskExtent;
 
-/* Keeps only what can matter within `time_s`, indexed so that rows there are cheap. */
+/* Keeps only what can matter within `time_s`. */
 QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s);
 void qv_mask_free(QvMask *mask);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMask, qv_mask_free)
@@ -26,8 +26,7 @@ gboolean qv_mask_is_empty(const QvMask *mask);
 /* Column n stands at start_s + n·step_s, in the middle of its time cell, and takes the fraction
  * of that cell that a shape covers. */
 typedef struct {
-    double hz;
-    gboolean plateau; /* the DC band (hz is 0) or the Nyquist band */
+    double hz; /* 0 for the DC band */
     double start_s, step_s;
     int64_t n_columns;
 } QvMaskRow;
@@ -43,4 +42,4 @@ QvFill qv_mask_row(const QvMask *mask, const QvMaskRow *row, float *weights, flo
 
 /* Equal digests mean equal rows at `hz` within the mask's span, whichever mask they come from.
  * 0 if no mark reaches that row. Much cheaper than the row. */
-guint64 qv_mask_row_digest(const QvMask *mask, double hz, gboolean plateau);
+guint64 qv_mask_row_digest(const QvMask *mask, double hz);

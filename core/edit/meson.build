@@ -1,2 +1,11 @@
 core_sources += files(
+  'history.c',
+  'mark.c',
+  'mask.c',
+  'open.c',
+  'project-load.c',
+  'project-save.c',
+  'project.c',
+  'schema.c',
+  'shape.c',
 )

@@ -29,12 +29,15 @@ typedef struct {
 } QvLayer;
 
 #define QV_ALL_CHANNELS UINT64_MAX
+#define QV_MAX_LAYERS 256
+#define QV_MAX_SEMITONES 48
 
 typedef struct {
     char *source_path; /* absolute, or NULL */
     QvTransformSettings transform;
     GPtrArray *layers; /* QvLayer, owned; the top one, which takes its share first, is 0 */
     QvMix remainder;
+    guint last_id;
 } QvProject;
 
 QvProject *qv_project_new(void);
@@ -55,3 +58,4 @@ void qv_layer_add_mark(QvLayer *layer, QvMark *mark); /* takes a reference of it
 /* The factor on a stem after gain, mute and every solo. Stems are the layers in order, then the
  * remainder at qv_project_n_layers(). */
 double qv_project_stem_gain(const QvProject *project, int stem);
+QvMix *qv_project_mix(QvProject *project, int stem);

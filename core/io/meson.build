@@ -1,2 +1,11 @@
 core_sources += files(
+  'atomic-file.c',
+  'coefficient-folder.c',
+  'demo.c',
+  'grey-image.c',
+  'json-file.c',
+  'npy.c',
+  'source-file.c',
+  'source.c',
+  'writer.c',
 )

@@ -1,8 +1,14 @@
 /* A recording to read frames from. Any thread may read at any time. */
 #pragma once
 
+#include "io/sample-format.h"
+
 #include <glib.h>
 #include <stdint.h>
+
+#define QV_MIN_RATE_HZ 1000
+#define QV_MAX_RATE_HZ 768000
+#define QV_MAX_CHANNELS 64
 
 typedef struct QvSource QvSource;
 
@@ -19,6 +25,12 @@ const char *qv_source_path(const QvSource *source); /* NULL if it is not a file 
 int qv_source_rate_hz(const QvSource *source);
 int qv_source_n_channels(const QvSource *source);
 int64_t qv_source_n_frames(const QvSource *source);
+double qv_source_duration_s(const QvSource *source);
+QvSampleFormat qv_source_format(const QvSource *source); /* one that holds its samples exactly */
+const char *qv_source_encoding(const QvSource *source);  /* as in "Signed 16 bit PCM" */
+
+/* What is wrong with it, as far as it has been read: a sentence that names the file, or NULL. */
+char *qv_source_warning(const QvSource *source);
 
 /* Fills frames[n_frames][n_channels] from frame `start`, exactly, with full scale at ±1.
  * Before frame 0 and past the end there are zeros. Never gives NaN or infinity. */

@@ -3,10 +3,8 @@
 #include "base/error.h"
 #include "transform/fft.h"
 
-#include <glib/gi18n-lib.h>
 #include <math.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Around the recording lies half an ordinary slice of silence, for the filters to ring in. */
 static QvSlicing whole_slicing(QvSlicing ordinary, int64_t n_frames)
@@ -26,20 +24,6 @@ static double whole_bytes(const QvGrid *grid, const QvProject *project)
             per_frame += 96 * settings->overlap * exp2(MAX(semitones, 0) / 12) * grid->n_channels;
     }
     return per_frame * (double)grid->slice_frames;
-}
-
-static gboolean check_memory(double n_bytes, GError **error)
-{
-    double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    if (n_bytes <= installed / 2)
-        return TRUE;
-    g_autofree char *needed = g_format_size((guint64)MIN(n_bytes, 1e19));
-    g_autofree char *allowed = g_format_size((guint64)installed / 2);
-    g_set_error(error, QV_ERROR, QV_ERROR_LIMIT,
-                _("The whole-file engine would need %s for this recording, and may take half of "
-                  "the memory, %s. Use the sliced engine"),
-                needed, allowed);
-    return FALSE;
 }
 
 static void make_windows(QvGrid *grid)
@@ -77,7 +61,7 @@ QvGrid *qv_grid_new(QvSource *source, const QvProject *project, const QvRenderOp
     grid.hop_frames = grid.slice_frames / 2;
     grid.signal_stride = (grid.slice_frames + 15) / 16 * 16;
     grid.spectrum_stride = (grid.hop_frames + 8) / 8 * 8;
-    if (whole && !check_memory(whole_bytes(&grid, project), error))
+    if (whole && !qv_check_memory(whole_bytes(&grid, project), error))
         return NULL;
     grid.bank = qv_bank_new(&params, grid.slice_frames, error);
     if (!grid.bank)

@@ -1,6 +1,8 @@
 core_sources += files(
+  'export.c',
   'grid.c',
   'renderer.c',
+  'result.c',
   'rotator.c',
   'scaled-bank.c',
   'share.c',

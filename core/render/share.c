@@ -1,5 +1,6 @@
 #include "render/share.h"
 
+#include "base/digest.h"
 #include "transform/fft.h"
 #include "transform/row.h"
 
@@ -37,7 +38,7 @@ QvSliceMasks *qv_slice_masks_new(const QvGrid *grid, const QvProject *project, i
         for (int k = 0; k < self->n_bands; k++) {
             const QvBand *band = qv_bank_band(grid->bank, k);
             self->row_digests[l * self->n_bands + k] =
-                qv_mask_row_digest(self->masks[l], band->centre_hz, band->plateau);
+                qv_mask_row_digest(self->masks[l], band->centre_hz);
         }
     }
     return self;
@@ -57,23 +58,17 @@ static guint64 row_digest(const QvSliceMasks *masks, int layer, int band)
     return masks->row_digests[layer * masks->n_bands + band];
 }
 
-static guint64 stir(guint64 digest, guint64 value)
-{
-    digest = (digest ^ value) * 0x9e3779b97f4a7c15;
-    return (digest ^ digest >> 29) + 1;
-}
-
 guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer)
 {
     guint64 digest = 0;
     for (int k = 0; k < masks->n_bands; k++) {
         if (!row_digest(masks, layer, k))
             continue;
-        digest = stir(digest, k);
+        digest = qv_digest_add(digest, k);
         for (int l = 0; l <= layer; l++)
             if (row_digest(masks, l, k))
-                digest = stir(stir(digest, row_digest(masks, l, k)),
-                              qv_project_layer(masks->project, l)->channels);
+                digest = qv_digest_add(qv_digest_add(digest, row_digest(masks, l, k)),
+                                       qv_project_layer(masks->project, l)->channels);
     }
     return digest;
 }
@@ -123,8 +118,8 @@ static void weigh(Sharer *sharer, QvRow grid_row, int channel)
     const QvSliceMasks *masks = sharer->masks;
     const QvBand *band = qv_bank_band(grid_row.bank, grid_row.band);
     double slice_s = (double)masks->grid->slice_frames / masks->grid->rate_hz;
-    QvMaskRow row = {band->centre_hz, band->plateau, masks->start_s,
-                     slice_s / (double)grid_row.n_columns, grid_row.n_columns};
+    QvMaskRow row = {band->centre_hz, masks->start_s, slice_s / (double)grid_row.n_columns,
+                     grid_row.n_columns};
     sharer->varying = FALSE;
     sharer->level = on_channel(masks, sharer->layer, channel) ? 1 : 0;
     if (sharer->level != 0)
@@ -174,9 +169,7 @@ static gboolean add_bands(Sharer *sharer, const float complex *in, float complex
 float *qv_share_new(const QvSliceMasks *masks, int layer, const float complex *spectra)
 {
     const QvGrid *grid = masks->grid;
-    int64_t n_columns = 0;
-    for (int k = 0; k < masks->n_bands; k++)
-        n_columns = MAX(n_columns, qv_bank_band(grid->bank, k)->n_columns);
+    int64_t n_columns = qv_bank_most_columns(grid->bank);
     g_autofree float *rows = g_new(float, 3 * n_columns);
     Sharer sharer = {
         .masks = masks,

@@ -57,7 +57,7 @@ static gboolean slice_is_outside(const Slice *slice)
 static void slice_follow_project(Slice *slice, gboolean *changed)
 {
     const QvSlices *owner = slice->owner;
-    double duration_s = (double)qv_source_n_frames(owner->source) / owner->grid->rate_hz;
+    double duration_s = qv_source_duration_s(owner->source);
     g_clear_pointer(&slice->masks, qv_slice_masks_free);
     slice->masks = qv_slice_masks_new(owner->grid, owner->project, slice->index, duration_s);
 

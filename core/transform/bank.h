@@ -18,6 +18,9 @@ typedef struct {
     QvWindow window;
 } QvTransformSettings;
 
+#define QV_MAX_BINS_PER_OCTAVE 384
+#define QV_MAX_OVERLAP 8
+
 #define QV_TRANSFORM_SETTINGS_DEFAULT                                                              \
     ((QvTransformSettings){.bins_per_octave = 48, .min_hz = 32.7, .overlap = 2})
 
@@ -63,6 +66,7 @@ const QvBankParams *qv_bank_params(const QvBank *bank);
 int64_t qv_bank_n_frames(const QvBank *bank);
 int qv_bank_n_bands(const QvBank *bank); /* with the two plateaus */
 const QvBand *qv_bank_band(const QvBank *bank, int band);
+int64_t qv_bank_most_columns(const QvBank *bank); /* of any band */
 
 /* The filter of `band` and its dual at any frequency, on a bin or between two. */
 double qv_bank_filter_at(const QvBank *bank, int band, double hz);

@@ -4,6 +4,8 @@
 
 #include "transform/bank.h"
 
+#define QV_MAX_SLICE_FRAMES (1 << 23)
+
 typedef struct {
     int64_t slice_frames;      /* 2N; even */
     int64_t transition_frames; /* M < N */

@@ -1,0 +1,81 @@
+#include "edit/mark.h"
+
+#include "base/digest.h"
+
+QvMark *qv_mark_new(QvMarkType type)
+{
+    QvMark *mark = g_atomic_rc_box_new(QvMark);
+    *mark = (QvMark){
+        .type = type,
+        .strength = 1,
+        .harmonics = 1,
+        .time_s = QV_EVERYTHING,
+        .freq_hz = QV_EVERYTHING,
+        .points = g_array_new(FALSE, FALSE, sizeof(QvPoint)),
+        .radius_s = 0.05,
+        .radius_semitones = 1,
+        .hardness = 0.5,
+    };
+    return mark;
+}
+
+QvMark *qv_mark_ref(QvMark *mark)
+{
+    return g_atomic_rc_box_acquire(mark);
+}
+
+static void mark_clear(gpointer data)
+{
+    QvMark *mark = data;
+    g_array_unref(mark->points);
+    g_free(mark->path);
+    g_free(mark->image);
+}
+
+void qv_mark_unref(QvMark *mark)
+{
+    g_atomic_rc_box_release_full(mark, mark_clear);
+}
+
+static QvRange including(QvRange range, double value)
+{
+    return (QvRange){MIN(range.low, value), MAX(range.high, value)};
+}
+
+void qv_mark_bounds(const QvMark *mark, QvRange *time_s, QvRange *freq_hz)
+{
+    *time_s = mark->time_s;
+    *freq_hz = mark->freq_hz;
+    if (mark->type == QV_MARK_STROKE || mark->type == QV_MARK_POLYGON) {
+        *time_s = *freq_hz = (QvRange){INFINITY, -INFINITY};
+        for (guint i = 0; i < mark->points->len; i++) {
+            QvPoint point = g_array_index(mark->points, QvPoint, i);
+            *time_s = including(*time_s, point.time_s);
+            *freq_hz = including(*freq_hz, point.hz);
+        }
+    }
+    if (mark->type == QV_MARK_STROKE) {
+        double ratio = exp2(mark->radius_semitones / 12);
+        *time_s = (QvRange){time_s->low - mark->radius_s, time_s->high + mark->radius_s};
+        *freq_hz = (QvRange){freq_hz->low / ratio, freq_hz->high * ratio};
+    }
+    freq_hz->high *= mark->harmonics;
+}
+
+guint64 qv_mark_digest(const QvMark *mark)
+{
+    double numbers[] = {mark->type,        mark->mode,
+                        mark->strength,    mark->harmonics,
+                        mark->time_s.low,  mark->time_s.high,
+                        mark->freq_hz.low, mark->freq_hz.high,
+                        mark->radius_s,    mark->radius_semitones,
+                        mark->hardness,    mark->scale};
+    guint64 digest = mark->image ? mark->image->digest : 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
+        digest = qv_digest_add_double(digest, numbers[i]);
+    for (guint i = 0; i < mark->points->len; i++) {
+        QvPoint point = g_array_index(mark->points, QvPoint, i);
+        digest = qv_digest_add_double(qv_digest_add_double(digest, point.time_s), point.hz);
+    }
+    return digest;
+}

@@ -1,0 +1,144 @@
+#include "edit/mask.h"
+
+#include "base/digest.h"
+#include "edit/shape.h"
+
+struct QvMask {
+    QvMaskExtent extent;
+    GPtrArray *marks; /* keeps the shapes' marks alive */
+    GArray *shapes;
+};
+
+static void shape_clear(gpointer data)
+{
+    g_free(((QvShape *)data)->octaves);
+}
+
+static QvShape shape_of(const QvMark *mark, const QvMaskExtent *extent)
+{
+    QvShape shape = {.mark = mark};
+    qv_mark_bounds(mark, &shape.time_s, &shape.freq_hz);
+    if (mark->type == QV_MARK_IMAGE && isinf(shape.time_s.low))
+        shape.time_s = (QvRange){0, extent->duration_s};
+    if (mark->type == QV_MARK_IMAGE && isinf(shape.freq_hz.low))
+        shape.freq_hz = extent->bands_hz;
+    return shape;
+}
+
+QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s)
+{
+    QvMask *mask = g_new(QvMask, 1);
+    *mask = (QvMask){*extent, g_ptr_array_ref(marks), g_array_new(FALSE, FALSE, sizeof(QvShape))};
+    g_array_set_clear_func(mask->shapes, shape_clear);
+    time_s = (QvRange){MIN(time_s.low, extent->duration_s), MAX(time_s.high, 0)};
+    for (guint i = 0; i < marks->len; i++) {
+        const QvMark *mark = marks->pdata[i];
+        QvShape shape = shape_of(mark, extent);
+        gboolean near = shape.time_s.low <= time_s.high && shape.time_s.high >= time_s.low;
+        gboolean matters = mark->mode == QV_MODE_ADD
+                               ? near
+                               : mask->shapes->len > 0 && (near || mark->mode == QV_MODE_INTERSECT);
+        if (!matters)
+            continue;
+        shape.digest = qv_mark_digest(mark);
+        shape.octaves = g_new(double, mark->points->len);
+        for (guint p = 0; p < mark->points->len; p++)
+            shape.octaves[p] = log2(g_array_index(mark->points, QvPoint, p).hz);
+        g_array_append_val(mask->shapes, shape);
+    }
+    return mask;
+}
+
+void qv_mask_free(QvMask *mask)
+{
+    g_array_unref(mask->shapes);
+    g_ptr_array_unref(mask->marks);
+    g_free(mask);
+}
+
+gboolean qv_mask_is_empty(const QvMask *mask)
+{
+    return mask->shapes->len == 0;
+}
+
+/* An image without extents is over all bands, so its edge rows serve the plateaus. */
+static double hz_for(const QvShape *shape, double hz)
+{
+    gboolean stretched = shape->mark->type == QV_MARK_IMAGE && isinf(shape->mark->freq_hz.low);
+    return stretched ? CLAMP(hz, shape->freq_hz.low, shape->freq_hz.high) : hz;
+}
+
+guint64 qv_mask_row_digest(const QvMask *mask, double hz)
+{
+    guint64 digest = 0;
+    for (guint i = 0; i < mask->shapes->len; i++) {
+        const QvShape *shape = &g_array_index(mask->shapes, QvShape, i);
+        if (shape->mark->mode != QV_MODE_ADD && digest == 0)
+            continue;
+        if (shape->mark->mode == QV_MODE_INTERSECT || qv_shape_reaches(shape, hz_for(shape, hz)))
+            digest = qv_digest_add(digest, shape->digest);
+    }
+    return digest;
+}
+
+static void apply(const QvShape *shape, QvMaskRow row, float *m, float *w)
+{
+    QvColumns columns = {0, 0};
+    row.hz = hz_for(shape, row.hz);
+    if (qv_shape_reaches(shape, row.hz)) {
+        columns = qv_mask_row_columns(&row, shape->time_s);
+        qv_shape_row(shape, &row, w);
+    }
+    float s = (float)shape->mark->strength;
+    switch (shape->mark->mode) {
+    case QV_MODE_ADD:
+        for (int64_t n = columns.first; n < columns.end; n++)
+            m[n] += (1 - m[n]) * s * w[n];
+        break;
+    case QV_MODE_ERASE:
+        for (int64_t n = columns.first; n < columns.end; n++)
+            m[n] *= 1 - s * w[n];
+        break;
+    case QV_MODE_INTERSECT:
+        for (int64_t n = 0; n < row.n_columns; n++)
+            m[n] *= 1 - s * (n >= columns.first && n < columns.end ? 1 - w[n] : 1);
+        break;
+    }
+}
+
+static void apply_all(const QvMask *mask, const QvMaskRow *row, float *weights, float *scratch)
+{
+    memset(weights, 0, sizeof(float) * row->n_columns);
+    for (guint i = 0; i < mask->shapes->len; i++)
+        apply(&g_array_index(mask->shapes, QvShape, i), *row, weights, scratch);
+}
+
+/* The mask in the first or last instant of the recording. */
+static float edge_value(const QvMask *mask, double hz, gboolean at_end)
+{
+    const double instant_s = 1e-7;
+    QvMaskRow row = {hz, at_end ? mask->extent.duration_s - instant_s : instant_s, instant_s, 1};
+    float value = 0, scratch = 0;
+    apply_all(mask, &row, &value, &scratch);
+    return value;
+}
+
+QvFill qv_mask_row(const QvMask *mask, const QvMaskRow *row, float *weights, float *scratch)
+{
+    if (!qv_mask_row_digest(mask, row->hz))
+        return QV_FILL_ZERO;
+    apply_all(mask, row, weights, scratch);
+    /* A cell that an end of the recording cuts takes the edge value too. */
+    int64_t n_before = qv_mask_row_columns(row, (QvRange){-INFINITY, 0}).end;
+    int64_t after = qv_mask_row_columns(row, (QvRange){mask->extent.duration_s, INFINITY}).first;
+    float first = n_before > 0 ? edge_value(mask, row->hz, FALSE) : 0;
+    float last = after < row->n_columns ? edge_value(mask, row->hz, TRUE) : 0;
+    for (int64_t n = 0; n < n_before; n++)
+        weights[n] = first;
+    for (int64_t n = after; n < row->n_columns; n++)
+        weights[n] = last;
+
+    if (memcmp(weights, weights + 1, sizeof(float) * (row->n_columns - 1)) != 0)
+        return QV_FILL_VARYING;
+    return weights[0] == 0 ? QV_FILL_ZERO : QV_FILL_CONSTANT;
+}

@@ -1,0 +1,37 @@
+#include "edit/open.h"
+
+#include "base/error.h"
+#include "edit/project-file.h"
+
+#include <glib/gi18n-lib.h>
+
+static QvSource *open_recording_of(const QvProject *project, const char *path, GError **error)
+{
+    if (!project->source_path) {
+        qv_error_set(error, QV_ERROR_FORMAT, path,
+                     _("the project names no recording in source.path"));
+        return NULL;
+    }
+    g_autoptr(GError) cause = NULL;
+    QvSource *source = qv_source_open(project->source_path, &cause);
+    if (!source)
+        qv_error_set(error, cause->code, path, _("cannot open its recording, %s"), cause->message);
+    return source;
+}
+
+gboolean qv_open(const char *path, const char *edits_path, QvSource **source, QvProject **project,
+                 GError **error)
+{
+    gboolean is_project = qv_project_file_detect(path);
+    g_autoptr(QvProject) own = is_project ? qv_project_load(path, error) : qv_project_new();
+    g_autoptr(QvProject) edits = own && edits_path ? qv_project_load(edits_path, error) : NULL;
+    if (!own || (edits_path && !edits))
+        return FALSE;
+    *source = is_project ? open_recording_of(own, path, error) : qv_source_open(path, error);
+    if (!*source)
+        return FALSE;
+    *project = edits ? g_steal_pointer(&edits) : g_steal_pointer(&own);
+    g_free((*project)->source_path);
+    (*project)->source_path = g_strdup(qv_source_path(*source));
+    return TRUE;
+}

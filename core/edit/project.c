@@ -1,0 +1,125 @@
+#include "edit/project.h"
+
+#include <glib/gi18n-lib.h>
+
+/* Hues that stand out from the spectrogram's own. */
+static const guint32 COLOURS[] = {0x33d6ff, 0x57e389, 0xffffff, 0x62a0ea,
+                                  0xc8f53c, 0xff8fd6, 0x2ee6c5, 0xb9a5ff};
+
+static void layer_free(gpointer data)
+{
+    QvLayer *layer = data;
+    g_free(layer->name);
+    g_ptr_array_unref(layer->marks);
+    g_free(layer);
+}
+
+static GPtrArray *marks_new(guint n_reserved)
+{
+    return g_ptr_array_new_full(n_reserved, (GDestroyNotify)qv_mark_unref);
+}
+
+QvProject *qv_project_new(void)
+{
+    QvProject *project = g_new0(QvProject, 1);
+    project->transform = QV_TRANSFORM_SETTINGS_DEFAULT;
+    project->layers = g_ptr_array_new_with_free_func(layer_free);
+    return project;
+}
+
+QvProject *qv_project_copy(const QvProject *project)
+{
+    QvProject *copy = g_memdup2(project, sizeof *project);
+    copy->source_path = g_strdup(project->source_path);
+    copy->layers = g_ptr_array_new_with_free_func(layer_free);
+    for (int i = 0; i < qv_project_n_layers(project); i++) {
+        QvLayer *layer = g_memdup2(qv_project_layer(project, i), sizeof *layer);
+        layer->name = g_strdup(layer->name);
+        g_ptr_array_ref(layer->marks);
+        g_ptr_array_add(copy->layers, layer);
+    }
+    return copy;
+}
+
+void qv_project_free(QvProject *project)
+{
+    g_free(project->source_path);
+    g_ptr_array_unref(project->layers);
+    g_free(project);
+}
+
+int qv_project_n_layers(const QvProject *project)
+{
+    return (int)project->layers->len;
+}
+
+QvLayer *qv_project_layer(const QvProject *project, int index)
+{
+    return project->layers->pdata[index];
+}
+
+int qv_project_find_layer(const QvProject *project, guint id)
+{
+    for (int i = 0; i < qv_project_n_layers(project); i++)
+        if (qv_project_layer(project, i)->id == id)
+            return i;
+    return -1;
+}
+
+static gboolean has_name(gconstpointer layer, gconstpointer name)
+{
+    return g_str_equal(((const QvLayer *)layer)->name, name);
+}
+
+static char *unused_name(const QvProject *project)
+{
+    for (int number = qv_project_n_layers(project) + 1;; number++) {
+        g_autofree char *name = g_strdup_printf(_("Layer %d"), number);
+        if (!g_ptr_array_find_with_equal_func(project->layers, name, has_name, NULL))
+            return g_steal_pointer(&name);
+    }
+}
+
+QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name)
+{
+    QvLayer *layer = g_new(QvLayer, 1);
+    *layer = (QvLayer){
+        .id = project->last_id + 1,
+        .name = name ? g_strdup(name) : unused_name(project),
+        .colour = COLOURS[project->last_id % G_N_ELEMENTS(COLOURS)],
+        .marks = marks_new(0),
+        .channels = QV_ALL_CHANNELS,
+    };
+    project->last_id++;
+    g_ptr_array_insert(project->layers, index, layer);
+    return layer;
+}
+
+void qv_project_remove_layer(QvProject *project, int index)
+{
+    g_ptr_array_remove_index(project->layers, index);
+}
+
+void qv_layer_add_mark(QvLayer *layer, QvMark *mark)
+{
+    g_autoptr(GPtrArray) old = layer->marks;
+    layer->marks = marks_new(old->len + 1);
+    for (guint i = 0; i < old->len; i++)
+        g_ptr_array_add(layer->marks, qv_mark_ref(old->pdata[i]));
+    g_ptr_array_add(layer->marks, qv_mark_ref(mark));
+}
+
+QvMix *qv_project_mix(QvProject *project, int stem)
+{
+    return stem < qv_project_n_layers(project) ? &qv_project_layer(project, stem)->mix
+                                               : &project->remainder;
+}
+
+double qv_project_stem_gain(const QvProject *project, int stem)
+{
+    gboolean any_solo = project->remainder.solo;
+    for (int i = 0; i < qv_project_n_layers(project); i++)
+        any_solo |= qv_project_layer(project, i)->mix.solo;
+    const QvMix *mix = qv_project_mix((QvProject *)project, stem);
+    return mix->mute || (any_solo && !mix->solo) ? 0 : pow(10, mix->gain_db / 20);
+}

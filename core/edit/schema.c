@@ -1,0 +1,82 @@
+#include "edit/schema.h"
+
+#define MAX_S 1e9
+#define MAX_HZ 1e7
+
+#define STROKE (1U << QV_MARK_STROKE)
+#define RECT (1U << QV_MARK_RECT)
+#define POLYGON (1U << QV_MARK_POLYGON)
+#define IMAGE (1U << QV_MARK_IMAGE)
+
+/* A key that is named as its field is. */
+#define KEY(type, field, of_kind)                                                                  \
+    .name = #field, .kind = QV_KEY_##of_kind, .offset = offsetof(type, field)
+#define MIX_KEY(base, field, of_kind)                                                              \
+    .name = #field, .kind = QV_KEY_##of_kind, .offset = (base) + offsetof(QvMix, field)
+#define MIX_KEYS(base)                                                                             \
+    {MIX_KEY(base, gain_db, NUMBER), .low = -200, .high = 100}, {MIX_KEY(base, mute, BOOLEAN)},    \
+    {                                                                                              \
+        MIX_KEY(base, solo, BOOLEAN)                                                               \
+    }
+
+static const char *const TYPES[] = {"all", "rect", "stroke", "polygon", "image", NULL};
+static const char *const MODES[] = {"add", "erase", "intersect", NULL};
+static const char *const SCALES[] = {"db", "linear", NULL};
+static const char *const PHASES[] = {"locked", "plain", NULL};
+static const char *const WINDOWS[] = {"hann", "blackman-harris", NULL};
+
+const QvKey qv_mark_keys[] = {
+    {KEY(QvMark, type, WORD), .words = TYPES, .required = TRUE},
+    {KEY(QvMark, mode, WORD), .words = MODES},
+    {KEY(QvMark, strength, NUMBER), .high = 1},
+    {KEY(QvMark, harmonics, INTEGER), .low = 1, .high = 256, .mark_types = RECT | STROKE | POLYGON},
+    {KEY(QvMark, time_s, RANGE), .low = -MAX_S, .high = MAX_S, .mark_types = RECT | IMAGE},
+    {KEY(QvMark, freq_hz, RANGE), .high = MAX_HZ, .mark_types = RECT | IMAGE},
+    {KEY(QvMark, radius_s, NUMBER), .low = 1e-7, .high = MAX_S, .mark_types = STROKE},
+    {KEY(QvMark, radius_semitones, NUMBER), .low = 1e-3, .high = 240, .mark_types = STROKE},
+    {KEY(QvMark, hardness, NUMBER), .high = 1, .mark_types = STROKE},
+    {KEY(QvMark, points, POINTS), .low = -MAX_S, .high = MAX_S, .mark_types = STROKE | POLYGON,
+     .required = TRUE},
+    {KEY(QvMark, path, PATH), .mark_types = IMAGE, .required = TRUE},
+    {KEY(QvMark, scale, WORD), .words = SCALES, .mark_types = IMAGE},
+    {0},
+};
+
+const QvKey qv_layer_keys[] = {
+    {KEY(QvLayer, name, TEXT)},
+    {KEY(QvLayer, colour, COLOUR)},
+    MIX_KEYS(offsetof(QvLayer, mix)),
+    {KEY(QvLayer, semitones, NUMBER), .low = -QV_MAX_SEMITONES, .high = QV_MAX_SEMITONES},
+    {KEY(QvLayer, phase, WORD), .words = PHASES},
+    {KEY(QvLayer, channels, CHANNELS), .high = 63},
+    {KEY(QvLayer, marks, MARKS)},
+    {0},
+};
+
+static const QvKey SOURCE_KEYS[] = {{.name = "path", .kind = QV_KEY_PATH}, {0}};
+static const QvKey REMAINDER_KEYS[] = {MIX_KEYS(0), {0}};
+static const QvKey TRANSFORM_KEYS[] = {
+    {KEY(QvTransformSettings, bins_per_octave, INTEGER), .low = 1, .high = QV_MAX_BINS_PER_OCTAVE},
+    {KEY(QvTransformSettings, min_hz, NUMBER), .low = 1, .high = MAX_HZ},
+    {KEY(QvTransformSettings, max_hz, NUMBER), .low = 1, .high = MAX_HZ},
+    {KEY(QvTransformSettings, overlap, NUMBER), .low = 1, .high = QV_MAX_OVERLAP},
+    {KEY(QvTransformSettings, window, WORD), .words = WINDOWS},
+    {0},
+};
+
+const QvKey qv_project_keys[] = {
+    {.name = "qanvas", .kind = QV_KEY_VERSION, .required = TRUE},
+    {.name = "source",
+     .kind = QV_KEY_OBJECT,
+     .offset = offsetof(QvProject, source_path),
+     .members = SOURCE_KEYS},
+    {KEY(QvProject, transform, OBJECT), .members = TRANSFORM_KEYS},
+    {.name = "layers", .kind = QV_KEY_LAYERS},
+    {KEY(QvProject, remainder, OBJECT), .members = REMAINDER_KEYS},
+    {0},
+};
+
+gboolean qv_key_applies(const QvKey *key, const void *object)
+{
+    return !key->mark_types || key->mark_types >> ((const QvMark *)object)->type & 1;
+}

@@ -1,0 +1,204 @@
+#include "edit/shape.h"
+
+#include <string.h>
+
+static gboolean within(QvRange range, double value)
+{
+    return value >= range.low && value <= range.high;
+}
+
+static gboolean harmonic_reaches(const QvShape *shape, double hz, int harmonic)
+{
+    QvRange own = {shape->freq_hz.low, shape->freq_hz.high / shape->mark->harmonics};
+    return within(own, hz / harmonic);
+}
+
+gboolean qv_shape_reaches(const QvShape *shape, double hz)
+{
+    for (int h = 1; h <= shape->mark->harmonics; h++)
+        if (harmonic_reaches(shape, hz, h))
+            return TRUE;
+    return FALSE;
+}
+
+/* In cells: column n's is n … n + 1. */
+static double cell_at(const QvMaskRow *row, double time_s)
+{
+    double cell = (time_s - row->start_s) / row->step_s + 0.5;
+    return CLAMP(cell, 0, (double)row->n_columns);
+}
+
+QvColumns qv_mask_row_columns(const QvMaskRow *row, QvRange time_s)
+{
+    return (QvColumns){(int64_t)cell_at(row, time_s.low), (int64_t)ceil(cell_at(row, time_s.high))};
+}
+
+/* Gives each column `level` times the fraction of its cell within `time_s`. */
+static void cover(const QvMaskRow *row, QvRange time_s, double level, float *weights)
+{
+    double low = cell_at(row, time_s.low), high = cell_at(row, time_s.high);
+    for (int64_t n = (int64_t)low; (double)n < high; n++) {
+        double fraction = MIN(high, (double)n + 1) - MAX(low, (double)n);
+        weights[n] = MIN(1, weights[n] + (float)(level * fraction));
+    }
+}
+
+static gint compare_doubles(gconstpointer a, gconstpointer b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* Where the row crosses an edge, and which way. */
+typedef struct {
+    double time_s;
+    int winding;
+} Crossing;
+
+/* By the non-zero rule, so that a lasso which overlaps itself has no hole. */
+static void polygon_row(const QvShape *shape, const QvMaskRow *row, double octave, float *weights)
+{
+    const QvPoint *points = (QvPoint *)shape->mark->points->data;
+    guint n_points = shape->mark->points->len;
+    g_autoptr(GArray) crossings = g_array_new(FALSE, FALSE, sizeof(Crossing));
+    for (guint i = 0, j = n_points - 1; i < n_points; j = i++) {
+        double from = shape->octaves[j] - octave, to = shape->octaves[i] - octave;
+        if ((from > 0) == (to > 0))
+            continue;
+        double along = from / (from - to);
+        Crossing crossing = {points[j].time_s + along * (points[i].time_s - points[j].time_s),
+                             to > 0 ? 1 : -1};
+        g_array_append_val(crossings, crossing);
+    }
+    g_array_sort(crossings, compare_doubles);
+    const Crossing *at = (Crossing *)crossings->data;
+    int winding = 0;
+    for (guint i = 1; i < crossings->len; i++) {
+        winding += at[i - 1].winding;
+        if (winding != 0)
+            cover(row, (QvRange){at[i - 1].time_s, at[i].time_s}, 1, weights);
+    }
+}
+
+/* A piece of a stroke, in units of its radii, with the row at y = 0. */
+typedef struct {
+    double x, y, dx, dy;
+} Segment;
+
+/* The x on the row that lie within `radius` of the segment; low > high if there are none. */
+static QvRange segment_span(Segment s, double radius)
+{
+    QvRange span = {INFINITY, -INFINITY};
+    /* The outline is the two end circles, and the two sides, which a circle touches where the
+     * segment passes y = ±side. */
+    double side = s.dy == 0 ? 0 : radius * s.dx / hypot(s.dx, s.dy);
+    double along[] = {0, 1, s.dy == 0 ? 0 : (side - s.y) / s.dy,
+                      s.dy == 0 ? 0 : (-side - s.y) / s.dy};
+    for (size_t i = 0; i < G_N_ELEMENTS(along); i++) {
+        double u = CLAMP(along[i], 0, 1), x = s.x + u * s.dx, y = s.y + u * s.dy;
+        if (fabs(y) > radius)
+            continue;
+        double reach = sqrt(radius * radius - y * y);
+        span = (QvRange){MIN(span.low, x - reach), MAX(span.high, x + reach)};
+    }
+    return span;
+}
+
+static double segment_weight(Segment s, double x, double hardness)
+{
+    double length = s.dx * s.dx + s.dy * s.dy;
+    double u = length > 0 ? CLAMP(((x - s.x) * s.dx - s.y * s.dy) / length, 0, 1) : 0;
+    double ex = s.x + u * s.dx - x, ey = s.y + u * s.dy;
+    double distance = MIN(sqrt(ex * ex + ey * ey), 1);
+    if (distance <= hardness)
+        return 1;
+    return 0.5 + 0.5 * cosf((float)(G_PI * (distance - hardness) / (1 - hardness)));
+}
+
+/* Takes the greater weight, so that a stroke does not build up on itself. */
+static void segment_row(const QvMark *mark, const QvMaskRow *row, Segment segment, float *weights)
+{
+    QvRange span = segment_span(segment, 1);
+    if (span.low >= span.high)
+        return;
+    double low = cell_at(row, span.low * mark->radius_s);
+    double high = cell_at(row, span.high * mark->radius_s);
+    for (int64_t n = (int64_t)low; (double)n < high; n++) {
+        if (weights[n] == 1)
+            continue;
+        double from = MAX(low, (double)n), to = MIN(high, (double)n + 1);
+        double time_s = row->start_s + ((from + to) / 2 - 0.5) * row->step_s;
+        double weight =
+            (to - from) * segment_weight(segment, time_s / mark->radius_s, mark->hardness);
+        weights[n] = MAX(weights[n], (float)weight);
+    }
+}
+
+static void stroke_row(const QvShape *shape, const QvMaskRow *row, double octave, float *weights)
+{
+    const QvMark *mark = shape->mark;
+    const QvPoint *points = (QvPoint *)mark->points->data;
+    double per_octave = 12 / mark->radius_semitones;
+    for (guint i = mark->points->len > 1; i < mark->points->len; i++) {
+        guint j = i > 0 ? i - 1 : 0;
+        double from = (shape->octaves[j] - octave) * per_octave;
+        double to = (shape->octaves[i] - octave) * per_octave;
+        if (MIN(from, to) > 1 || MAX(from, to) < -1)
+            continue;
+        Segment segment = {points[j].time_s / mark->radius_s, from,
+                           (points[i].time_s - points[j].time_s) / mark->radius_s, to - from};
+        segment_row(mark, row, segment, weights);
+    }
+}
+
+/* The paper's decibel scale runs from −100 dB at black to 0 dB at white. */
+static double pixel_weight(const QvMark *mark, guint16 pixel)
+{
+    double grey = pixel / 65535.0;
+    return mark->scale == QV_SCALE_LINEAR || pixel == 0 ? grey : pow(10, 5 * (grey - 1));
+}
+
+static void image_row(const QvShape *shape, const QvMaskRow *row, double hz, float *weights)
+{
+    const QvGreyImage *image = shape->mark->image;
+    double up = log(hz / shape->freq_hz.low) / log(shape->freq_hz.high / shape->freq_hz.low);
+    int y =
+        up > 0 ? MAX(0, image->height - 1 - (int)(MIN(up, 1) * image->height)) : image->height - 1;
+    const guint16 *pixels = image->pixels + (size_t)y * image->width;
+    double pixel_s = (shape->time_s.high - shape->time_s.low) / image->width;
+    if (!(pixel_s > 0))
+        return;
+    double first = (row->start_s - row->step_s - shape->time_s.low) / pixel_s;
+    double end = first + (double)(row->n_columns + 2) * row->step_s / pixel_s;
+    for (int x = (int)CLAMP(first, 0, image->width), run = 0; x < image->width && x < end;
+         x += run) {
+        for (run = 1; x + run < image->width && pixels[x + run] == pixels[x];)
+            run++;
+        QvRange time_s = {shape->time_s.low + x * pixel_s, shape->time_s.low + (x + run) * pixel_s};
+        cover(row, time_s, pixel_weight(shape->mark, pixels[x]), weights);
+    }
+}
+
+void qv_shape_row(const QvShape *shape, const QvMaskRow *row, float *weights)
+{
+    QvColumns columns = qv_mask_row_columns(row, shape->time_s);
+    memset(weights + columns.first, 0, sizeof(float) * (columns.end - columns.first));
+    for (int h = 1; h <= shape->mark->harmonics; h++) {
+        if (!harmonic_reaches(shape, row->hz, h))
+            continue;
+        switch (shape->mark->type) {
+        case QV_MARK_ALL:
+        case QV_MARK_RECT:
+            cover(row, shape->time_s, 1, weights);
+            return;
+        case QV_MARK_STROKE:
+            stroke_row(shape, row, log2(row->hz / h), weights);
+            break;
+        case QV_MARK_POLYGON:
+            polygon_row(shape, row, log2(row->hz / h), weights);
+            break;
+        case QV_MARK_IMAGE:
+            image_row(shape, row, row->hz, weights);
+            break;
+        }
+    }
+}

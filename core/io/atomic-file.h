@@ -1,0 +1,23 @@
+/* A file that takes its name only when it is complete, so a failure leaves an earlier one as it
+ * was. It keeps that file's permissions, and a symbolic link stays a link. */
+#pragma once
+
+#include <glib.h>
+
+typedef struct {
+    char *path; /* as the caller gave it */
+    int fd;
+    char *target, *temporary; /* NULL for a device or a pipe, which is written in place */
+} QvAtomicFile;
+
+QvAtomicFile *qv_atomic_file_new(const char *path, GError **error);
+/* Discards the file unless it was committed. */
+void qv_atomic_file_free(QvAtomicFile *file);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvAtomicFile, qv_atomic_file_free)
+
+gboolean qv_atomic_file_write(QvAtomicFile *file, const void *bytes, size_t n_bytes,
+                              GError **error);
+gboolean qv_atomic_file_commit(QvAtomicFile *file, GError **error);
+
+/* All three steps at once. */
+gboolean qv_atomic_file_save(const char *path, const void *bytes, size_t n_bytes, GError **error);

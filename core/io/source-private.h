@@ -1,0 +1,24 @@
+/* For the kinds of source. */
+#pragma once
+
+#include "io/source.h"
+
+struct QvSource {
+    char *path;
+    int rate_hz, n_channels;
+    int64_t n_frames;
+    QvSampleFormat format;
+    const char *encoding;
+    gboolean cut_off;
+    int has_non_finite; /* atomic */
+
+    /* Called one at a time, for frames within the source. */
+    gboolean (*read)(QvSource *source, int64_t start, int64_t n_frames, double *frames,
+                     GError **error);
+    gpointer data;
+    GDestroyNotify free_data;
+    GMutex lock;
+};
+
+/* Takes over what `fields` points to. */
+QvSource *qv_source_new(QvSource fields);

@@ -1,0 +1,125 @@
+#include "io/source-private.h"
+
+#include <glib/gi18n-lib.h>
+#include <math.h>
+#include <string.h>
+
+QvSource *qv_source_new(QvSource fields)
+{
+    QvSource *source = g_atomic_rc_box_dup(sizeof fields, &fields);
+    g_mutex_init(&source->lock);
+    return source;
+}
+
+static gboolean read_memory(QvSource *source, int64_t start, int64_t n_frames, double *frames,
+                            G_GNUC_UNUSED GError **error)
+{
+    memcpy(frames, (double *)source->data + start * source->n_channels,
+           sizeof(double) * n_frames * source->n_channels);
+    return TRUE;
+}
+
+QvSource *qv_source_new_from_frames(const double *frames, int64_t n_frames, int n_channels,
+                                    int rate_hz)
+{
+    return qv_source_new((QvSource){
+        .rate_hz = rate_hz,
+        .n_channels = n_channels,
+        .n_frames = n_frames,
+        .format = QV_FORMAT_FLOAT,
+        .encoding = "",
+        .read = read_memory,
+        .data = g_memdup2(frames, sizeof(double) * n_frames * n_channels),
+        .free_data = g_free,
+    });
+}
+
+QvSource *qv_source_ref(QvSource *source)
+{
+    return g_atomic_rc_box_acquire(source);
+}
+
+static void source_clear(gpointer data)
+{
+    QvSource *source = data;
+    source->free_data(source->data);
+    g_mutex_clear(&source->lock);
+    g_free(source->path);
+}
+
+void qv_source_unref(QvSource *source)
+{
+    g_atomic_rc_box_release_full(source, source_clear);
+}
+
+const char *qv_source_path(const QvSource *source)
+{
+    return source->path;
+}
+
+int qv_source_rate_hz(const QvSource *source)
+{
+    return source->rate_hz;
+}
+
+int qv_source_n_channels(const QvSource *source)
+{
+    return source->n_channels;
+}
+
+int64_t qv_source_n_frames(const QvSource *source)
+{
+    return source->n_frames;
+}
+
+double qv_source_duration_s(const QvSource *source)
+{
+    return (double)source->n_frames / source->rate_hz;
+}
+
+QvSampleFormat qv_source_format(const QvSource *source)
+{
+    return source->format;
+}
+
+const char *qv_source_encoding(const QvSource *source)
+{
+    return source->encoding;
+}
+
+char *qv_source_warning(const QvSource *source)
+{
+    g_autofree char *name = g_filename_display_basename(source->path ? source->path : "-");
+    if (source->cut_off)
+        return g_strdup_printf(_("%s is cut off, and was read as far as it goes"), name);
+    if (g_atomic_int_get(&source->has_non_finite))
+        return g_strdup_printf(_("%s holds NaN or infinite samples, which count as 0"), name);
+    return NULL;
+}
+
+static void zero_non_finite(QvSource *source, double *samples, int64_t n_samples)
+{
+    for (int64_t i = 0; i < n_samples; i++) {
+        if (!isfinite((float)samples[i])) {
+            samples[i] = 0;
+            g_atomic_int_set(&source->has_non_finite, TRUE);
+        }
+    }
+}
+
+gboolean qv_source_read(QvSource *source, int64_t start, int64_t n_frames, double *frames,
+                        GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&source->lock);
+    int64_t first = MAX(start, 0), n_inside = MIN(start + n_frames, source->n_frames) - first;
+    if (n_inside < n_frames)
+        memset(frames, 0, sizeof(double) * n_frames * source->n_channels);
+    if (n_inside <= 0)
+        return TRUE;
+    double *inside = frames + (first - start) * source->n_channels;
+    if (!source->read(source, first, n_inside, inside, error))
+        return FALSE;
+    if (source->format == QV_FORMAT_FLOAT || source->format == QV_FORMAT_DOUBLE)
+        zero_non_finite(source, inside, n_inside * source->n_channels);
+    return TRUE;
+}

@@ -1,0 +1,30 @@
+/* Writes a recording, atomically. The container follows the name's extension: FLAC, AIFF, CAF or
+ * W64, and otherwise WAV, which becomes RF64 past 4 GiB. */
+#pragma once
+
+#include "io/sample-format.h"
+
+#include <glib.h>
+#include <stdint.h>
+
+typedef struct {
+    int rate_hz, n_channels;
+    int64_t n_frames; /* expected */
+    QvSampleFormat format;
+    gboolean format_is_wish; /* take the nearest that the container has, rather than fail */
+    gboolean dither;
+} QvWriterParams;
+
+typedef struct QvWriter QvWriter;
+
+QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError **error);
+/* Discards the file unless it was committed. */
+void qv_writer_free(QvWriter *writer);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvWriter, qv_writer_free)
+
+/* frames[n_frames][n_channels]. Integer formats are rounded, and clamped to full scale. */
+gboolean qv_writer_write(QvWriter *writer, const double *frames, int64_t n_frames, GError **error);
+gboolean qv_writer_commit(QvWriter *writer, GError **error);
+
+/* The greatest magnitude that had to be clamped, or 0. */
+double qv_writer_clipped_peak(const QvWriter *writer);

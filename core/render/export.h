@@ -1,0 +1,24 @@
+/* Renders a project into files. None of them appears until all are complete. */
+#pragma once
+
+#include "render/renderer.h"
+
+#include <gio/gio.h>
+
+typedef struct {
+    const char *path;
+    const char *stems_folder; /* NULL for no stems */
+    QvSampleFormat format;
+    gboolean dither;
+    QvRenderOptions render;
+    GCancellable *cancellable;
+    void (*progress)(double fraction, gpointer data); /* may be NULL */
+    gpointer data;
+} QvExport;
+
+/* `clipped_peak` gets the greatest magnitude that had to be clamped, or 0. */
+gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *export,
+                   double *clipped_peak, GError **error);
+
+/* A file name for each stem, the remainder's last: safe, and unique even where case is ignored. */
+GStrv qv_export_stem_names(const QvProject *project);

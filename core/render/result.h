@@ -1,0 +1,6 @@
+/* The rendered result as a source, for whatever wants to look at it. */
+#pragma once
+
+#include "render/renderer.h"
+
+QvSource *qv_result_source_new(QvSource *source, const QvProject *project, GError **error);

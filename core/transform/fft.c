@@ -1,0 +1,43 @@
+#include "transform/fft.h"
+
+#include <fftw3.h>
+#include <glib.h>
+#include <stdlib.h>
+
+typedef enum {
+    REAL_FORWARD,
+    REAL_INVERSE,
+    FORWARD,
+    INVERSE,
+    N_KINDS
+} Kind;
+
+/* FFTW's planner is not thread-safe. The lock also guards the plans, which last for good. */
+G_LOCK_DEFINE_STATIC(planner);
+
+void *qv_fft_alloc(size_t n_bytes)
+{
+    return g_aligned_alloc(MAX(n_bytes, 1), 1, 64);
+}
+
+void qv_fft_free(void *array)
+{
+    g_aligned_free(array);
+}
+
+int64_t qv_fft_fast_length(int64_t n)
+{
+    int64_t best = INT64_MAX;
+    for (int64_t fives = 1; fives <= 125; fives *= 5) {
+        for (int64_t odd = fives; odd <= 9 * fives; odd *= 3) {
+            int64_t length = 2 * odd;
+            while (length < n)
+                length *= 2;
+            best = MIN(best, length);
+        }
+    }
+    return best;
+}
+
+#define TEMPLATE "transform/fft-template.h"
+#include "transform/each-precision.h"

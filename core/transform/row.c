@@ -1,0 +1,14 @@
+#include "transform/row.h"
+
+#include "transform/fft.h"
+
+#include <string.h>
+
+/* The bin that holds the conjugate of `bin` on a plateau's other side. */
+static int64_t mirror_of(QvRow grid, int64_t bin)
+{
+    return grid.band == 0 ? grid.n_columns - bin : qv_bank_n_frames(grid.bank) - bin;
+}
+
+#define TEMPLATE "transform/row-template.h"
+#include "transform/each-precision.h"
