@@ -1,0 +1,7 @@
+qanvas_cli = executable('qanvas-cli',
+  'qanvas-cli.c',
+  'cmd-info.c',
+  'cmd-sound.c',
+  'cmd-spectrogram.c',
+  dependencies: [core_dep, dependency('cairo')],
+)

@@ -1,2 +1,7 @@
 core_sources += files(
+  'axis.c',
+  'colour-map.c',
+  'picture.c',
+  'raster.c',
+  'tile.c',
 )

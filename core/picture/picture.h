@@ -3,14 +3,8 @@
 #pragma once
 
 #include "io/source.h"
+#include "picture/view.h"
 #include "transform/bank.h"
-
-/* A rectangle of pixels over time and log frequency. The limits are the outer pixel edges. */
-typedef struct {
-    double start_s, end_s;
-    double low_hz, high_hz;
-    int width, height;
-} QvView;
 
 typedef struct QvPicture QvPicture;
 
@@ -33,3 +27,6 @@ double qv_picture_high_hz(const QvPicture *picture);
 gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels_db);
 
 double qv_picture_progress(QvPicture *picture); /* of the whole file's overview, 0 … 1 */
+
+/* Waits until `view` lacks nothing. Fails if the source could not be read. */
+gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error);

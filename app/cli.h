@@ -1,0 +1,32 @@
+/* What the commands of qanvas-cli share. */
+#pragma once
+
+#include "edit/open.h"
+
+#include <glib.h>
+
+enum {
+    QV_EXIT_OK,
+    QV_EXIT_FAILED,
+    QV_EXIT_WRONG_CALL
+};
+
+/* The command line, parsed. */
+typedef struct {
+    char *input, *output, *edits, *stems, *format, *engine;
+    gboolean dither;
+    int n_threads, width, height;
+    QvSampleFormat sample_format; /* what `format` says */
+} QvCall;
+
+/* An error in G_OPTION_ERROR is a wrong call. */
+gboolean qv_command_info(const QvCall *call, GError **error);
+gboolean qv_command_render(const QvCall *call, GError **error);
+gboolean qv_command_spectrogram(const QvCall *call, GError **error);
+gboolean qv_command_analyze(const QvCall *call, GError **error);
+gboolean qv_command_synthesize(const QvCall *call, GError **error);
+
+/* Sets such an error, and returns FALSE. */
+gboolean qv_wrong_call(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Tells standard error what is wrong with `source`, if anything is. */
+void qv_warn_about(const QvSource *source);

@@ -1,0 +1,46 @@
+#include "cli.h"
+#include "picture/axis.h"
+#include "transform/slicing.h"
+
+#include <glib/gi18n.h>
+
+static void print_mix(const QvMix *mix)
+{
+    g_print("%+g dB%s%s\n", mix->gain_db, mix->mute ? _(", muted") : "",
+            mix->solo ? _(", solo") : "");
+}
+
+gboolean qv_command_info(const QvCall *call, GError **error)
+{
+    g_autoptr(QvSource) source = NULL;
+    g_autoptr(QvProject) project = NULL;
+    if (!qv_open(call->input, call->edits, &source, &project, error))
+        return FALSE;
+    int rate_hz = qv_source_rate_hz(source);
+    QvSlicing slicing = qv_slicing_default(rate_hz);
+    QvBankParams params = qv_slicing_bank_params(slicing, &project->transform, rate_hz);
+    g_autoptr(QvBank) bank = qv_bank_new(&params, slicing.slice_frames, error);
+    if (!bank)
+        return FALSE;
+    int n_bands = qv_bank_n_bands(bank) - 2;
+    g_autofree char *name = g_filename_display_name(qv_source_path(source));
+    g_print(_("Recording: %s\nEncoding:  %s\nRate:      %d Hz\nChannels:  %d\n"), name,
+            qv_source_encoding(source), rate_hz, qv_source_n_channels(source));
+    g_print(_("Length:    %s (%lld frames)\n"), qv_label_time(qv_source_duration_s(source), 3).text,
+            (long long)qv_source_n_frames(source));
+    g_print(_("Bands:     %d, %d an octave, from %s to %s\n"), n_bands,
+            project->transform.bins_per_octave, qv_label_hz(qv_bank_band(bank, 1)->centre_hz).text,
+            qv_label_hz(qv_bank_band(bank, n_bands)->centre_hz).text);
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const QvLayer *layer = qv_project_layer(project, l);
+        g_print(_("Layer:     %s (marks: %u), %+g semitones, "), layer->name, layer->marks->len,
+                layer->semitones);
+        print_mix(&layer->mix);
+    }
+    if (qv_project_n_layers(project) > 0) {
+        g_print(_("Remainder: "));
+        print_mix(&project->remainder);
+    }
+    qv_warn_about(source);
+    return TRUE;
+}

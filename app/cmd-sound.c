@@ -1,0 +1,84 @@
+/* The commands that write sound or coefficients. */
+#include "cli.h"
+#include "io/coefficient-folder.h"
+#include "render/export.h"
+
+#include <glib/gi18n.h>
+#include <signal.h>
+
+#define MAX_THREADS 256
+
+static volatile sig_atomic_t interrupted;
+
+static void on_signal(G_GNUC_UNUSED int number)
+{
+    interrupted = TRUE;
+}
+
+static void on_progress(G_GNUC_UNUSED double fraction, gpointer cancellable)
+{
+    if (interrupted)
+        g_cancellable_cancel(cancellable);
+}
+
+static gboolean export_sound(const QvCall *call, QvSource *source, const QvProject *project,
+                             GError **error)
+{
+    g_autoptr(GCancellable) cancellable = g_cancellable_new();
+    QvExport export = {
+        .path = call->output,
+        .stems_folder = call->stems,
+        .format = call->sample_format,
+        .dither = call->dither,
+        .render = {.engine =
+                       g_strcmp0(call->engine, "whole") == 0 ? QV_ENGINE_WHOLE : QV_ENGINE_SLICED,
+                   .n_threads = call->n_threads},
+        .cancellable = cancellable,
+        .progress = on_progress,
+        .data = cancellable,
+    };
+    /* The first signal ends the export tidily; a second ends the program. */
+    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESETHAND};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    double clipped_peak = 0;
+    if (!qv_export(source, project, &export, &clipped_peak, error))
+        return FALSE;
+    qv_warn_about(source);
+    if (clipped_peak > 0)
+        g_printerr(_("qanvas-cli: warning: the sound clips, with a peak of %+.1f dB. Lower a gain, "
+                     "or use --format float\n"),
+                   20 * log10(clipped_peak));
+    return TRUE;
+}
+
+gboolean qv_command_render(const QvCall *call, GError **error)
+{
+    if (call->engine && !g_str_equal(call->engine, "sliced") && !g_str_equal(call->engine, "whole"))
+        return qv_wrong_call(error, _("--engine is “%s”, but must be sliced or whole"),
+                             call->engine);
+    if (call->n_threads < 0 || call->n_threads > MAX_THREADS)
+        return qv_wrong_call(error, _("--threads must be from 1 to %d"), MAX_THREADS);
+    g_autoptr(QvSource) source = NULL;
+    g_autoptr(QvProject) project = NULL;
+    return qv_open(call->input, call->edits, &source, &project, error) &&
+           export_sound(call, source, project, error);
+}
+
+gboolean qv_command_analyze(const QvCall *call, GError **error)
+{
+    g_autoptr(QvSource) source = NULL;
+    g_autoptr(QvProject) project = NULL;
+    if (!qv_open(call->input, call->edits, &source, &project, error) ||
+        !qv_coefficient_folder_save(call->output, source, &project->transform, error))
+        return FALSE;
+    qv_warn_about(source);
+    return TRUE;
+}
+
+gboolean qv_command_synthesize(const QvCall *call, GError **error)
+{
+    g_autoptr(QvSource) source = qv_coefficient_folder_load(call->input, error);
+    g_autoptr(QvProject) project = qv_project_new();
+    return source && export_sound(call, source, project, error);
+}

@@ -1,0 +1,155 @@
+#include "cli.h"
+
+#include <glib/gi18n.h>
+#include <locale.h>
+#include <signal.h>
+
+typedef struct {
+    const char *name, *arguments, *summary, *example;
+    const char *const *options;
+    gboolean (*run)(const QvCall *call, GError **error);
+} Command;
+
+#define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+static const Command COMMANDS[] = {
+    {"info", "IN", N_("Describe a recording or a project"), "take.wav", OPTIONS("edits"),
+     qv_command_info},
+    {"render", "IN -o OUT", N_("Apply edits and write the sound"),
+     "take.wav --edits fix.qanvas -o fixed.wav --stems stems",
+     OPTIONS("output", "edits", "stems", "engine", "format", "dither", "threads"),
+     qv_command_render},
+    {"spectrogram", "IN -o OUT.png", N_("Draw the constant-Q picture, after any edits"),
+     "song.qanvas -o song.png --width 2400", OPTIONS("output", "edits", "width", "height"),
+     qv_command_spectrogram},
+    {"analyze", "IN -o DIR", N_("Write the coefficients for NumPy"), "take.wav -o coefficients",
+     OPTIONS("output", "edits"), qv_command_analyze},
+    {"synthesize", "DIR -o OUT", N_("Turn such coefficients back into sound"),
+     "coefficients -o back.wav --format double", OPTIONS("output", "format", "dither"),
+     qv_command_synthesize},
+};
+
+gboolean qv_wrong_call(GError **error, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_propagate_error(
+        error, g_error_new_valist(G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE, format, arguments));
+    va_end(arguments);
+    return FALSE;
+}
+
+void qv_warn_about(const QvSource *source)
+{
+    g_autofree char *warning = qv_source_warning(source);
+    if (warning)
+        g_printerr(_("qanvas-cli: warning: %s\n"), warning);
+}
+
+static void print_help(void)
+{
+    g_print("%s\n\n",
+            _("Usage: qanvas-cli COMMAND IN [OPTION…]\n\nIN is a recording or a .qanvas project."));
+    for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++)
+        g_print("  %-12s %-14s %s\n", COMMANDS[i].name, COMMANDS[i].arguments,
+                _(COMMANDS[i].summary));
+    g_print("\n%s\n", _("Examples:"));
+    for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++)
+        g_print("  qanvas-cli %s %s\n", COMMANDS[i].name, COMMANDS[i].example);
+    g_print(
+        "\n%s\n",
+        _("qanvas-cli COMMAND --help lists a command's options, and --version gives the version."));
+}
+
+static GOptionContext *options_of(const Command *command, QvCall *call)
+{
+    const GOptionEntry all[] = {
+        {"output", 'o', 0, G_OPTION_ARG_FILENAME, &call->output, _("Where to write"), "OUT"},
+        {"edits", 0, 0, G_OPTION_ARG_FILENAME, &call->edits,
+         _("Use this project's layers and transform"), "E.qanvas"},
+        {"stems", 0, 0, G_OPTION_ARG_FILENAME, &call->stems,
+         _("Also write each layer and the remainder here"), "DIR"},
+        {"engine", 0, 0, G_OPTION_ARG_STRING, &call->engine,
+         _("Slice by slice (the default), or all at once"), "sliced|whole"},
+        {"format", 0, 0, G_OPTION_ARG_STRING, &call->format,
+         _("pcm16, pcm24, pcm32, float or double (default: the source's)"), "FORMAT"},
+        {"dither", 0, 0, G_OPTION_ARG_NONE, &call->dither,
+         _("Add triangular dither to integer formats"), NULL},
+        {"threads", 0, 0, G_OPTION_ARG_INT, &call->n_threads,
+         _("Threads (default: one for each processor)"), "N"},
+        {"width", 0, 0, G_OPTION_ARG_INT, &call->width, _("Width in pixels (default: 1600)"), "W"},
+        {"height", 0, 0, G_OPTION_ARG_INT, &call->height, _("Height in pixels (default: 900)"),
+         "H"},
+    };
+    GOptionContext *context = g_option_context_new(command->arguments);
+    g_autofree char *example =
+        g_strdup_printf(_("Example:\n  qanvas-cli %s %s\n"), command->name, command->example);
+    g_option_context_set_summary(context, _(command->summary));
+    g_option_context_set_description(context, example);
+    for (size_t i = 0; i < G_N_ELEMENTS(all); i++)
+        if (g_strv_contains(command->options, all[i].long_name))
+            g_option_context_add_main_entries(context, (GOptionEntry[]){all[i], {0}}, NULL);
+    return context;
+}
+
+static gboolean parse_format(QvCall *call, GError **error)
+{
+    static const char *const NAMES[] = {"pcm16", "pcm24", "pcm32", "float", "double"};
+    for (size_t i = 0; call->format && i < G_N_ELEMENTS(NAMES); i++)
+        if (g_str_equal(call->format, NAMES[i]))
+            call->sample_format = QV_FORMAT_PCM16 + i;
+    return !call->format || call->sample_format ||
+           qv_wrong_call(error,
+                         _("--format is “%s”, but must be pcm16, pcm24, pcm32, float or double"),
+                         call->format);
+}
+
+static gboolean run(int argc, char **argv, QvCall *call, GError **error)
+{
+    const Command *command = NULL;
+    for (size_t i = 0; argc > 0 && i < G_N_ELEMENTS(COMMANDS); i++)
+        if (g_str_equal(argv[0], COMMANDS[i].name))
+            command = &COMMANDS[i];
+    if (!command)
+        return argc > 0 ? qv_wrong_call(error, _("“%s” is not a command"), argv[0])
+                        : qv_wrong_call(error, _("Name a command"));
+    g_autofree char *name = g_strconcat("qanvas-cli ", command->name, NULL);
+    g_set_prgname(name);
+    g_autoptr(GOptionContext) context = options_of(command, call);
+    if (!g_option_context_parse(context, &argc, &argv, error) || !parse_format(call, error))
+        return FALSE;
+    call->input = argv[argc - 1];
+    gboolean has_input = argc == 2 || (argc == 3 && g_str_equal(argv[1], "--"));
+    if (!has_input || (g_strv_contains(command->options, "output") && !call->output))
+        return qv_wrong_call(error, _("Usage: %s %s"), name, command->arguments);
+    return command->run(call, error);
+}
+
+int main(int argc, char **argv)
+{
+    /* In the C locale GLib would print a question mark for all that is not ASCII. */
+    if (!setlocale(LC_ALL, "") || g_str_equal(setlocale(LC_CTYPE, NULL), "C"))
+        setlocale(LC_CTYPE, "C.UTF-8");
+    if (argc == 2 && g_strv_contains(OPTIONS("--help", "-h", "help"), argv[1])) {
+        print_help();
+        return QV_EXIT_OK;
+    }
+    if (argc == 2 && g_str_equal(argv[1], "--version")) {
+        g_print("qanvas-cli %s\n", QV_VERSION);
+        return QV_EXIT_OK;
+    }
+    signal(SIGXFSZ, SIG_IGN); /* a write past a quota then fails, and is cleaned up */
+    QvCall call = {.width = 1600, .height = 900};
+    g_autoptr(GError) error = NULL;
+    gboolean ok = run(argc - 1, argv + 1, &call, &error);
+    char *texts[] = {call.output, call.edits, call.stems, call.format, call.engine};
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+        g_free(texts[i]);
+    if (ok)
+        return QV_EXIT_OK;
+    g_printerr("qanvas-cli: %s\n", error->message);
+    if (error->domain != G_OPTION_ERROR)
+        return QV_EXIT_FAILED;
+    g_printerr("%s\n", _("See qanvas-cli --help."));
+    return QV_EXIT_WRONG_CALL;
+}

@@ -1,0 +1,14 @@
+/* Levels as colours whose lightness rises evenly. */
+#pragma once
+
+#include <glib.h>
+
+typedef struct {
+    double low_db, high_db;
+    guint32 colours[256]; /* opaque, as Cairo's ARGB32 */
+} QvColourScale;
+
+QvColourScale qv_colour_scale_default(void);
+
+void qv_colour_scale_apply(const QvColourScale *scale, const float *levels_db, size_t n,
+                           guint32 *pixels);

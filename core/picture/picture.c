@@ -1,0 +1,231 @@
+#include "picture/picture.h"
+
+#include "picture/raster.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* Levels below this one are large, so they are kept only for what was seen lately. */
+#define OVERVIEW_LEVEL 2
+#define CACHE_BYTES (160 << 20)
+#define MAX_THREADS 8
+
+typedef struct {
+    QvTile tile;
+    gboolean busy;
+} Hop;
+
+/* What a view shows. */
+typedef struct {
+    int64_t first, end;
+    int level;
+} Need;
+
+struct QvPicture {
+    QvSource *source;
+    QvTiling *tiling;
+    QvPictureChanged changed;
+    gpointer data;
+    GPtrArray *threads;
+    int64_t n_hops;
+
+    GMutex lock; /* guards all below */
+    GCond cond;
+    Hop *hops;
+    GQueue detailed; /* the hops that hold every level, the oldest first */
+    Need need;
+    int64_t next_overview, n_made;
+    gboolean closing;
+    GError *error;
+};
+
+static Need need_of(const QvPicture *picture, const QvView *view)
+{
+    const QvTiling *tiling = picture->tiling;
+    double hop_s = (double)tiling->hop_frames / qv_source_rate_hz(picture->source);
+    Need need = {(int64_t)CLAMP(floor(view->start_s / hop_s), 0, (double)picture->n_hops),
+                 (int64_t)CLAMP(ceil(view->end_s / hop_s), 0, (double)picture->n_hops),
+                 QV_TILE_LEVELS - 1};
+    while (need.level > 0 && qv_tiling_n_columns(tiling, need.level, tiling->n_bands - 1) <
+                                 hop_s / qv_view_pixel_s(view))
+        need.level--;
+    return need;
+}
+
+/* The first hop of the view that lacks its level, or −1. */
+static int64_t first_lacking(const QvPicture *picture, gboolean even_if_busy)
+{
+    for (int64_t j = picture->need.first; j < picture->need.end; j++)
+        if (!picture->hops[j].tile.codes[picture->need.level] &&
+            (even_if_busy || !picture->hops[j].busy))
+            return j;
+    return -1;
+}
+
+static int64_t next_job(QvPicture *picture)
+{
+    int64_t lacking = first_lacking(picture, FALSE);
+    for (; lacking < 0 && picture->next_overview < picture->n_hops; picture->next_overview++) {
+        const Hop *hop = &picture->hops[picture->next_overview];
+        if (!hop->busy && !hop->tile.codes[OVERVIEW_LEVEL])
+            lacking = picture->next_overview;
+    }
+    return lacking;
+}
+
+static void drop_levels(QvTile *tile, int end_level)
+{
+    for (int level = 0; level < end_level; level++)
+        g_clear_pointer(&tile->codes[level], g_free);
+}
+
+static gboolean needs_detail(const QvPicture *picture, const Hop *hop)
+{
+    Need need = picture->need;
+    return need.level < OVERVIEW_LEVEL && hop >= picture->hops + need.first &&
+           hop < picture->hops + need.end;
+}
+
+static void store(QvPicture *picture, Hop *hop, QvTile tile)
+{
+    picture->n_made += !hop->tile.codes[OVERVIEW_LEVEL];
+    drop_levels(&hop->tile, QV_TILE_LEVELS);
+    *hop = (Hop){tile, FALSE};
+    const QvTiling *tiling = picture->tiling;
+    size_t n_codes = tiling->offsets[0][tiling->n_bands] + tiling->offsets[1][tiling->n_bands];
+    guint capacity = CACHE_BYTES / (n_codes * sizeof(guint16));
+    if (picture->n_hops > capacity && !needs_detail(picture, hop)) {
+        drop_levels(&hop->tile, OVERVIEW_LEVEL);
+        return;
+    }
+    g_queue_push_tail(&picture->detailed, hop);
+    for (guint n = picture->detailed.length; n > 0 && picture->detailed.length > capacity; n--) {
+        Hop *old = g_queue_pop_head(&picture->detailed);
+        if (needs_detail(picture, old))
+            g_queue_push_tail(&picture->detailed, old);
+        else
+            drop_levels(&old->tile, OVERVIEW_LEVEL);
+    }
+}
+
+static gpointer work(gpointer data)
+{
+    QvPicture *picture = data;
+    setpriority(PRIO_PROCESS, gettid(), 10); /* sound and the window come first */
+    g_mutex_lock(&picture->lock);
+    while (!picture->closing) {
+        int64_t index = next_job(picture);
+        if (index < 0) {
+            g_cond_wait(&picture->cond, &picture->lock);
+            continue;
+        }
+        picture->hops[index].busy = TRUE;
+        g_mutex_unlock(&picture->lock);
+        QvTile tile;
+        g_autoptr(GError) error = NULL;
+        qv_tile_make(picture->tiling, picture->source, index, &tile, &error);
+        g_mutex_lock(&picture->lock);
+        store(picture, &picture->hops[index], tile);
+        if (!picture->error)
+            picture->error = g_steal_pointer(&error);
+        g_cond_broadcast(&picture->cond);
+        if (picture->changed)
+            picture->changed(picture->data);
+    }
+    g_mutex_unlock(&picture->lock);
+    return NULL;
+}
+
+QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
+                          QvPictureChanged changed, gpointer data, GError **error)
+{
+    QvTiling *tiling = qv_tiling_new(settings, qv_source_rate_hz(source), error);
+    if (!tiling)
+        return NULL;
+    QvPicture *picture = g_new(QvPicture, 1);
+    int64_t n_hops = (qv_source_n_frames(source) + tiling->hop_frames - 1) / tiling->hop_frames;
+    *picture = (QvPicture){
+        .source = qv_source_ref(source),
+        .tiling = tiling,
+        .changed = changed,
+        .data = data,
+        .threads = g_ptr_array_new(),
+        .n_hops = n_hops,
+        .hops = g_new0(Hop, n_hops),
+    };
+    g_mutex_init(&picture->lock);
+    g_cond_init(&picture->cond);
+    for (guint i = MIN(g_get_num_processors(), MAX_THREADS); i > 0; i--)
+        g_ptr_array_add(picture->threads, g_thread_new("qv-picture", work, picture));
+    return picture;
+}
+
+void qv_picture_free(QvPicture *picture)
+{
+    g_mutex_lock(&picture->lock);
+    picture->closing = TRUE;
+    g_cond_broadcast(&picture->cond);
+    g_mutex_unlock(&picture->lock);
+    for (guint i = 0; i < picture->threads->len; i++)
+        g_thread_join(picture->threads->pdata[i]);
+    for (int64_t j = 0; j < picture->n_hops; j++)
+        drop_levels(&picture->hops[j].tile, QV_TILE_LEVELS);
+    g_ptr_array_unref(picture->threads);
+    g_queue_clear(&picture->detailed);
+    g_clear_error(&picture->error);
+    g_mutex_clear(&picture->lock);
+    g_cond_clear(&picture->cond);
+    qv_tiling_free(picture->tiling);
+    qv_source_unref(picture->source);
+    g_free(picture->hops);
+    g_free(picture);
+}
+
+double qv_picture_low_hz(const QvPicture *picture)
+{
+    return qv_bank_band(picture->tiling->bank, 1)->centre_hz;
+}
+
+double qv_picture_high_hz(const QvPicture *picture)
+{
+    /* A bank of one band still gets a range. */
+    return MAX(qv_bank_band(picture->tiling->bank, picture->tiling->n_bands)->centre_hz,
+               qv_picture_low_hz(picture) * 1.01);
+}
+
+gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels_db)
+{
+    QvRaster *raster = qv_raster_new(picture->tiling, view, qv_source_duration_s(picture->source));
+    g_mutex_lock(&picture->lock);
+    Need need = picture->need = need_of(picture, view);
+    for (int64_t j = need.first; j < need.end; j++) {
+        const QvTile *tile = &picture->hops[j].tile;
+        int level = tile->codes[need.level] ? need.level : OVERVIEW_LEVEL;
+        if (tile->codes[level])
+            qv_raster_add(raster, j, level, tile->codes[level]);
+    }
+    gboolean complete = first_lacking(picture, TRUE) < 0;
+    if (!complete)
+        g_cond_broadcast(&picture->cond);
+    g_mutex_unlock(&picture->lock);
+    qv_raster_finish(raster, levels_db);
+    return complete;
+}
+
+double qv_picture_progress(QvPicture *picture)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
+    return (double)picture->n_made / (double)picture->n_hops;
+}
+
+gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
+    picture->need = need_of(picture, view);
+    g_cond_broadcast(&picture->cond);
+    while (!picture->error && first_lacking(picture, TRUE) >= 0)
+        g_cond_wait(&picture->cond, &picture->lock);
+    if (picture->error)
+        g_propagate_error(error, g_error_copy(picture->error));
+    return !picture->error;
+}

@@ -1,0 +1,33 @@
+/* The magnitudes of one hop, at each level of the pyramid. A coarser level holds the maximum of
+ * the finer one, so that a click survives zooming out. */
+#pragma once
+
+#include "io/source.h"
+#include "transform/slicing.h"
+
+#define QV_TILE_LEVELS 4 /* 0 is the finest */
+
+/* A code is a level in dB, in fixed point. */
+#define QV_CODE_DB(code) ((code) * (1 / 256.0F) - 200)
+
+/* Immutable, so threads may share it. Its bands are the constant-Q ones, from 0. */
+typedef struct {
+    QvBank *bank;
+    int n_bands;
+    int64_t hop_frames;
+    float *window;
+    /* [level][n_bands + 1]. A row is a power of two of columns, and the next hop's first. */
+    int *offsets[QV_TILE_LEVELS];
+} QvTiling;
+
+QvTiling *qv_tiling_new(const QvTransformSettings *settings, int rate_hz, GError **error);
+void qv_tiling_free(QvTiling *tiling);
+int qv_tiling_n_columns(const QvTiling *tiling, int level, int band);
+
+typedef struct {
+    guint16 *codes[QV_TILE_LEVELS]; /* free each with g_free() */
+} QvTile;
+
+/* Channels are mixed by power. On failure the tile is made all the same, of silence. */
+gboolean qv_tile_make(const QvTiling *tiling, QvSource *source, int64_t hop, QvTile *tile,
+                      GError **error);
