@@ -13,9 +13,6 @@ add_project_arguments(
   # These let loops vectorise; neither changes a result.
   '-fno-math-errno',
   '-fno-trapping-math',
-  # Complex products skip the rescue of infinities, which sources never hold.
-  cc.get_supported_arguments('-fcx-limited-range'),
-  '-fopenmp-simd',
   language: 'c',
 )
 

@@ -5,3 +5,5 @@ qanvas_cli = executable('qanvas-cli',
   'cmd-spectrogram.c',
   dependencies: [core_dep, dependency('cairo')],
 )
+
+qanvas = executable('qanvas', 'qanvas.c', resources, dependencies: ui_dep)

@@ -1,0 +1,1 @@
+resources = import('gnome').compile_resources('resources', 'qanvas.gresource.xml')

@@ -1,20 +1,43 @@
 support_dep = declare_dependency(
-  link_with: static_library('support', 'support/signals.c', dependencies: core_dep),
+  link_with: static_library('support', 'support/fixtures.c', 'support/signals.c',
+    dependencies: core_dep,
+  ),
   dependencies: core_dep,
   include_directories: '.',
 )
+test_env = {
+  'G_TEST_SRCDIR': meson.current_source_dir(),
+  'QANVAS': qanvas.full_path(),
+  'QANVAS_CLI': qanvas_cli.full_path(),
+}
 
-# Each folder adds 'name': files(...) for its GLib test programs.
-core_tests = {}
-foreach part : ['transform', 'io', 'edit', 'render', 'picture']
-  subdir(part)
-endforeach
-
-foreach name, sources : core_tests
-  test(name, executable('test-' + name, sources, dependencies: support_dep),
-    env: {'G_TEST_SRCDIR': meson.current_source_dir()},
-    protocol: 'tap',
-    suite: 'core',
-    timeout: 300,
+foreach path : [
+  'app/test-cli',
+  'edit/test-mask',
+  'edit/test-project',
+  'io/test-files',
+  'picture/test-picture',
+  'render/test-renderer',
+  'transform/test-transform',
+]
+  name = path.split('/')[1]
+  program = executable(name, path + '.c',
+    dependencies: [support_dep, path.startswith('ui/') ? ui_dep : []],
   )
+  test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300)
 endforeach
+
+# It plays in real time, so it runs alone.
+test('test-window', find_program('window/desktop.sh'),
+  args: executable('test-window', 'window/test-window.c', 'window/driver.c',
+    dependencies: support_dep,
+  ),
+  env: test_env,
+  depends: qanvas,
+  protocol: 'tap',
+  suite: 'window',
+  is_parallel: false,
+  timeout: 300,
+)
+
+executable('qanvas-bench', 'bench/bench.c', 'bench/render.c', dependencies: [support_dep, ui_dep])

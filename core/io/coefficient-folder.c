@@ -46,13 +46,13 @@ static const struct {
     {"min_hz", 1, 1e7},
     {"max_hz", 0, 1e7},
     {"overlap", 1, QV_MAX_OVERLAP},
-    {"window_shape", QV_WINDOW_HANN, QV_WINDOW_BLACKMAN_HARRIS},
+    {"window_shape", QV_FILTER_HANN, QV_FILTER_BLACKMAN_HARRIS},
 };
 
 static QvCqt *plan(const double facts[N_FACTS], GError **error)
 {
     QvTransformSettings settings = {(int)facts[PER_OCTAVE], facts[MIN_HZ], facts[MAX_HZ],
-                                    facts[OVERLAP], (QvWindow)facts[WINDOW]};
+                                    facts[OVERLAP], (QvFilterShape)facts[WINDOW]};
     QvBankParams params =
         qv_slicing_bank_params(qv_slicing_default(facts[RATE]), &settings, facts[RATE]);
     /* The widest band sets the columns of all: about overlap · ln 2 of them a frame and octave. */

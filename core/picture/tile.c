@@ -3,6 +3,7 @@
 #include "transform/fft.h"
 #include "transform/row.h"
 
+#include <math.h>
 #include <string.h>
 
 static const int MOST_COLUMNS[QV_TILE_LEVELS] = {G_MAXINT, 512, 64, 4};

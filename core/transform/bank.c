@@ -22,12 +22,12 @@ gboolean qv_transform_settings_equal(const QvTransformSettings *a, const QvTrans
 }
 
 /* The paper's H, on −1/2 … 1/2. */
-static double window_at(QvWindow window, double x)
+static double window_at(QvFilterShape window, double x)
 {
     if (fabs(x) >= 0.5)
         return 0;
     double c = cos(2 * G_PI * x);
-    if (window == QV_WINDOW_HANN)
+    if (window == QV_FILTER_HANN)
         return 0.5 + 0.5 * c;
     return 0.35875 + 0.48829 * c + 0.14128 * (2 * c * c - 1) + 0.01168 * (4 * c * c - 3) * c;
 }
@@ -40,7 +40,7 @@ double qv_bank_filter_at(const QvBank *bank, int band, double hz)
     /* A plateau falls from 1 where its neighbour's filter begins to 0 at that filter's centre. */
     const QvBand *next = band == 0 ? self + 1 : self - 1;
     double inside = (band == 0 ? next->centre_hz - hz : hz - next->centre_hz) / next->bandwidth_hz;
-    return inside <= 0 ? 0 : 1 - window_at(QV_WINDOW_HANN, inside);
+    return inside <= 0 ? 0 : 1 - window_at(QV_FILTER_HANN, inside);
 }
 
 double qv_bank_dual_at(const QvBank *bank, int band, double hz)

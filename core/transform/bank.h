@@ -5,9 +5,9 @@
 #include <stdint.h>
 
 typedef enum {
-    QV_WINDOW_HANN,
-    QV_WINDOW_BLACKMAN_HARRIS,
-} QvWindow;
+    QV_FILTER_HANN,
+    QV_FILTER_BLACKMAN_HARRIS,
+} QvFilterShape;
 
 /* What a project's "transform" says. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
     double min_hz;
     double max_hz;  /* 0 for Nyquist */
     double overlap; /* multiplies each bandwidth; 1 is the paper's bank */
-    QvWindow window;
+    QvFilterShape window;
 } QvTransformSettings;
 
 #define QV_MAX_BINS_PER_OCTAVE 384

@@ -1,0 +1,51 @@
+#include "window/window.h"
+
+#include <glib/gi18n.h>
+#include <locale.h>
+
+static void on_activate(GtkApplication *application)
+{
+    gtk_window_present(GTK_WINDOW(qv_window_new(application)));
+}
+
+static void on_open(GtkApplication *application, GFile **files, int n_files)
+{
+    for (int i = 0; i < n_files; i++) {
+        QvWindow *window = qv_window_new(application);
+        gtk_window_present(GTK_WINDOW(window));
+        qv_window_open(window, files[i]);
+    }
+}
+
+static void on_startup(AdwApplication *application)
+{
+    /* A spectrogram reads best on a dark ground, unless the desktop asks for light. */
+    adw_style_manager_set_color_scheme(adw_application_get_style_manager(application),
+                                       ADW_COLOR_SCHEME_PREFER_DARK);
+    gtk_window_set_default_icon_name(g_application_get_application_id(G_APPLICATION(application)));
+}
+
+static int on_options(G_GNUC_UNUSED GApplication *application, GVariantDict *options)
+{
+    if (!g_variant_dict_contains(options, "version"))
+        return -1;
+    g_print("qanvas %s\n", QV_VERSION);
+    return 0;
+}
+
+int main(int argc, char **argv)
+{
+    setlocale(LC_ALL, "");
+    textdomain(GETTEXT_PACKAGE);
+    g_set_application_name("Qanvas");
+    g_autoptr(AdwApplication) application = adw_application_new(
+        "app.qanvas.Qanvas", G_APPLICATION_HANDLES_OPEN | G_APPLICATION_NON_UNIQUE);
+    g_application_set_option_context_parameter_string(G_APPLICATION(application), _("[FILE]"));
+    g_application_add_main_option(G_APPLICATION(application), "version", 0, 0, G_OPTION_ARG_NONE,
+                                  _("Print the version"), NULL);
+    g_signal_connect(application, "handle-local-options", G_CALLBACK(on_options), NULL);
+    g_signal_connect(application, "startup", G_CALLBACK(on_startup), NULL);
+    g_signal_connect(application, "activate", G_CALLBACK(on_activate), NULL);
+    g_signal_connect(application, "open", G_CALLBACK(on_open), NULL);
+    return g_application_run(G_APPLICATION(application), argc, argv);
+}

@@ -1,0 +1,13 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<gresources>
+  <gresource prefix="/app/qanvas/Qanvas">
+    <file>editor.ui</file>
+    <file>layer-row.ui</file>
+    <file>style.css</file>
+    <file>window.ui</file>
+    <file alias="icons/scalable/apps/app.qanvas.Qanvas.svg">icons/app.qanvas.Qanvas.svg</file>
+    <file alias="icons/scalable/actions/qv-box-symbolic.svg">icons/qv-box-symbolic.svg</file>
+    <file alias="icons/scalable/actions/qv-brush-symbolic.svg">icons/qv-brush-symbolic.svg</file>
+    <file alias="icons/scalable/actions/qv-eraser-symbolic.svg">icons/qv-eraser-symbolic.svg</file>
+  </gresource>
+</gresources>

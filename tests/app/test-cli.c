@@ -1,0 +1,75 @@
+#include "io/grey-image.h"
+#include "support/fixtures.h"
+
+#include <sys/wait.h>
+
+#define N (2 * TEST_RATE)
+
+/* Runs the command line, which must exit with `status` and say `words`. */
+static void expect(const char *arguments, int status, const char *words)
+{
+    g_autofree char *program = g_shell_quote(g_getenv("QANVAS_CLI"));
+    g_autofree char *command = g_strjoin(" ", program, arguments, NULL);
+    g_autofree char *out = NULL, *err = NULL;
+    int ending = 0;
+    g_assert_true(g_spawn_command_line_sync(command, &out, &err, &ending, NULL));
+    if (!WIFEXITED(ending) || WEXITSTATUS(ending) != status ||
+        !(strstr(out, words) || strstr(err, words)))
+        g_error("%s ended with %#x, saying: %s%s", arguments, ending, out, err);
+}
+
+static void write_take(void)
+{
+    g_autofree double *signal = g_new0(double, N);
+    test_add_sine(signal, N, 440, 0.4);
+    test_add_sine(signal, N, 2000, 0.4);
+    test_write_sound("take.wav", signal, N, QV_FORMAT_PCM16);
+}
+
+static void test_main_job(void)
+{
+    write_take();
+    test_write_json("p.qanvas",
+                    "{'qanvas': 1, 'source': {'path': 'take.wav'}, 'layers': [{'name': 'low', "
+                    "'semitones': 7, 'marks': [{'type': 'rect', 'freq_hz': [400, 480]}]}]}");
+    expect("info p.qanvas", 0, "88200 frames");
+    expect("render p.qanvas -o out.wav --stems stems", 0, "");
+    int64_t n = 0;
+    g_autofree double *out = test_read_sound("out.wav", &n);
+    g_autofree double *stem = test_read_sound("stems/low.wav", &n);
+    g_assert_cmpfloat_with_epsilon(test_amplitude(out, N, 440 * exp2(7 / 12.0)), 0.4, 0.004);
+    g_assert_cmpfloat_with_epsilon(test_amplitude(out, N, 2000), 0.4, 0.004);
+    g_assert_cmpfloat(test_amplitude(out, N, 440) + test_amplitude(stem, N, 2000), <, 0.001);
+
+    expect("spectrogram p.qanvas -o out.png --width 640 --height 360", 0, "");
+    g_autofree QvGreyImage *image = qv_grey_image_load("out.png", NULL);
+    g_assert_true(image->width == 640 && image->height == 360);
+}
+
+static void test_messages(void)
+{
+    write_take();
+    test_write_json("loud.qanvas", "{'qanvas': 1, 'remainder': {'gain_db': 12}}");
+    test_write_json("empty.wav", "");
+    test_write_json("text.wav", "not audio");
+    expect("--help", 0, "Examples");
+    expect("--version", 0, QV_VERSION);
+    expect("", 2, "command");
+    expect("render take.wav", 2, "-o OUT");
+    expect("render take.wav -o out.wav --format mp3", 2, "mp3");
+    expect("render take.wav -o out.wav --width 3", 2, "--width");
+    expect("info gone.wav", 1, "gone.wav: No such file");
+    expect("info empty.wav", 1, "empty.wav: the file is empty");
+    expect("info text.wav", 1, "text.wav: not audio");
+    expect("info loud.qanvas", 1, "names no recording");
+    expect("render take.wav -o no/out.wav", 1, "no/out.wav");
+    expect("render take.wav --edits loud.qanvas -o out.wav", 0, "clip");
+}
+
+int main(int argc, char **argv)
+{
+    test_init(&argc, &argv);
+    test_add("/cli/main-job", test_main_job);
+    test_add("/cli/messages", test_messages);
+    return g_test_run();
+}

@@ -1,0 +1,81 @@
+#include "bench/bench.h"
+
+#include "io/demo.h"
+#include "io/writer.h"
+
+#include <glib/gstdio.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+
+double bench_now_s(void)
+{
+    return (double)g_get_monotonic_time() / G_USEC_PER_SEC;
+}
+
+static int compare(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double bench_median(double values[BENCH_RUNS])
+{
+    qsort(values, BENCH_RUNS, sizeof *values, compare);
+    return values[BENCH_RUNS / 2];
+}
+
+BenchCost bench_run(const char *format, ...)
+{
+    va_list list;
+    va_start(list, format);
+    g_autofree char *command = g_strdup_vprintf(format, list);
+    va_end(list);
+    g_auto(GStrv) arguments = g_strsplit(command, " ", -1);
+    if (g_str_equal(arguments[0], "qanvas-cli")) {
+        g_free(arguments[0]);
+        arguments[0] = g_strdup(g_getenv("QANVAS_CLI"));
+    }
+    double start_s = bench_now_s();
+    GPid child = 0;
+    int status = 0;
+    struct rusage usage = {0};
+    GSpawnFlags flags =
+        G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_STDERR_TO_DEV_NULL;
+    if (!g_spawn_async(NULL, arguments, NULL, flags, NULL, NULL, &child, NULL) ||
+        wait4(child, &status, 0, &usage) != child || status != 0)
+        g_error("Failed: %s", command);
+    return (BenchCost){bench_now_s() - start_s, (double)usage.ru_maxrss * 1024 / 1e6};
+}
+
+void bench_write_song(int seconds)
+{
+    g_autoptr(QvSource) demo = qv_demo_new();
+    QvWriterParams params = {.rate_hz = TEST_RATE, .n_channels = 2, .format = QV_FORMAT_PCM16};
+    g_autoptr(QvWriter) writer = qv_writer_new("song.wav", &params, NULL);
+    g_autofree double *frames = g_new(double, 2 * TEST_RATE);
+    for (int s = 0; s < seconds; s++) {
+        g_autofree double *noise = test_noise(2 * TEST_RATE, s);
+        g_assert_true(qv_source_read(demo, s % 6 * TEST_RATE, TEST_RATE, frames, NULL));
+        for (int i = 0; i < 2 * TEST_RATE; i++)
+            frames[i] += 0.05 * noise[i];
+        g_assert_true(qv_writer_write(writer, frames, TEST_RATE, NULL));
+    }
+    g_assert_true(qv_writer_commit(writer, NULL));
+}
+
+/* With arguments, runs only the parts that they name. */
+int main(int argc, char **argv)
+{
+    static const struct {
+        const char *name;
+        void (*run)(void);
+    } PARTS[] = {{"render", bench_render}};
+    g_autofree char *folder = g_dir_make_tmp("qanvas-bench-XXXXXX", NULL);
+    g_assert_cmpint(g_chdir(folder), ==, 0);
+    for (size_t i = 0; i < G_N_ELEMENTS(PARTS); i++)
+        if (argc == 1 || g_strv_contains((const char *const *)argv, PARTS[i].name))
+            PARTS[i].run();
+    g_autoptr(GDir) files = g_dir_open(".", 0, NULL);
+    for (const char *name; (name = g_dir_read_name(files));)
+        g_unlink(name);
+    return g_rmdir(folder) != 0;
+}

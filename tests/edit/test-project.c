@@ -1,0 +1,120 @@
+#include "edit/history.h"
+#include "edit/project-file.h"
+#include "support/fixtures.h"
+
+static char *read_text(const char *path)
+{
+    char *text = NULL;
+    g_assert_true(g_file_get_contents(path, &text, NULL, NULL));
+    return text;
+}
+
+/* In every encoding, the fixture loads whole and is saved as it was. */
+static void test_version_1(void)
+{
+    static const char *const ENCODINGS[] = {"UTF-8", "UTF-16", "UTF-16BE"};
+    g_autofree char *text =
+        read_text(g_test_get_filename(G_TEST_DIST, "fixtures", "version-1.qanvas", NULL));
+    for (size_t i = 0; i < G_N_ELEMENTS(ENCODINGS); i++) {
+        gsize n_bytes = 0;
+        g_autofree char *marked = g_strconcat(i == 0 ? "\xef\xbb\xbf" : "", text, "\r\n", NULL);
+        g_autofree char *bytes = g_convert(marked, -1, ENCODINGS[i], "UTF-8", NULL, &n_bytes, NULL);
+        g_assert_true(g_file_set_contents("typed", bytes, (gssize)n_bytes, NULL));
+        g_assert_true(qv_project_file_detect("typed"));
+        g_autoptr(QvProject) project = qv_project_load("typed", NULL);
+        const QvLayer *layer = qv_project_layer(project, 0);
+        g_assert_cmpstr(layer->name, ==, "Flöte \"1\" <b>\\");
+        g_assert_cmpfloat(layer->semitones, ==, 2.37);
+        g_assert_cmpuint(layer->channels, ==, 5);
+        g_assert_true(g_path_is_absolute(project->source_path));
+        g_assert_true(qv_project_save(project, "saved.qanvas", NULL));
+        g_autofree char *saved = read_text("saved.qanvas");
+        g_assert_cmpstr(saved, ==, text);
+    }
+}
+
+static void test_random_numbers_survive(void)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    g_autoptr(QvProject) project = qv_project_new();
+    g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_STROKE);
+    for (int i = 0; i < 500; i++) {
+        QvPoint point = {g_rand_double_range(random, -1, 1) *
+                             pow(10, g_rand_int_range(random, -9, 6)),
+                         exp(g_rand_double_range(random, -2, 12))};
+        g_array_append_val(mark->points, point);
+    }
+    g_array_append_vals(mark->points, &(QvPoint){1e-5, 100}, 1);
+    qv_layer_add_mark(qv_project_insert_layer(project, 0, "tab\t"), mark);
+    g_assert_true(qv_project_save(project, "a.qanvas", NULL));
+    g_autoptr(QvProject) loaded = qv_project_load("a.qanvas", NULL);
+    g_assert_cmpuint(qv_mark_digest(qv_project_layer(loaded, 0)->marks->pdata[0]), ==,
+                     qv_mark_digest(mark));
+    g_assert_cmpstr(qv_project_layer(loaded, 0)->name, ==, "tab\t");
+}
+
+static void test_refusals(void)
+{
+    static const char *const CASES[][2] = {
+        {"", "empty"},
+        {"{'qanvas': 1,\n'layers': [}", "2:"},
+        {"[]", "must be an object"},
+        {"{}", "lacks the key “qanvas”"},
+        {"{'qanvas': 2}", "format version 1"},
+        {"{'qanvas': 1, 'layers': [{}, {'semitone': 2}]}",
+         "layers[1] has the unknown key “semitone”"},
+        {"{'qanvas': 1, 'remainder': {'mute': 1}}", "remainder.mute must be true or false"},
+        {"{'qanvas': 1, 'transform': {'overlap': 0.5}}", "transform.overlap is 0.5"},
+        {"{'qanvas': 1, 'layers': [{'marks': [{'type': 'all', 'hardness': 1}]}]}", "“hardness”"},
+        {"{'qanvas': 1, 'layers': [{'marks': [{'type': 'blob'}]}]}", "marks[0].type is “blob”"},
+        {"{'qanvas': 1, 'layers': [{'marks': [{'type': 'stroke', 'points': [[0, 0]]}]}]}",
+         "above 0"},
+        {"{'qanvas': 1, 'layers': [{'marks': [{'type': 'image', 'path': 'bad.qanvas'}]}]}",
+         "not a usable PNG"},
+        {"[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[", "nested"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        g_autoptr(GError) error = NULL;
+        test_write_json("bad.qanvas", CASES[i][0]);
+        g_assert_null(qv_project_load("bad.qanvas", &error));
+        test_assert_error_has(error, "bad.qanvas: ");
+        test_assert_error_has(error, CASES[i][1]);
+    }
+}
+
+static void push_gain(QvHistory *history, double gain_db, guint gesture)
+{
+    QvProject *project = qv_project_copy(qv_history_current(history));
+    project->remainder.gain_db = gain_db;
+    qv_history_push(history, project, gesture);
+}
+
+static void test_history(void)
+{
+    g_autoptr(QvHistory) history = qv_history_new(qv_project_new());
+    push_gain(history, 1, 7);
+    push_gain(history, 2, 7);
+    qv_history_mark_saved(history);
+    push_gain(history, 3, 7);
+    g_assert_true(qv_history_is_modified(history));
+    qv_history_undo(history);
+    g_assert_false(qv_history_is_modified(history));
+    qv_history_undo(history);
+    g_assert_false(qv_history_can_undo(history));
+    qv_history_redo(history);
+    g_assert_cmpfloat(qv_history_current(history)->remainder.gain_db, ==, 2);
+    qv_history_undo(history);
+    push_gain(history, 4, 0);
+    g_assert_true(qv_history_is_modified(history));
+    g_assert_false(qv_history_can_redo(history));
+}
+
+int main(int argc, char **argv)
+{
+    test_init(&argc, &argv);
+    test_add("/project/version-1", test_version_1);
+    test_add("/project/random-numbers-survive", test_random_numbers_survive);
+    test_add("/project/refusals", test_refusals);
+    test_add("/project/history", test_history);
+    return g_test_run();
+}

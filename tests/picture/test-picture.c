@@ -1,0 +1,74 @@
+#include "picture/axis.h"
+#include "picture/picture.h"
+#include "support/fixtures.h"
+
+#define N (20 * TEST_RATE)
+
+static float *levels_of(const double *signal, const QvView *view)
+{
+    g_autoptr(QvSource) source = test_source(signal, N);
+    g_autoptr(QvPicture) picture =
+        qv_picture_new(source, &QV_TRANSFORM_SETTINGS_DEFAULT, NULL, NULL, NULL);
+    float *levels_db = g_new(float, (size_t)view->width * view->height);
+    g_assert_true(qv_picture_wait(picture, view, NULL));
+    g_assert_true(qv_picture_levels(picture, view, levels_db));
+    return levels_db;
+}
+
+static int loudest(const float *levels_db, int n)
+{
+    int found = 0;
+    for (int i = 0; i < n; i++)
+        found = levels_db[i] > levels_db[found] ? i : found;
+    return found;
+}
+
+static void test_sine(void)
+{
+    for (int octave = 1; octave < 10; octave += 4) {
+        double hz = 32.7 * exp2(octave); /* a band's centre */
+        g_autofree double *signal = g_new0(double, N);
+        test_add_sine(signal, N, hz, 1);
+        QvView view = {8, 9, 40, 20000, 1, 300};
+        g_autofree float *levels_db = levels_of(signal, &view);
+        int y = loudest(levels_db, view.height);
+        g_assert_cmpint(y, ==, (int)qv_view_y(&view, hz));
+        g_assert_cmpfloat_with_epsilon(levels_db[y], 0, 0.1);
+    }
+}
+
+static void test_click_survives_zooming_out(void)
+{
+    static const QvView VIEWS[] = {{11.995, 12.006, 9000, 10000, 200, 1},
+                                   {0.1, 20, 9000, 10000, 1000, 1},
+                                   {0, 20.5, 9000, 10000, 20, 1}};
+    g_autofree double *signal = g_new0(double, N);
+    signal[12 * TEST_RATE] = 1;
+    float close_db = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(VIEWS); i++) {
+        g_autofree float *levels_db = levels_of(signal, &VIEWS[i]);
+        int x = loudest(levels_db, VIEWS[i].width);
+        close_db = i == 0 ? levels_db[x] : close_db;
+        g_assert_cmpfloat_with_epsilon(qv_view_time_s(&VIEWS[i], x + 0.5), 12,
+                                       MAX(0.001, qv_view_pixel_s(&VIEWS[i])));
+        g_assert_cmpfloat_with_epsilon(levels_db[x], close_db, 0.5);
+    }
+}
+
+static void test_labels(void)
+{
+    QvLabel labels[] = {qv_label_time(59.999, 2), qv_label_time(3725, 0), qv_label_hz(1760),
+                        qv_label_pitch(445), qv_label_note(-1)};
+    const char *wanted[] = {"1:00.00", "1:02:05", "1.76 kHz", "A4 +20¢", "B-2"};
+    for (size_t i = 0; i < G_N_ELEMENTS(labels); i++)
+        g_assert_cmpstr(labels[i].text, ==, wanted[i]);
+}
+
+int main(int argc, char **argv)
+{
+    test_init(&argc, &argv);
+    test_add("/picture/sine", test_sine);
+    test_add("/picture/click-survives-zooming-out", test_click_survives_zooming_out);
+    test_add("/picture/labels", test_labels);
+    return g_test_run();
+}

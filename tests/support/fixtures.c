@@ -1,0 +1,85 @@
+#include "support/fixtures.h"
+
+#include "edit/project-file.h"
+#include "io/writer.h"
+
+#include <glib/gstdio.h>
+
+void test_init(int *argc, char ***argv)
+{
+    g_test_init(argc, argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+}
+
+static void run_in_own_folder(gconstpointer test)
+{
+    g_assert_cmpint(g_mkdir_with_parents(g_get_home_dir(), 0700), ==, 0);
+    g_assert_cmpint(g_chdir(g_get_home_dir()), ==, 0);
+    ((GTestFunc)test)();
+    g_assert_cmpint(g_chdir("/"), ==, 0);
+}
+
+void test_add(const char *path, GTestFunc test)
+{
+    g_test_add_data_func(path, test, run_in_own_folder);
+}
+
+void test_write_json(const char *path, const char *json)
+{
+    g_autofree char *text = g_strdelimit(g_strdup(json), "'", '"');
+    g_assert_true(g_file_set_contents_full(path, text, -1, G_FILE_SET_CONTENTS_NONE, 0666, NULL));
+}
+
+QvProject *test_project(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *keys = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_autofree char *json = g_strdup_printf("{'qanvas': 1, %s}", keys);
+    test_write_json("test.qanvas", json);
+    g_autoptr(GError) error = NULL;
+    QvProject *project = qv_project_load("test.qanvas", &error);
+    g_assert_no_error(error);
+    return project;
+}
+
+void test_write_sound(const char *path, const double *mono, int64_t n_frames, QvSampleFormat format)
+{
+    QvWriterParams params = {.rate_hz = TEST_RATE, .n_channels = 1, .format = format};
+    g_autoptr(QvWriter) writer = qv_writer_new(path, &params, NULL);
+    g_assert_true(writer && qv_writer_write(writer, mono, n_frames, NULL) &&
+                  qv_writer_commit(writer, NULL));
+}
+
+double *test_read_sound(const char *path, int64_t *n_frames)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(QvSource) source = qv_source_open(path, &error);
+    g_assert_no_error(error);
+    *n_frames = qv_source_n_frames(source);
+    double *frames = g_new(double, *n_frames *qv_source_n_channels(source));
+    g_assert_true(qv_source_read(source, 0, *n_frames, frames, NULL));
+    return frames;
+}
+
+QvSource *test_source(const double *mono, int64_t n_frames)
+{
+    return qv_source_new_from_frames(mono, n_frames, 1, TEST_RATE);
+}
+
+double *test_render(QvSource *source, const QvProject *project, const QvRenderOptions *options)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(QvRenderer) renderer = qv_renderer_new(source, project, options, &error);
+    g_assert_no_error(error);
+    int64_t n_frames = qv_source_n_frames(source);
+    double *mix = g_new(double, n_frames *qv_source_n_channels(source));
+    g_assert_cmpint(qv_renderer_read(renderer, n_frames, mix, NULL, NULL), ==, n_frames);
+    return mix;
+}
+
+void test_assert_error_has(const GError *error, const char *words)
+{
+    if (!error || !strstr(error->message, words))
+        g_error("Expected an error with “%s”, not: %s", words, error ? error->message : "success");
+}

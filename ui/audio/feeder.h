@@ -1,0 +1,29 @@
+/* A thread that pulls from the renderer and keeps a deck full. No call here waits for it. */
+#pragma once
+
+#include "audio/deck.h"
+#include "render/renderer.h"
+
+typedef struct QvFeeder QvFeeder;
+
+/* Where to play from. On reaching loop_end, if that is not 0, it goes on from loop_start. */
+typedef struct {
+    int64_t start, loop_start, loop_end;
+} QvRoute;
+
+/* Borrows `deck`. It feeds nothing until it has a route. */
+QvFeeder *qv_feeder_new(QvDeck *deck, QvSource *source, const QvProject *project);
+void qv_feeder_free(QvFeeder *feeder);
+
+void qv_feeder_set_project(QvFeeder *feeder, const QvProject *project);
+void qv_feeder_set_route(QvFeeder *feeder, QvRoute route);
+
+typedef struct {
+    int64_t position; /* the source's frame that the deck plays next */
+    gboolean settled; /* every change so far has been cued */
+    gboolean finished;
+} QvFeederStatus;
+
+QvFeederStatus qv_feeder_status(QvFeeder *feeder);
+/* Returns FALSE, once, after the renderer has failed. */
+gboolean qv_feeder_check(QvFeeder *feeder, GError **error);

@@ -1,0 +1,97 @@
+#include "canvas/backdrop.h"
+
+#define REDRAW_US 60000
+
+struct _QvBackdrop {
+    GObject parent;
+    QvPicture *picture;
+    GSource *alarm; /* set off by the picture's workers */
+    int alarm_set;  /* atomic */
+    QvColourScale scale;
+    QvView view;
+    float *levels_db;
+    guint32 *pixels;
+    gboolean complete, stale;
+};
+
+G_DEFINE_FINAL_TYPE(QvBackdrop, qv_backdrop, G_TYPE_OBJECT)
+
+static void qv_backdrop_finalize(GObject *object)
+{
+    QvBackdrop *self = QV_BACKDROP(object);
+    g_clear_pointer(&self->picture, qv_picture_free);
+    g_source_destroy(self->alarm);
+    g_source_unref(self->alarm);
+    g_free(self->levels_db);
+    g_free(self->pixels);
+    G_OBJECT_CLASS(qv_backdrop_parent_class)->finalize(object);
+}
+
+static void qv_backdrop_class_init(QvBackdropClass *class)
+{
+    G_OBJECT_CLASS(class)->finalize = qv_backdrop_finalize;
+    g_signal_new("changed", QV_TYPE_BACKDROP, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
+                 0);
+}
+
+static gboolean on_alarm(GSource *alarm, G_GNUC_UNUSED GSourceFunc callback, gpointer data)
+{
+    QvBackdrop *self = data;
+    g_source_set_ready_time(alarm, -1);
+    g_atomic_int_set(&self->alarm_set, FALSE);
+    if (!self->complete) {
+        self->stale = TRUE;
+        g_signal_emit_by_name(self, "changed");
+    }
+    return G_SOURCE_CONTINUE;
+}
+
+static void qv_backdrop_init(QvBackdrop *self)
+{
+    static GSourceFuncs alarm_functions = {.dispatch = on_alarm};
+    self->scale = qv_colour_scale_default();
+    self->alarm = g_source_new(&alarm_functions, sizeof(GSource));
+    g_source_set_callback(self->alarm, NULL, self, NULL);
+    g_source_attach(self->alarm, NULL);
+}
+
+static void on_picture_changed(gpointer data)
+{
+    QvBackdrop *self = data;
+    if (g_atomic_int_compare_and_exchange(&self->alarm_set, FALSE, TRUE))
+        g_source_set_ready_time(self->alarm, g_get_monotonic_time() + REDRAW_US);
+}
+
+QvBackdrop *qv_backdrop_new(QvSource *source, const QvTransformSettings *settings, GError **error)
+{
+    g_autoptr(QvBackdrop) self = g_object_new(QV_TYPE_BACKDROP, NULL);
+    self->picture = qv_picture_new(source, settings, on_picture_changed, self, error);
+    return self->picture ? g_steal_pointer(&self) : NULL;
+}
+
+QvPicture *qv_backdrop_picture(QvBackdrop *self)
+{
+    return self->picture;
+}
+
+const guint32 *qv_backdrop_pixels(QvBackdrop *self, const QvView *view, gboolean *complete)
+{
+    if (self->stale || !qv_view_equal(view, &self->view)) {
+        size_t n_pixels = (size_t)view->width * view->height;
+        self->view = *view;
+        self->stale = FALSE;
+        self->levels_db = g_renew(float, self->levels_db, n_pixels);
+        self->pixels = g_renew(guint32, self->pixels, n_pixels);
+        self->complete = qv_picture_levels(self->picture, view, self->levels_db);
+        qv_colour_scale_apply(&self->scale, self->levels_db, n_pixels, self->pixels);
+    }
+    *complete = self->complete;
+    return self->pixels;
+}
+
+double qv_backdrop_level_db(QvBackdrop *self, int x, int y)
+{
+    if (x < 0 || y < 0 || x >= self->view.width || y >= self->view.height)
+        return -INFINITY;
+    return self->levels_db[(size_t)y * self->view.width + x];
+}

@@ -1,0 +1,18 @@
+/* The spectrogram as pixels, for the main thread. Emits "changed" as more of it becomes ready. */
+#pragma once
+
+#include "picture/colour-map.h"
+#include "picture/picture.h"
+
+#include <glib-object.h>
+
+#define QV_TYPE_BACKDROP (qv_backdrop_get_type())
+G_DECLARE_FINAL_TYPE(QvBackdrop, qv_backdrop, QV, BACKDROP, GObject)
+
+QvBackdrop *qv_backdrop_new(QvSource *source, const QvTransformSettings *settings, GError **error);
+QvPicture *qv_backdrop_picture(QvBackdrop *self);
+
+/* pixels[height][width], which last until the next call. `complete` says whether they are final. */
+const guint32 *qv_backdrop_pixels(QvBackdrop *self, const QvView *view, gboolean *complete);
+/* At a pixel of the last view; −INFINITY outside it. */
+double qv_backdrop_level_db(QvBackdrop *self, int x, int y);

@@ -1,0 +1,177 @@
+/* The pointer on the canvas: tools, zoom and pan. */
+#include "canvas/canvas-private.h"
+#include "picture/axis.h"
+
+#include <glib/gi18n.h>
+
+#define ZOOM_STEP 1.25
+#define PAN_STEP 0.08
+
+static QvPoint pointer_point(QvCanvas *self)
+{
+    QvView view = qv_canvas_view(self);
+    /* A drag may leave the window, but not the numbers that a project can hold. */
+    double hz = qv_view_hz(&view, self->y);
+    return (QvPoint){qv_view_time_s(&view, self->x), CLAMP(hz, 0.1, 1e6)};
+}
+
+static void read_out(QvCanvas *self)
+{
+    QvPoint at = pointer_point(self);
+    int scale = gtk_widget_get_scale_factor(GTK_WIDGET(self));
+    double level_db =
+        qv_backdrop_level_db(self->backdrop, (int)(self->x * scale), (int)(self->y * scale));
+    g_autofree char *level =
+        level_db > -160 ? g_strdup_printf("   %.0f dB", level_db) : g_strdup("");
+    g_autofree char *text =
+        g_strdup_printf("%s   %s   %s%s", qv_label_time(at.time_s, 3).text, qv_label_hz(at.hz).text,
+                        qv_label_pitch(at.hz).text, level);
+    g_signal_emit_by_name(self, "readout", text);
+}
+
+static void move_pointer(QvCanvas *self, double x, double y)
+{
+    self->x = x;
+    self->y = y;
+    QvPoint point = pointer_point(self);
+    if (!self->before)
+        g_array_set_size(self->drag.points, 0);
+    g_array_append_val(self->drag.points, point);
+    read_out(self);
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+static void on_motion(QvCanvas *self, double x, double y)
+{
+    if (!self->before)
+        move_pointer(self, x, y);
+}
+
+static void on_leave(QvCanvas *self)
+{
+    if (!self->before)
+        g_array_set_size(self->drag.points, 0);
+    g_signal_emit_by_name(self, "readout", "");
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+/* Each move commits the drag so far, so that it is seen and heard while it is made. */
+static void apply_tool(QvCanvas *self, GtkEventController *controller)
+{
+    GdkModifierType modifiers = gtk_event_controller_get_current_event_state(controller);
+    self->drag.shift = (modifiers & GDK_SHIFT_MASK) != 0;
+    self->drag.control = (modifiers & GDK_CONTROL_MASK) != 0;
+    self->drag.view = qv_canvas_view(self);
+    g_autoptr(QvProject) project = qv_project_copy(self->before);
+    if (self->tool->apply(&self->drag, project))
+        qv_document_commit(self->document, g_steal_pointer(&project), self->gesture);
+}
+
+static void on_drag_begin(QvCanvas *self, double x, double y, GtkEventController *gesture)
+{
+    gtk_widget_grab_focus(GTK_WIDGET(self));
+    if (!qv_document_selected_layer(self->document)) {
+        g_signal_emit_by_name(
+            self, "message",
+            _("The remainder is what no layer takes. Select or add a layer to paint on."));
+        return;
+    }
+    move_pointer(self, x, y);
+    self->before = qv_document_copy(self->document);
+    self->gesture = qv_document_new_gesture(self->document);
+    self->drag.layer = qv_document_selected(self->document);
+    apply_tool(self, gesture);
+}
+
+static void on_drag_update(QvCanvas *self, double dx, double dy, GtkGestureDrag *gesture)
+{
+    double x = 0, y = 0;
+    if (!self->before || !gtk_gesture_drag_get_start_point(gesture, &x, &y))
+        return;
+    move_pointer(self, x + dx, y + dy);
+    apply_tool(self, GTK_EVENT_CONTROLLER(gesture));
+}
+
+static void on_drag_end(QvCanvas *self)
+{
+    g_clear_pointer(&self->before, qv_project_free);
+    move_pointer(self, self->x, self->y);
+}
+
+static void on_pan_begin(QvCanvas *self)
+{
+    self->pan_x = self->pan_y = 0;
+    self->pinched = 1;
+}
+
+static void on_pan(QvCanvas *self, double dx, double dy)
+{
+    QvView view = qv_canvas_view(self);
+    qv_viewport_pan(self->viewport.time, (self->pan_x - dx) / view.width);
+    qv_viewport_pan(self->viewport.pitch, (self->pan_y - dy) / view.height);
+    self->pan_x = dx;
+    self->pan_y = dy;
+}
+
+static void on_pinch(QvCanvas *self, double scale, GtkGesture *gesture)
+{
+    QvView view = qv_canvas_view(self);
+    double x = self->x, y = self->y;
+    gtk_gesture_get_bounding_box_center(gesture, &x, &y);
+    qv_viewport_zoom(self->viewport.time, scale / self->pinched, x / view.width);
+    qv_viewport_zoom(self->viewport.pitch, scale / self->pinched, y / view.height);
+    self->pinched = scale;
+}
+
+static gboolean on_scroll(QvCanvas *self, double dx, double dy, GtkEventControllerScroll *scroll)
+{
+    QvView view = qv_canvas_view(self);
+    GdkModifierType modifiers =
+        gtk_event_controller_get_current_event_state(GTK_EVENT_CONTROLLER(scroll));
+    if (gtk_event_controller_scroll_get_unit(scroll) == GDK_SCROLL_UNIT_SURFACE) {
+        dx /= 30;
+        dy /= 30;
+    }
+    if (modifiers & GDK_CONTROL_MASK)
+        qv_viewport_zoom(self->viewport.pitch, pow(ZOOM_STEP, -dy), self->y / view.height);
+    else if (modifiers & GDK_SHIFT_MASK)
+        dx += dy;
+    else
+        qv_viewport_zoom(self->viewport.time, pow(ZOOM_STEP, -dy), self->x / view.width);
+    qv_viewport_pan(self->viewport.time, PAN_STEP * dx);
+    on_motion(self, self->x, self->y);
+    return GDK_EVENT_STOP;
+}
+
+static gpointer add_controller(QvCanvas *self, gpointer controller)
+{
+    gtk_widget_add_controller(GTK_WIDGET(self), controller);
+    return controller;
+}
+
+void qv_canvas_init_input(QvCanvas *self)
+{
+    gpointer motion = add_controller(self, gtk_event_controller_motion_new());
+    g_signal_connect_swapped(motion, "motion", G_CALLBACK(on_motion), self);
+    g_signal_connect_swapped(motion, "leave", G_CALLBACK(on_leave), self);
+
+    gpointer drag = add_controller(self, gtk_gesture_drag_new());
+    g_signal_connect_swapped(drag, "drag-begin", G_CALLBACK(on_drag_begin), self);
+    g_signal_connect_swapped(drag, "drag-update", G_CALLBACK(on_drag_update), self);
+    g_signal_connect_swapped(drag, "drag-end", G_CALLBACK(on_drag_end), self);
+
+    for (guint button = GDK_BUTTON_MIDDLE; button <= GDK_BUTTON_SECONDARY; button++) {
+        gpointer pan = add_controller(self, gtk_gesture_drag_new());
+        gtk_gesture_single_set_button(pan, button);
+        g_signal_connect_swapped(pan, "drag-begin", G_CALLBACK(on_pan_begin), self);
+        g_signal_connect_swapped(pan, "drag-update", G_CALLBACK(on_pan), self);
+    }
+
+    gpointer pinch = add_controller(self, gtk_gesture_zoom_new());
+    g_signal_connect_swapped(pinch, "begin", G_CALLBACK(on_pan_begin), self);
+    g_signal_connect_swapped(pinch, "scale-changed", G_CALLBACK(on_pinch), self);
+
+    gpointer scroll = add_controller(
+        self, gtk_event_controller_scroll_new(GTK_EVENT_CONTROLLER_SCROLL_BOTH_AXES));
+    g_signal_connect_swapped(scroll, "scroll", G_CALLBACK(on_scroll), self);
+}

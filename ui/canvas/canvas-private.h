@@ -1,0 +1,25 @@
+/* Shared by canvas.c, which draws, and canvas-input.c. */
+#pragma once
+
+#include "canvas/backdrop.h"
+#include "canvas/canvas.h"
+#include "canvas/overlay.h"
+
+struct _QvCanvas {
+    GtkWidget parent;
+    QvDocument *document;
+    QvViewport viewport;
+    QvBackdrop *backdrop;
+    QvOverlay *overlay;
+    GdkTexture *texture; /* the two together; NULL when out of date */
+    double playhead_s;
+
+    const QvTool *tool;
+    QvDrag drag;       /* has no points while the pointer is elsewhere */
+    QvProject *before; /* the project at the press; NULL between drags */
+    guint gesture;
+    double x, y;                  /* of the pointer */
+    double pan_x, pan_y, pinched; /* how far those gestures had got */
+};
+
+void qv_canvas_init_input(QvCanvas *self);

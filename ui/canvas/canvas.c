@@ -1,0 +1,169 @@
+#include "canvas/canvas-private.h"
+
+G_DEFINE_FINAL_TYPE(QvCanvas, qv_canvas, GTK_TYPE_WIDGET)
+
+static void invalidate(QvCanvas *self)
+{
+    g_clear_object(&self->texture);
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+QvView qv_canvas_view(QvCanvas *self)
+{
+    return qv_viewport_view(&self->viewport, gtk_widget_get_width(GTK_WIDGET(self)),
+                            gtk_widget_get_height(GTK_WIDGET(self)));
+}
+
+/* `view` is in the display's own pixels. */
+static GdkTexture *make_texture(QvCanvas *self, const QvView *view)
+{
+    QvPicture *picture = qv_backdrop_picture(self->backdrop);
+    QvOverlayScene scene = {
+        .project = qv_document_project(self->document),
+        .selected = qv_document_selected(self->document),
+        .extent = {qv_source_duration_s(qv_document_source(self->document)),
+                   {qv_picture_low_hz(picture), qv_picture_high_hz(picture)}},
+        .view = *view,
+    };
+    size_t stride = sizeof(guint32) * view->width;
+    gboolean complete = FALSE;
+    guint32 *pixels =
+        g_memdup2(qv_backdrop_pixels(self->backdrop, view, &complete), stride * view->height);
+    qv_overlay_draw(self->overlay, &scene, pixels);
+    g_autoptr(GBytes) bytes = g_bytes_new_take(pixels, stride * view->height);
+    return gdk_memory_texture_new(view->width, view->height, GDK_MEMORY_DEFAULT, bytes, stride);
+}
+
+static void draw_outline(QvCanvas *self, GtkSnapshot *snapshot)
+{
+    cairo_surface_t *recording = cairo_recording_surface_create(CAIRO_CONTENT_COLOR_ALPHA, NULL);
+    cairo_t *cr = cairo_create(recording);
+    self->drag.view = qv_canvas_view(self);
+    self->tool->outline(&self->drag, cr);
+    cairo_set_source_rgba(cr, 0, 0, 0, 0.5);
+    cairo_set_line_width(cr, 3);
+    cairo_stroke_preserve(cr);
+    cairo_set_source_rgba(cr, 1, 1, 1, 0.9);
+    cairo_set_line_width(cr, 1);
+    cairo_stroke(cr);
+    cairo_destroy(cr);
+
+    /* A node no larger than the outline keeps the rest of the picture from being drawn again. */
+    double x = 0, y = 0, width = 0, height = 0;
+    cairo_recording_surface_ink_extents(recording, &x, &y, &width, &height);
+    cr = gtk_snapshot_append_cairo(snapshot, &GRAPHENE_RECT_INIT(x, y, width, height));
+    cairo_set_source_surface(cr, recording, 0, 0);
+    cairo_paint(cr);
+    cairo_destroy(cr);
+    cairo_surface_destroy(recording);
+}
+
+static void qv_canvas_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
+{
+    QvCanvas *self = QV_CANVAS(widget);
+    if (!self->backdrop)
+        return;
+    QvView view = qv_canvas_view(self), fine = view;
+    fine.width *= gtk_widget_get_scale_factor(widget);
+    fine.height *= gtk_widget_get_scale_factor(widget);
+    if (self->texture && (gdk_texture_get_width(self->texture) != fine.width ||
+                          gdk_texture_get_height(self->texture) != fine.height))
+        g_clear_object(&self->texture);
+    if (!self->texture)
+        self->texture = make_texture(self, &fine);
+    gtk_snapshot_append_texture(snapshot, self->texture,
+                                &GRAPHENE_RECT_INIT(0, 0, view.width, view.height));
+    gtk_snapshot_append_color(
+        snapshot, &(GdkRGBA){1, 1, 1, 0.9F},
+        &GRAPHENE_RECT_INIT(floor(qv_view_x(&view, self->playhead_s)), 0, 1, view.height));
+    if (self->drag.points->len > 0 && self->tool->outline)
+        draw_outline(self, snapshot);
+}
+
+static void qv_canvas_finalize(GObject *object)
+{
+    QvCanvas *self = QV_CANVAS(object);
+    g_clear_object(&self->document);
+    g_clear_object(&self->backdrop);
+    g_clear_object(&self->texture);
+    g_clear_pointer(&self->before, qv_project_free);
+    g_object_unref(self->viewport.time);
+    g_object_unref(self->viewport.pitch);
+    g_array_unref(self->drag.points);
+    qv_overlay_free(self->overlay);
+    G_OBJECT_CLASS(qv_canvas_parent_class)->finalize(object);
+}
+
+static void qv_canvas_class_init(QvCanvasClass *class)
+{
+    G_OBJECT_CLASS(class)->finalize = qv_canvas_finalize;
+    GTK_WIDGET_CLASS(class)->snapshot = qv_canvas_snapshot;
+    gtk_widget_class_set_accessible_role(GTK_WIDGET_CLASS(class), GTK_ACCESSIBLE_ROLE_IMG);
+    g_signal_new("message", QV_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
+                 G_TYPE_STRING);
+    g_signal_new("readout", QV_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
+                 G_TYPE_STRING);
+}
+
+static GtkAdjustment *new_axis(QvCanvas *self)
+{
+    GtkAdjustment *axis = g_object_ref_sink(gtk_adjustment_new(0, 0, 1, 0, 1, 1));
+    g_signal_connect_object(axis, "changed", G_CALLBACK(invalidate), self, G_CONNECT_SWAPPED);
+    g_signal_connect_object(axis, "value-changed", G_CALLBACK(invalidate), self, G_CONNECT_SWAPPED);
+    return axis;
+}
+
+static void qv_canvas_init(QvCanvas *self)
+{
+    self->viewport = (QvViewport){new_axis(self), new_axis(self), 1000};
+    self->overlay = qv_overlay_new();
+    self->drag.options = QV_TOOL_OPTIONS_DEFAULT;
+    self->drag.points = g_array_new(FALSE, FALSE, sizeof(QvPoint));
+    gtk_widget_set_overflow(GTK_WIDGET(self), GTK_OVERFLOW_HIDDEN);
+    gtk_widget_set_focusable(GTK_WIDGET(self), TRUE);
+    qv_canvas_set_tool(self, qv_tools[0]);
+    qv_canvas_init_input(self);
+}
+
+gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **error)
+{
+    QvSource *source = qv_document_source(document);
+    self->backdrop = qv_backdrop_new(source, &qv_document_project(document)->transform, error);
+    if (!self->backdrop)
+        return FALSE;
+    self->document = g_object_ref(document);
+    g_signal_connect_object(self->backdrop, "changed", G_CALLBACK(invalidate), self,
+                            G_CONNECT_SWAPPED);
+    g_signal_connect_object(document, "state-changed", G_CALLBACK(invalidate), self,
+                            G_CONNECT_SWAPPED);
+    QvPicture *picture = qv_backdrop_picture(self->backdrop);
+    qv_viewport_reset(&self->viewport, &(QvView){.end_s = qv_source_duration_s(source),
+                                                 .low_hz = qv_picture_low_hz(picture),
+                                                 .high_hz = qv_picture_high_hz(picture)});
+    return TRUE;
+}
+
+QvViewport *qv_canvas_viewport(QvCanvas *self)
+{
+    return &self->viewport;
+}
+
+void qv_canvas_set_tool(QvCanvas *self, const QvTool *tool)
+{
+    g_clear_pointer(&self->before, qv_project_free);
+    self->tool = tool;
+    gtk_widget_set_cursor_from_name(GTK_WIDGET(self), tool->cursor);
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+void qv_canvas_set_options(QvCanvas *self, QvToolOptions options)
+{
+    self->drag.options = options;
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+void qv_canvas_set_playhead(QvCanvas *self, double time_s)
+{
+    self->playhead_s = time_s;
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}

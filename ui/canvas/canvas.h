@@ -1,0 +1,19 @@
+/* The picture: the spectrogram, the layers' overlays, the playhead and the tool's outline.
+ * Emits "message" and "readout", each with a string for the user. */
+#pragma once
+
+#include "canvas/viewport.h"
+#include "document.h"
+#include "tools/tool.h"
+
+#define QV_TYPE_CANVAS (qv_canvas_get_type())
+G_DECLARE_FINAL_TYPE(QvCanvas, qv_canvas, QV, CANVAS, GtkWidget)
+
+/* Once. Fails if the project's transform does not suit the recording. */
+gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **error);
+
+QvViewport *qv_canvas_viewport(QvCanvas *self);
+QvView qv_canvas_view(QvCanvas *self);
+void qv_canvas_set_tool(QvCanvas *self, const QvTool *tool);
+void qv_canvas_set_options(QvCanvas *self, QvToolOptions options);
+void qv_canvas_set_playhead(QvCanvas *self, double time_s);

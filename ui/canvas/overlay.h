@@ -1,0 +1,22 @@
+/* Tints the picture with each layer's mask. It keeps the masks as pixels, and draws again only the
+ * lines that a changed mark reaches. */
+#pragma once
+
+#include "edit/mask.h"
+#include "edit/project.h"
+#include "picture/view.h"
+
+typedef struct QvOverlay QvOverlay;
+
+QvOverlay *qv_overlay_new(void);
+void qv_overlay_free(QvOverlay *overlay);
+
+typedef struct {
+    const QvProject *project;
+    int selected;
+    QvMaskExtent extent;
+    QvView view;
+} QvOverlayScene;
+
+/* Draws over pixels[height][width]. */
+void qv_overlay_draw(QvOverlay *overlay, const QvOverlayScene *scene, guint32 *pixels);

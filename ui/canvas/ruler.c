@@ -1,0 +1,131 @@
+#include "canvas/ruler.h"
+
+#include "picture/axis.h"
+
+#define KEYS_WIDTH 14
+
+struct _QvRuler {
+    GtkDrawingArea parent;
+    const QvViewport *viewport;
+};
+
+G_DEFINE_FINAL_TYPE(QvRuler, qv_ruler, GTK_TYPE_DRAWING_AREA)
+
+static QvView ruler_view(QvRuler *self)
+{
+    return qv_viewport_view(self->viewport, gtk_widget_get_width(GTK_WIDGET(self)),
+                            gtk_widget_get_height(GTK_WIDGET(self)));
+}
+
+static void set_ink(GtkDrawingArea *area, cairo_t *cr, double opacity)
+{
+    GdkRGBA ink;
+    gtk_style_context_get_color(gtk_widget_get_style_context(GTK_WIDGET(area)), &ink);
+    cairo_set_source_rgba(cr, ink.red, ink.green, ink.blue, ink.alpha * opacity);
+}
+
+/* Centred on y. `align` is 0 for text that starts at x, and 1 for text that ends there. */
+static void draw_text(GtkDrawingArea *area, cairo_t *cr, graphene_point_t at, double align,
+                      const char *text)
+{
+    g_autoptr(PangoLayout) layout = gtk_widget_create_pango_layout(GTK_WIDGET(area), text);
+    int width = 0, height = 0;
+    pango_layout_get_pixel_size(layout, &width, &height);
+    double y = MAX(0, MIN(at.y - height / 2.0, gtk_widget_get_height(GTK_WIDGET(area)) - height));
+    cairo_move_to(cr, round(at.x - align * width), round(y));
+    pango_cairo_show_layout(cr, layout);
+    cairo_new_path(cr);
+}
+
+static void draw_time(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int width, int height,
+                      G_GNUC_UNUSED gpointer data)
+{
+    QvView view = ruler_view(QV_RULER(area));
+    g_autoptr(GArray) ticks = qv_axis_time_ticks(&view, 80);
+    for (guint i = 0; i < ticks->len; i++) {
+        const QvTick *tick = &g_array_index(ticks, QvTick, i);
+        set_ink(area, cr, 0.4);
+        cairo_rectangle(cr, floor(tick->position), height, 1, *tick->label.text ? 6 - height : -4);
+        cairo_fill(cr);
+        set_ink(area, cr, 0.85);
+        if (*tick->label.text)
+            draw_text(area, cr, GRAPHENE_POINT_INIT(tick->position + 5, height / 2.0 - 1), 0,
+                      tick->label.text);
+    }
+}
+
+static void draw_keys(cairo_t *cr, const QvView *view)
+{
+    double left = view->width - KEYS_WIDTH;
+    cairo_set_source_rgb(cr, 0.82, 0.82, 0.84);
+    cairo_rectangle(cr, left, 0, KEYS_WIDTH, view->height);
+    cairo_fill(cr);
+    for (int note = (int)qv_hz_note(view->low_hz) - 1; qv_note_hz(note - 1) < view->high_hz;
+         note++) {
+        int degree = (note % 12 + 12) % 12;
+        double top = qv_view_y(view, qv_note_hz(note + 0.5)),
+               bottom = qv_view_y(view, qv_note_hz(note - 0.5));
+        if (strchr(qv_label_note(note).text, "♯"[0])) {
+            cairo_rectangle(cr, left, round(top), KEYS_WIDTH - 5, round(bottom) - round(top));
+            cairo_rectangle(cr, left, floor((top + bottom) / 2), KEYS_WIDTH, 0.5);
+        } else if (degree == 0 || degree == 5) {
+            cairo_rectangle(cr, left, floor(bottom), KEYS_WIDTH, 0.5);
+        }
+    }
+    cairo_set_source_rgb(cr, 0.14, 0.14, 0.16);
+    cairo_fill(cr);
+}
+
+static void draw_pitch(GtkDrawingArea *area, cairo_t *cr, int width, G_GNUC_UNUSED int height,
+                       G_GNUC_UNUSED gpointer data)
+{
+    QvView view = ruler_view(QV_RULER(area));
+    draw_keys(cr, &view);
+    g_autoptr(GArray) ticks = qv_axis_note_ticks(&view, 26);
+    for (guint i = 0; i < ticks->len; i++) {
+        const QvTick *tick = &g_array_index(ticks, QvTick, i);
+        set_ink(area, cr, 0.55);
+        draw_text(area, cr, GRAPHENE_POINT_INIT(width - KEYS_WIDTH - 35, tick->position), 1,
+                  tick->detail.text);
+        cairo_rectangle(cr, width - KEYS_WIDTH - 3, floor(tick->position), 3, 1);
+        cairo_fill(cr);
+        set_ink(area, cr, 0.9);
+        draw_text(area, cr, GRAPHENE_POINT_INIT(width - KEYS_WIDTH - 6, tick->position), 1,
+                  tick->label.text);
+    }
+}
+
+static void on_press(QvRuler *self, double x)
+{
+    QvView view = ruler_view(self);
+    g_signal_emit_by_name(self, "seek", qv_view_time_s(&view, x));
+}
+
+static void qv_ruler_class_init(G_GNUC_UNUSED QvRulerClass *class)
+{
+    g_signal_new("seek", QV_TYPE_RULER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
+                 G_TYPE_DOUBLE);
+}
+
+static void qv_ruler_init(QvRuler *self)
+{
+    gtk_widget_add_css_class(GTK_WIDGET(self), "ruler");
+}
+
+void qv_ruler_attach(QvRuler *self, const QvViewport *viewport, GtkOrientation orientation)
+{
+    gboolean is_time = orientation == GTK_ORIENTATION_HORIZONTAL;
+    GtkAdjustment *axis = is_time ? viewport->time : viewport->pitch;
+    self->viewport = viewport;
+    gtk_drawing_area_set_draw_func(GTK_DRAWING_AREA(self), is_time ? draw_time : draw_pitch, NULL,
+                                   NULL);
+    g_signal_connect_object(axis, "changed", G_CALLBACK(gtk_widget_queue_draw), self,
+                            G_CONNECT_SWAPPED);
+    g_signal_connect_object(axis, "value-changed", G_CALLBACK(gtk_widget_queue_draw), self,
+                            G_CONNECT_SWAPPED);
+    if (!is_time)
+        return;
+    GtkGesture *drag = gtk_gesture_drag_new();
+    g_signal_connect_swapped(drag, "drag-begin", G_CALLBACK(on_press), self);
+    gtk_widget_add_controller(GTK_WIDGET(self), GTK_EVENT_CONTROLLER(drag));
+}

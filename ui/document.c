@@ -1,0 +1,193 @@
+#include "document.h"
+
+#include "base/error.h"
+#include "edit/history.h"
+#include "edit/project-file.h"
+#include "render/export.h"
+
+#include <glib/gi18n.h>
+
+struct _QvDocument {
+    GObject parent;
+    QvSource *source;
+    QvHistory *history;
+    char *path;
+    char *sound_path; /* the file that holds the source */
+    int selected;
+    guint last_gesture;
+};
+
+G_DEFINE_FINAL_TYPE(QvDocument, qv_document, G_TYPE_OBJECT)
+
+static void qv_document_finalize(GObject *object)
+{
+    QvDocument *self = QV_DOCUMENT(object);
+    qv_source_unref(self->source);
+    qv_history_free(self->history);
+    g_free(self->path);
+    g_free(self->sound_path);
+    G_OBJECT_CLASS(qv_document_parent_class)->finalize(object);
+}
+
+static void qv_document_class_init(QvDocumentClass *class)
+{
+    G_OBJECT_CLASS(class)->finalize = qv_document_finalize;
+    g_signal_new("changed", QV_TYPE_DOCUMENT, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
+                 0);
+    g_signal_new("state-changed", QV_TYPE_DOCUMENT, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
+                 G_TYPE_NONE, 0);
+}
+
+static void qv_document_init(G_GNUC_UNUSED QvDocument *self)
+{
+}
+
+QvDocument *qv_document_new(QvSource *source, QvProject *project, const char *path)
+{
+    QvDocument *self = g_object_new(QV_TYPE_DOCUMENT, NULL);
+    if (qv_project_n_layers(project) == 0)
+        qv_project_insert_layer(project, 0, NULL);
+    self->source = qv_source_ref(source);
+    self->history = qv_history_new(project);
+    self->path = g_strdup(path);
+    self->sound_path = g_strdup(qv_source_path(source));
+    return self;
+}
+
+QvSource *qv_document_source(QvDocument *self)
+{
+    return self->source;
+}
+
+const QvProject *qv_document_project(QvDocument *self)
+{
+    return qv_history_current(self->history);
+}
+
+const char *qv_document_path(QvDocument *self)
+{
+    return self->path;
+}
+
+char *qv_document_title(QvDocument *self)
+{
+    const char *path = self->path ? self->path : self->sound_path;
+    return path ? g_filename_display_basename(path) : g_strdup(_("Demo"));
+}
+
+QvProject *qv_document_copy(QvDocument *self)
+{
+    return qv_project_copy(qv_document_project(self));
+}
+
+guint qv_document_new_gesture(QvDocument *self)
+{
+    return ++self->last_gesture;
+}
+
+static guint selected_id(QvDocument *self)
+{
+    const QvLayer *layer = qv_document_selected_layer(self);
+    return layer ? layer->id : 0;
+}
+
+/* The selection follows its layer, or falls to a neighbour if that has gone. */
+static void announce(QvDocument *self, guint was_selected)
+{
+    int n_layers = qv_project_n_layers(qv_document_project(self));
+    int found =
+        was_selected ? qv_project_find_layer(qv_document_project(self), was_selected) : n_layers;
+    self->selected = found >= 0 ? found : MAX(0, MIN(self->selected, n_layers - 1));
+    g_signal_emit_by_name(self, "changed");
+    g_signal_emit_by_name(self, "state-changed");
+}
+
+void qv_document_commit(QvDocument *self, QvProject *project, guint gesture)
+{
+    guint id = selected_id(self);
+    qv_history_push(self->history, project, gesture);
+    announce(self, id);
+}
+
+gboolean qv_document_can_undo(QvDocument *self)
+{
+    return qv_history_can_undo(self->history);
+}
+
+gboolean qv_document_can_redo(QvDocument *self)
+{
+    return qv_history_can_redo(self->history);
+}
+
+void qv_document_undo(QvDocument *self)
+{
+    guint id = selected_id(self);
+    qv_history_undo(self->history);
+    announce(self, id);
+}
+
+void qv_document_redo(QvDocument *self)
+{
+    guint id = selected_id(self);
+    qv_history_redo(self->history);
+    announce(self, id);
+}
+
+int qv_document_selected(QvDocument *self)
+{
+    return self->selected;
+}
+
+const QvLayer *qv_document_selected_layer(QvDocument *self)
+{
+    const QvProject *project = qv_document_project(self);
+    return self->selected < qv_project_n_layers(project) ? qv_project_layer(project, self->selected)
+                                                         : NULL;
+}
+
+void qv_document_select(QvDocument *self, int stem)
+{
+    if (stem == self->selected)
+        return;
+    self->selected = stem;
+    g_signal_emit_by_name(self, "state-changed");
+}
+
+gboolean qv_document_is_modified(QvDocument *self)
+{
+    return qv_history_is_modified(self->history);
+}
+
+static gboolean save_sound_beside(QvDocument *self, const char *path, GError **error)
+{
+    g_autofree char *sound_path = g_strconcat(path, ".wav", NULL);
+    for (int number = 2; g_file_test(sound_path, G_FILE_TEST_EXISTS); number++) {
+        g_free(sound_path);
+        sound_path = g_strdup_printf("%s %d.wav", path, number);
+    }
+    g_autoptr(QvProject) untouched = qv_project_new();
+    double clipped_peak = 0;
+    if (!qv_export(self->source, untouched, &(QvExport){.path = sound_path}, &clipped_peak, error))
+        return FALSE;
+    self->sound_path = g_steal_pointer(&sound_path);
+    return TRUE;
+}
+
+gboolean qv_document_save(QvDocument *self, const char *path, GError **error)
+{
+    if (g_strcmp0(path, self->sound_path) == 0)
+        return qv_error_set(error, QV_ERROR_IO, path,
+                            _("this is the recording; give the project another name"));
+    if (!self->sound_path && !save_sound_beside(self, path, error))
+        return FALSE;
+    g_autoptr(QvProject) project = qv_document_copy(self);
+    g_free(project->source_path);
+    project->source_path = g_strdup(self->sound_path);
+    if (!qv_project_save(project, path, error))
+        return FALSE;
+    g_autofree char *earlier = self->path; /* `path` may be this very string */
+    self->path = g_strdup(path);
+    qv_history_mark_saved(self->history);
+    g_signal_emit_by_name(self, "state-changed");
+    return TRUE;
+}

@@ -1,0 +1,40 @@
+/* An open recording with its project and history. Everything in the window follows its signals:
+ * "changed" when the project is another, and "state-changed" when the selection, the file or
+ * whether it is modified may be. */
+#pragma once
+
+#include "edit/project.h"
+#include "io/source.h"
+
+#include <glib-object.h>
+
+#define QV_TYPE_DOCUMENT (qv_document_get_type())
+G_DECLARE_FINAL_TYPE(QvDocument, qv_document, QV, DOCUMENT, GObject)
+
+/* Takes `project`. `path` is its file, or NULL if it has none yet. */
+QvDocument *qv_document_new(QvSource *source, QvProject *project, const char *path);
+
+QvSource *qv_document_source(QvDocument *self);
+const QvProject *qv_document_project(QvDocument *self);
+const char *qv_document_path(QvDocument *self);
+char *qv_document_title(QvDocument *self);
+
+/* To edit, change a copy and commit it; the document takes it. Commits in a row with the same
+ * gesture, unless it is 0, are one undo step. */
+QvProject *qv_document_copy(QvDocument *self);
+guint qv_document_new_gesture(QvDocument *self);
+void qv_document_commit(QvDocument *self, QvProject *project, guint gesture);
+
+gboolean qv_document_can_undo(QvDocument *self);
+gboolean qv_document_can_redo(QvDocument *self);
+void qv_document_undo(QvDocument *self);
+void qv_document_redo(QvDocument *self);
+
+/* The selected stem: a layer's index, or the number of layers for the remainder. */
+int qv_document_selected(QvDocument *self);
+const QvLayer *qv_document_selected_layer(QvDocument *self); /* NULL for the remainder */
+void qv_document_select(QvDocument *self, int stem);
+
+gboolean qv_document_is_modified(QvDocument *self);
+/* A sound that is in no file, as the demo's is, is written beside the project. */
+gboolean qv_document_save(QvDocument *self, const char *path, GError **error);

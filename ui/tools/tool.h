@@ -1,0 +1,49 @@
+/* A tool turns a drag on the picture into an edit. Tools know no toolkit. */
+#pragma once
+
+#include "edit/project.h"
+#include "picture/view.h"
+
+#include <cairo.h>
+
+/* What the tool bar sets. */
+typedef struct {
+    double size; /* the brush's diameter, in pixels */
+    double hardness, strength;
+    int harmonics;
+} QvToolOptions;
+
+#define QV_TOOL_OPTIONS_DEFAULT                                                                    \
+    ((QvToolOptions){.size = 32, .hardness = 0.6, .strength = 1, .harmonics = 1})
+
+/* A drag so far. Hovering is a drag of one point. */
+typedef struct {
+    QvView view;
+    QvToolOptions options;
+    GArray *points; /* QvPoint, from the press to the pointer */
+    gboolean shift, control;
+    int layer; /* the selected one */
+} QvDrag;
+
+typedef struct {
+    const char *name, *label, *hint, *icon, *key, *cursor;
+    /* Makes the whole drag's edit in `project`, a copy of the one from before the press.
+     * Returns FALSE if it has made none. */
+    gboolean (*apply)(const QvDrag *drag, QvProject *project);
+    /* Adds to the path what shows under the pointer. May be NULL. */
+    void (*outline)(const QvDrag *drag, cairo_t *cr);
+} QvTool;
+
+extern const QvTool qv_brush_tool, qv_eraser_tool, qv_box_tool;
+/* In the tool bar's order, ending with NULL. */
+extern const QvTool *const qv_tools[];
+
+const QvTool *qv_tool_find(const char *name);
+
+QvPoint qv_drag_start(const QvDrag *drag);
+QvPoint qv_drag_end(const QvDrag *drag);
+double qv_drag_pixels_between(const QvDrag *drag, QvPoint a, QvPoint b);
+/* A mark with the drag's strength and harmonics. */
+QvMark *qv_drag_new_mark(const QvDrag *drag, QvMarkType type);
+/* The drag's points, about `spacing` pixels apart or more, and its end. */
+void qv_drag_copy_points(const QvDrag *drag, double spacing, GArray *points);

@@ -1,0 +1,180 @@
+#include "window/editor-private.h"
+#include "window/layer-list.h"
+
+#include <glib/gi18n.h>
+
+#define ZOOM_STEP 1.6
+#define SIZE_STEP 1.25
+
+G_DEFINE_FINAL_TYPE(QvEditor, qv_editor, ADW_TYPE_BIN)
+
+void qv_editor_add_commands(QvEditor *self, const QvCommand *commands, size_t n_commands)
+{
+    for (size_t i = 0; i < n_commands; i++) {
+        g_autoptr(GSimpleAction) action = g_simple_action_new(commands[i].name, NULL);
+        g_signal_connect_object(action, "activate", G_CALLBACK(commands[i].run), self,
+                                G_CONNECT_SWAPPED);
+        g_action_map_add_action(G_ACTION_MAP(self->actions), G_ACTION(action));
+    }
+}
+
+void qv_editor_tell(QvEditor *self, const char *message)
+{
+    g_signal_emit_by_name(self, "message", message);
+}
+
+static void zoom_in(QvEditor *self)
+{
+    qv_viewport_zoom(qv_canvas_viewport(self->canvas)->time, ZOOM_STEP, 0.5);
+}
+
+static void zoom_out(QvEditor *self)
+{
+    qv_viewport_zoom(qv_canvas_viewport(self->canvas)->time, 1 / ZOOM_STEP, 0.5);
+}
+
+static void zoom_to_fit(QvEditor *self)
+{
+    qv_viewport_show(qv_canvas_viewport(self->canvas)->time, 0, INFINITY);
+    qv_viewport_show(qv_canvas_viewport(self->canvas)->pitch, 0, INFINITY);
+}
+
+static void enlarge_brush(QvEditor *self)
+{
+    gtk_adjustment_set_value(self->size, ceil(gtk_adjustment_get_value(self->size) * SIZE_STEP));
+}
+
+static void shrink_brush(QvEditor *self)
+{
+    gtk_adjustment_set_value(self->size, floor(gtk_adjustment_get_value(self->size) / SIZE_STEP));
+}
+
+static void on_option(QvEditor *self)
+{
+    qv_canvas_set_options(self->canvas,
+                          (QvToolOptions){
+                              .size = gtk_adjustment_get_value(self->size),
+                              .hardness = gtk_adjustment_get_value(self->hardness) / 100,
+                              .strength = gtk_adjustment_get_value(self->strength) / 100,
+                              .harmonics = (int)gtk_adjustment_get_value(self->harmonics),
+                          });
+}
+
+static void on_tool(GSimpleAction *action, GVariant *name, gpointer data)
+{
+    const QvTool *tool = qv_tool_find(g_variant_get_string(name, NULL));
+    g_return_if_fail(tool);
+    g_simple_action_set_state(action, name);
+    qv_canvas_set_tool(QV_EDITOR(data)->canvas, tool);
+}
+
+static void add_tool_buttons(QvEditor *self)
+{
+    const GActionEntry entry = {
+        .name = "tool", .parameter_type = "s", .state = "'brush'", .change_state = on_tool};
+    g_action_map_add_action_entries(G_ACTION_MAP(self->actions), &entry, 1, self);
+    for (const QvTool *const *each = qv_tools; *each; each++) {
+        const QvTool *tool = *each;
+        g_autofree char *tip = g_strdup_printf("%s (%c)\n%s", _(tool->label),
+                                               g_ascii_toupper(*tool->key), _(tool->hint));
+        GtkWidget *button =
+            g_object_new(GTK_TYPE_TOGGLE_BUTTON, "icon-name", tool->icon, "tooltip-text", tip,
+                         "has-frame", FALSE, "focus-on-click", FALSE, NULL);
+        gtk_actionable_set_action_target(GTK_ACTIONABLE(button), "s", tool->name);
+        gtk_actionable_set_action_name(GTK_ACTIONABLE(button), "editor.tool");
+        gtk_accessible_update_property(GTK_ACCESSIBLE(button), GTK_ACCESSIBLE_PROPERTY_LABEL,
+                                       _(tool->label), -1);
+        gtk_box_append(self->tool_box, button);
+    }
+}
+
+static void qv_editor_dispose(GObject *object)
+{
+    QvEditor *self = QV_EDITOR(object);
+    g_clear_object(&self->player);
+    gtk_widget_dispose_template(GTK_WIDGET(self), QV_TYPE_EDITOR);
+    G_OBJECT_CLASS(qv_editor_parent_class)->dispose(object);
+    g_clear_object(&self->actions);
+    g_clear_object(&self->document);
+}
+
+static void qv_editor_class_init(QvEditorClass *class)
+{
+    GtkWidgetClass *widget = GTK_WIDGET_CLASS(class);
+    G_OBJECT_CLASS(class)->dispose = qv_editor_dispose;
+    g_signal_new("message", QV_TYPE_EDITOR, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
+                 G_TYPE_STRING);
+    g_type_ensure(QV_TYPE_CANVAS);
+    g_type_ensure(QV_TYPE_RULER);
+    gtk_widget_class_set_template_from_resource(widget, "/app/qanvas/Qanvas/editor.ui");
+#define BIND(child) gtk_widget_class_bind_template_child(widget, QvEditor, child)
+    BIND(canvas);
+    BIND(time_ruler);
+    BIND(pitch_ruler);
+    BIND(time_scrollbar);
+    BIND(pitch_scrollbar);
+    BIND(tool_box);
+    BIND(size);
+    BIND(hardness);
+    BIND(strength);
+    BIND(harmonics);
+    BIND(layers);
+    BIND(play_button);
+    BIND(clock);
+    BIND(readout);
+    BIND(no_device);
+#undef BIND
+    gtk_widget_class_bind_template_callback(widget, on_option);
+}
+
+static void qv_editor_init(QvEditor *self)
+{
+    static const QvCommand COMMANDS[] = {
+        {"zoom-in", zoom_in},           {"zoom-out", zoom_out},
+        {"zoom-to-fit", zoom_to_fit},   {"enlarge-brush", enlarge_brush},
+        {"shrink-brush", shrink_brush},
+    };
+    gtk_widget_init_template(GTK_WIDGET(self));
+    self->actions = g_simple_action_group_new();
+    qv_editor_add_commands(self, COMMANDS, G_N_ELEMENTS(COMMANDS));
+    add_tool_buttons(self);
+    on_option(self);
+
+    QvViewport *viewport = qv_canvas_viewport(self->canvas);
+    qv_ruler_attach(self->time_ruler, viewport, GTK_ORIENTATION_HORIZONTAL);
+    qv_ruler_attach(self->pitch_ruler, viewport, GTK_ORIENTATION_VERTICAL);
+    gtk_scrollbar_set_adjustment(self->time_scrollbar, viewport->time);
+    gtk_scrollbar_set_adjustment(self->pitch_scrollbar, viewport->pitch);
+    g_signal_connect_object(self->canvas, "message", G_CALLBACK(qv_editor_tell), self,
+                            G_CONNECT_SWAPPED);
+    g_signal_connect_object(self->canvas, "readout", G_CALLBACK(gtk_label_set_text), self->readout,
+                            G_CONNECT_SWAPPED);
+}
+
+QvEditor *qv_editor_new(QvDocument *document, GError **error)
+{
+    g_autoptr(QvEditor) self = g_object_ref_sink(g_object_new(QV_TYPE_EDITOR, NULL));
+    if (!qv_canvas_set_document(self->canvas, document, error))
+        return NULL;
+    self->document = g_object_ref(document);
+    qv_layer_list_attach(self->layers, document);
+    qv_editor_init_layer_commands(self);
+    qv_editor_init_transport(self);
+    return g_steal_pointer(&self);
+}
+
+void qv_editor_start(QvEditor *self)
+{
+    gtk_widget_grab_focus(GTK_WIDGET(self->canvas));
+    qv_player_open_device(self->player, NULL);
+}
+
+QvDocument *qv_editor_document(QvEditor *self)
+{
+    return self->document;
+}
+
+GActionGroup *qv_editor_actions(QvEditor *self)
+{
+    return G_ACTION_GROUP(self->actions);
+}

@@ -1,0 +1,153 @@
+#include "window/layer-row.h"
+
+#include <glib/gi18n.h>
+
+/* Changes to one control that follow each other this closely are one undo step. */
+#define GESTURE_GAP_US 700000
+
+struct _QvLayerRow {
+    GtkListBoxRow parent;
+    QvDocument *document; /* outlives the row */
+    GtkDrawingArea *swatch;
+    GtkLabel *name, *summary;
+    GtkToggleButton *mute, *solo;
+    GtkAdjustment *gain, *semitones;
+    GtkRevealer *details;
+    GtkWidget *layer_controls;
+    gboolean refreshing, held;
+    gpointer last_control;
+    gint64 last_change_us;
+    guint gesture;
+};
+
+G_DEFINE_FINAL_TYPE(QvLayerRow, qv_layer_row, GTK_TYPE_LIST_BOX_ROW)
+
+static int stem_of(QvLayerRow *self)
+{
+    return gtk_list_box_row_get_index(GTK_LIST_BOX_ROW(self));
+}
+
+static QvLayer *layer_in(QvLayerRow *self, const QvProject *project)
+{
+    return stem_of(self) < qv_project_n_layers(project) ? qv_project_layer(project, stem_of(self))
+                                                        : NULL;
+}
+
+static guint gesture_for(QvLayerRow *self, gpointer control)
+{
+    gint64 now_us = g_get_monotonic_time();
+    gboolean goes_on = self->held || now_us - self->last_change_us < GESTURE_GAP_US;
+    if (control != self->last_control || !GTK_IS_ADJUSTMENT(control) || !goes_on)
+        self->gesture = qv_document_new_gesture(self->document);
+    self->last_control = control;
+    self->last_change_us = now_us;
+    return self->gesture;
+}
+
+/* A press or release anywhere in the row ends a gesture, and a drag holds one open. */
+static gboolean on_event(QvLayerRow *self, GdkEvent *event)
+{
+    GdkEventType type = gdk_event_get_event_type(event);
+    if (type == GDK_BUTTON_PRESS || type == GDK_BUTTON_RELEASE) {
+        self->held = type == GDK_BUTTON_PRESS;
+        if (self->held)
+            self->last_control = NULL;
+    }
+    return GDK_EVENT_PROPAGATE;
+}
+
+static void on_control(QvLayerRow *self, gpointer control)
+{
+    if (self->refreshing)
+        return;
+    QvProject *project = qv_document_copy(self->document);
+    QvMix *mix = qv_project_mix(project, stem_of(self));
+    QvLayer *layer = layer_in(self, project);
+    mix->mute = gtk_toggle_button_get_active(self->mute);
+    mix->solo = gtk_toggle_button_get_active(self->solo);
+    if (control == self->gain)
+        mix->gain_db = round(gtk_adjustment_get_value(self->gain) * 10) / 10;
+    if (layer && control == self->semitones)
+        layer->semitones = gtk_adjustment_get_value(self->semitones);
+    qv_document_commit(self->document, project, gesture_for(self, control));
+}
+
+static void draw_swatch(G_GNUC_UNUSED GtkDrawingArea *area, cairo_t *cr, int width, int height,
+                        gpointer data)
+{
+    QvLayerRow *self = data;
+    const QvLayer *layer = layer_in(self, qv_document_project(self->document));
+    cairo_arc(cr, width / 2.0, height / 2.0, 6, 0, 2 * G_PI);
+    if (layer) {
+        guint32 colour = layer->colour;
+        cairo_set_source_rgb(cr, (colour >> 16) / 255.0, (colour >> 8 & 255) / 255.0,
+                             (colour & 255) / 255.0);
+        cairo_fill_preserve(cr);
+    }
+    cairo_set_source_rgba(cr, 0.5, 0.5, 0.5, 0.7);
+    cairo_set_line_width(cr, 1);
+    cairo_stroke(cr);
+}
+
+static char *summary_of(const QvMix *mix, const QvLayer *layer)
+{
+    GString *text = g_string_new(NULL);
+    if (mix->gain_db != 0)
+        g_string_append_printf(text, _("%+g dB "), mix->gain_db);
+    if (layer && layer->semitones != 0)
+        g_string_append_printf(text, _(" %+.3g st"), layer->semitones);
+    return g_string_free(text, FALSE);
+}
+
+void qv_layer_row_refresh(QvLayerRow *self)
+{
+    const QvProject *project = qv_document_project(self->document);
+    const QvLayer *layer = layer_in(self, project);
+    const QvMix *mix = layer ? &layer->mix : &project->remainder;
+    gboolean selected = stem_of(self) == qv_document_selected(self->document);
+    g_autofree char *summary = summary_of(mix, layer);
+    self->refreshing = TRUE;
+    gtk_label_set_text(self->name, layer ? layer->name : _("Remainder"));
+    gtk_label_set_text(self->summary, selected ? "" : summary);
+    gtk_toggle_button_set_active(self->mute, mix->mute);
+    gtk_toggle_button_set_active(self->solo, mix->solo);
+    gtk_adjustment_set_value(self->gain, mix->gain_db);
+    gtk_adjustment_set_value(self->semitones, layer ? layer->semitones : 0);
+    gtk_widget_set_visible(self->layer_controls, layer != NULL);
+    gtk_revealer_set_reveal_child(self->details, selected);
+    gtk_widget_queue_draw(GTK_WIDGET(self->swatch));
+    self->refreshing = FALSE;
+}
+
+static void qv_layer_row_class_init(QvLayerRowClass *class)
+{
+    GtkWidgetClass *widget = GTK_WIDGET_CLASS(class);
+    gtk_widget_class_set_template_from_resource(widget, "/app/qanvas/Qanvas/layer-row.ui");
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, swatch);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, name);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, summary);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, mute);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, solo);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, gain);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, semitones);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, details);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, layer_controls);
+    gtk_widget_class_bind_template_callback(widget, on_control);
+}
+
+static void qv_layer_row_init(QvLayerRow *self)
+{
+    gtk_widget_init_template(GTK_WIDGET(self));
+    gtk_drawing_area_set_draw_func(self->swatch, draw_swatch, self, NULL);
+    GtkEventController *events = gtk_event_controller_legacy_new();
+    gtk_event_controller_set_propagation_phase(events, GTK_PHASE_CAPTURE);
+    g_signal_connect_swapped(events, "event", G_CALLBACK(on_event), self);
+    gtk_widget_add_controller(GTK_WIDGET(self), events);
+}
+
+GtkWidget *qv_layer_row_new(QvDocument *document)
+{
+    QvLayerRow *self = g_object_new(QV_TYPE_LAYER_ROW, NULL);
+    self->document = document;
+    return GTK_WIDGET(self);
+}

@@ -1,0 +1,49 @@
+/* Shared by window.c and the files of its commands. */
+#pragma once
+
+#include "window/editor.h"
+#include "window/window.h"
+
+typedef void (*QvWindowStep)(QvWindow *self);
+
+struct _QvWindow {
+    AdwApplicationWindow parent;
+    AdwWindowTitle *title;
+    AdwToastOverlay *toasts;
+    GtkStack *pages;
+    AdwBin *editor_page;
+    GtkWidget *export_bar;
+    GtkProgressBar *export_progress;
+
+    QvEditor *editor; /* NULL on the start page */
+    AdwToast *toast;  /* the last one shown */
+    GtkFileChooserNative *chooser;
+    void (*on_chosen)(QvWindow *self, const char *path);
+    QvWindowStep after_saving;
+    char *path_to_open; /* NULL for the demo */
+    GCancellable *loading, *exporting;
+    gboolean may_close;
+};
+
+QvDocument *qv_window_document(QvWindow *self); /* NULL on the start page */
+void qv_window_set_editor(QvWindow *self, QvEditor *editor);
+void qv_window_update(QvWindow *self);
+
+/* Both take plain text. A toast passes; a failure waits to be read. */
+void qv_window_tell(QvWindow *self, const char *message);
+void qv_window_fail(QvWindow *self, const char *heading, const GError *error);
+
+/* window-files.c */
+void qv_window_choose_to_open(QvWindow *self);
+void qv_window_open_demo(QvWindow *self);
+void qv_window_save(QvWindow *self);
+void qv_window_save_as(QvWindow *self);
+/* Goes on with `then` once the changes are saved or given up. */
+void qv_window_guard_changes(QvWindow *self, QvWindowStep then);
+/* Offers the document's name with `suffix` for its extension. */
+void qv_window_choose_to_write(QvWindow *self, const char *title, const char *suffix,
+                               void (*on_chosen)(QvWindow *self, const char *path));
+
+/* window-export.c */
+void qv_window_export(QvWindow *self);
+void qv_window_cancel_export(QvWindow *self);

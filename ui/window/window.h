@@ -1,0 +1,11 @@
+/* The main window: the start page, or one editor. */
+#pragma once
+
+#include <adwaita.h>
+
+#define QV_TYPE_WINDOW (qv_window_get_type())
+G_DECLARE_FINAL_TYPE(QvWindow, qv_window, QV, WINDOW, AdwApplicationWindow)
+
+QvWindow *qv_window_new(GtkApplication *application);
+/* A recording or a project. It asks first about unsaved changes, and loads in the background. */
+void qv_window_open(QvWindow *self, GFile *file);
