@@ -115,7 +115,7 @@ static void sample_filters(QvBank *bank, int64_t total)
 {
     double bin_hz = bank->params.rate_hz / (double)bank->n_frames;
     g_autofree double *sum = g_new0(double, bank->n_frames / 2 + 1);
-    bank->values = g_new(double, 2 * total);
+    bank->values = g_new0(double, 2 * total);
     bank->values_f = g_new(float, 2 * total);
     int64_t at = 0;
     for (int k = 0; k < bank->n_bands; k++) {

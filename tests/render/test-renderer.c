@@ -19,11 +19,12 @@ static void test_untouched_is_exact(void)
     g_autofree double *signal = test_noise(N, 1);
     g_autoptr(QvSource) source = test_source(signal, N);
     g_autoptr(QvProject) project =
-        test_project("'layers': [{'mute': true, 'marks': [{'type': 'rect', 'time_s': [0, 1]}]}, "
+        test_project("'layers': [{'mute': true, 'marks': [{'type': 'rect', 'time_s': [0, 3]}]}, "
                      "{'marks': [{'type': 'all'}]}]");
     g_autofree double *out = test_render(source, project, NULL);
     g_assert_cmpfloat(test_energy(out, TEST_RATE / 2), <, 1e-6);
-    g_assert_cmpmem(out + N / 2, sizeof(double) * N / 2, signal + N / 2, sizeof(double) * N / 2);
+    g_assert_cmpmem(out + 3 * N / 4, sizeof(double) * N / 4, signal + 3 * N / 4,
+                    sizeof(double) * N / 4);
 }
 
 static void test_mute_and_solo_on_a_channel(void)

@@ -26,7 +26,7 @@ void test_add(const char *path, GTestFunc test)
 void test_write_json(const char *path, const char *json)
 {
     g_autofree char *text = g_strdelimit(g_strdup(json), "'", '"');
-    g_assert_true(g_file_set_contents_full(path, text, -1, G_FILE_SET_CONTENTS_NONE, 0666, NULL));
+    g_assert_true(g_file_set_contents(path, text, -1, NULL));
 }
 
 QvProject *test_project(const char *format, ...)

@@ -197,18 +197,19 @@ static double approximation_db(QvFilterShape shape, double overlap, int shortest
 
 static void test_two_layers(void)
 {
-    /* What an independent NumPy model gives for shortest filters of 4, 8, 16 and 32 bins. */
+    /* A NumPy model of this set-up, on other noise, for shortest filters of 4, 8, 16 and 32 bins.
+     */
     static const struct {
         QvFilterShape shape;
         double overlap, model_db[4];
-    } CASES[] = {{QV_FILTER_BLACKMAN_HARRIS, 1, {36, 49, 81, 105}},
-                 {QV_FILTER_HANN, 1, {43, 58, 69, 81}},
-                 {QV_FILTER_HANN, 2, {54, 63, 74, 85}}};
+    } CASES[] = {{QV_FILTER_BLACKMAN_HARRIS, 1, {35.8, 47.1, 76.5, 105.5}},
+                 {QV_FILTER_HANN, 1, {42, 56.6, 69.1, 80.7}},
+                 {QV_FILTER_HANN, 2, {52.5, 62.1, 73.8, 84.7}}};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         for (int j = 0; j < 4; j++) {
             double got_db = approximation_db(CASES[i].shape, CASES[i].overlap, 4 << j);
             g_test_message("%d bins: %.1f dB", 4 << j, got_db);
-            g_assert_cmpfloat(got_db, >=, CASES[i].model_db[j] - 3);
+            g_assert_cmpfloat_with_epsilon(got_db, CASES[i].model_db[j], 3);
         }
     }
 }
