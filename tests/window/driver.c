@@ -32,8 +32,9 @@ void driver_wait_for_window(const char *title_pattern)
 
 void driver_answer_dialog(const char *title_pattern, const char *text)
 {
-    driver_xdotool("search --sync --onlyvisible --name '%s' windowfocus --sync sleep 1 key ctrl+a",
-                   title_pattern);
+    driver_xdotool(
+        "search --sync --onlyvisible --name '%s' sleep 0.5 windowfocus sleep 0.7 key ctrl+a",
+        title_pattern);
     driver_xdotool("type '%s'", text);
     driver_xdotool(
         "sleep 0.5 key Return sleep 0.5 search --onlyvisible --name 'Qanvas$' windowfocus");
@@ -103,7 +104,7 @@ Driver driver_open(const double *signal, int64_t n_frames, const char *more)
     test_write_json("song.qanvas", json);
     Driver driver = {
         .program = launch((const char *[]){g_getenv("QANVAS"), "song.qanvas", NULL}, "/dev/null")};
-    driver_xdotool("search --sync --onlyvisible --name ^song.qanvas windowfocus --sync sleep 1.5");
+    driver_xdotool("search --sync --onlyvisible --name ^song.qanvas sleep 0.5 windowfocus sleep 1");
     find_axes(&driver);
     return driver;
 }
