@@ -15,7 +15,7 @@ enum {
 typedef struct {
     char *input, *output, *edits, *stems, *format, *engine;
     gboolean dither;
-    int n_threads, width, height;
+    int n_threads, slice_frames, transition_frames, width, height;
     QvSampleFormat sample_format; /* what `format` says */
 } QvCall;
 

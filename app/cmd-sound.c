@@ -21,6 +21,18 @@ static void on_progress(G_GNUC_UNUSED double fraction, gpointer cancellable)
         g_cancellable_cancel(cancellable);
 }
 
+static void print_delay(int64_t delay_frames, G_GNUC_UNUSED gpointer data)
+{
+    g_printerr(_("qanvas-cli: the delay is %lld frames\n"), (long long)delay_frames);
+}
+
+static QvSlicing slicing_of(const QvCall *call, const QvSource *source)
+{
+    int64_t slice = call->slice_frames ? call->slice_frames
+                                       : qv_slicing_default(qv_source_rate_hz(source)).slice_frames;
+    return (QvSlicing){slice, call->transition_frames == -1 ? slice / 4 : call->transition_frames};
+}
+
 static gboolean export_sound(const QvCall *call, QvSource *source, const QvProject *project,
                              GError **error)
 {
@@ -32,11 +44,17 @@ static gboolean export_sound(const QvCall *call, QvSource *source, const QvProje
         .dither = call->dither,
         .render = {.engine =
                        g_strcmp0(call->engine, "whole") == 0 ? QV_ENGINE_WHOLE : QV_ENGINE_SLICED,
-                   .n_threads = call->n_threads},
+                   .n_threads = call->n_threads,
+                   .slicing = slicing_of(call, source)},
         .cancellable = cancellable,
         .progress = on_progress,
+        .started = qv_source_is_stream(source) || call->slice_frames ? print_delay : NULL,
         .data = cancellable,
     };
+    if (!qv_slicing_check(export.render.slicing, error)) {
+        (*error)->domain = G_OPTION_ERROR;
+        return FALSE;
+    }
     /* The first signal ends the export tidily; a second ends the program. */
     struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESETHAND};
     sigaction(SIGINT, &action, NULL);

@@ -1,3 +1,4 @@
+#include "base/memory.h"
 #include "cli.h"
 
 #include <glib/gi18n.h>
@@ -17,7 +18,8 @@ static const Command COMMANDS[] = {
      qv_command_info},
     {"render", "IN -o OUT", N_("Apply edits and write the sound"),
      "take.wav --edits fix.qanvas -o fixed.wav --stems stems",
-     OPTIONS("output", "edits", "stems", "engine", "format", "dither", "threads"),
+     OPTIONS("output", "edits", "stems", "engine", "format", "dither", "threads", "slice",
+             "transition"),
      qv_command_render},
     {"spectrogram", "IN -o OUT.png", N_("Draw the constant-Q picture, after any edits"),
      "song.qanvas -o song.png --width 2400", OPTIONS("output", "edits", "width", "height"),
@@ -48,8 +50,8 @@ void qv_warn_about(const QvSource *source)
 
 static void print_help(void)
 {
-    g_print("%s\n\n",
-            _("Usage: qanvas-cli COMMAND IN [OPTION…]\n\nIN is a recording or a .qanvas project."));
+    g_print("%s\n\n", _("Usage: qanvas-cli COMMAND IN [OPTION…]\n\nIN is a recording or a .qanvas "
+                        "project. For render, - is a WAV stream."));
     for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++)
         g_print("  %-12s %-14s %s\n", COMMANDS[i].name, COMMANDS[i].arguments,
                 _(COMMANDS[i].summary));
@@ -77,6 +79,11 @@ static GOptionContext *options_of(const Command *command, QvCall *call)
          _("Add triangular dither to integer formats"), NULL},
         {"threads", 0, 0, G_OPTION_ARG_INT, &call->n_threads,
          _("Threads (default: one for each processor)"), "N"},
+        {"slice", 0, 0, G_OPTION_ARG_INT, &call->slice_frames,
+         _("Slice length: shorter means less delay and coarser bass (default: about 6 s)"),
+         "FRAMES"},
+        {"transition", 0, 0, G_OPTION_ARG_INT, &call->transition_frames,
+         _("Transition length (default: a quarter of the slice)"), "FRAMES"},
         {"width", 0, 0, G_OPTION_ARG_INT, &call->width, _("Width in pixels (default: 1600)"), "W"},
         {"height", 0, 0, G_OPTION_ARG_INT, &call->height, _("Height in pixels (default: 900)"),
          "H"},
@@ -122,11 +129,14 @@ static gboolean run(int argc, char **argv, QvCall *call, GError **error)
     gboolean has_input = argc == 2 || (argc == 3 && g_str_equal(argv[1], "--"));
     if (!has_input || (g_strv_contains(command->options, "output") && !call->output))
         return qv_wrong_call(error, _("Usage: %s %s"), name, command->arguments);
+    if (g_str_equal(call->input, "-") && command->run != qv_command_render)
+        return qv_wrong_call(error, _("Only render reads a stream"));
     return command->run(call, error);
 }
 
 int main(int argc, char **argv)
 {
+    qv_memory_keep_freed();
     /* In the C locale GLib would print a question mark for all that is not ASCII. */
     if (!setlocale(LC_ALL, "") || g_str_equal(setlocale(LC_CTYPE, NULL), "C"))
         setlocale(LC_CTYPE, "C.UTF-8");
@@ -139,7 +149,7 @@ int main(int argc, char **argv)
         return QV_EXIT_OK;
     }
     signal(SIGXFSZ, SIG_IGN); /* a write past a quota then fails, and is cleaned up */
-    QvCall call = {.width = 1600, .height = 900};
+    QvCall call = {.transition_frames = -1, .width = 1600, .height = 900};
     g_autoptr(GError) error = NULL;
     gboolean ok = run(argc - 1, argv + 1, &call, &error);
     char *texts[] = {call.output, call.edits, call.stems, call.format, call.engine};

@@ -1,3 +1,4 @@
+#include "base/memory.h"
 #include "window/window.h"
 
 #include <glib/gi18n.h>
@@ -35,6 +36,7 @@ static int on_options(G_GNUC_UNUSED GApplication *application, GVariantDict *opt
 
 int main(int argc, char **argv)
 {
+    qv_memory_keep_freed();
     setlocale(LC_ALL, "");
     textdomain(GETTEXT_PACKAGE);
     g_set_application_name("Qanvas");

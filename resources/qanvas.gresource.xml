@@ -9,5 +9,6 @@
     <file alias="icons/scalable/actions/qv-box-symbolic.svg">icons/qv-box-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-brush-symbolic.svg">icons/qv-brush-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-eraser-symbolic.svg">icons/qv-eraser-symbolic.svg</file>
+    <file alias="icons/scalable/actions/qv-move-symbolic.svg">icons/qv-move-symbolic.svg</file>
   </gresource>
 </gresources>

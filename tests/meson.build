@@ -1,5 +1,6 @@
 support_dep = declare_dependency(
-  link_with: static_library('support', 'support/fixtures.c', 'support/signals.c',
+  link_with: static_library('support', 'support/fixtures.c', 'support/measures.c',
+    'support/signals.c',
     dependencies: core_dep,
   ),
   dependencies: core_dep,
@@ -18,7 +19,9 @@ foreach path : [
   'io/test-files',
   'picture/test-picture',
   'render/test-renderer',
+  'render/test-transposition',
   'transform/test-transform',
+  'ui/test-playback',
 ]
   name = path.split('/')[1]
   program = executable(name, path + '.c',
@@ -40,4 +43,7 @@ test('test-window', find_program('window/desktop.sh'),
   timeout: 300,
 )
 
-executable('qanvas-bench', 'bench/bench.c', 'bench/render.c', dependencies: [support_dep, ui_dep])
+executable('qanvas-bench', 'bench/bench.c', 'bench/audition.c', 'bench/render.c',
+  'bench/transposition.c',
+  dependencies: [support_dep, ui_dep],
+)

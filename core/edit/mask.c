@@ -3,6 +3,8 @@
 #include "base/digest.h"
 #include "edit/shape.h"
 
+#define INSTANT_S 1e-7
+
 struct QvMask {
     QvMaskExtent extent;
     GPtrArray *marks; /* keeps the shapes' marks alive */
@@ -113,26 +115,45 @@ static void apply_all(const QvMask *mask, const QvMaskRow *row, float *weights, 
         apply(&g_array_index(mask->shapes, QvShape, i), *row, weights, scratch);
 }
 
-/* The mask in the first or last instant of the recording. */
-static float edge_value(const QvMask *mask, double hz, gboolean at_end)
+static float value_at(const QvMask *mask, double hz, double time_s)
 {
-    const double instant_s = 1e-7;
-    QvMaskRow row = {hz, at_end ? mask->extent.duration_s - instant_s : instant_s, instant_s, 1};
+    QvMaskRow row = {hz, time_s, INSTANT_S, 1};
     float value = 0, scratch = 0;
     apply_all(mask, &row, &value, &scratch);
     return value;
+}
+
+/* Does every shape on the row span all of it, at one weight? */
+static gboolean is_level(const QvMask *mask, const QvMaskRow *row)
+{
+    double start_s = MAX(0, row->start_s - row->step_s);
+    double end_s =
+        MIN(mask->extent.duration_s, row->start_s + (double)row->n_columns * row->step_s);
+    for (guint i = 0; i < mask->shapes->len; i++) {
+        const QvShape *shape = &g_array_index(mask->shapes, QvShape, i);
+        gboolean is_box = shape->mark->type == QV_MARK_ALL || shape->mark->type == QV_MARK_RECT;
+        if (qv_shape_reaches(shape, hz_for(shape, row->hz)) &&
+            !(is_box && shape->time_s.low <= start_s && shape->time_s.high >= end_s))
+            return FALSE;
+    }
+    return start_s < end_s;
 }
 
 QvFill qv_mask_row(const QvMask *mask, const QvMaskRow *row, float *weights, float *scratch)
 {
     if (!qv_mask_row_digest(mask, row->hz))
         return QV_FILL_ZERO;
+    if (is_level(mask, row)) {
+        weights[0] = value_at(mask, row->hz, MAX(0, row->start_s - row->step_s) + INSTANT_S);
+        return weights[0] == 0 ? QV_FILL_ZERO : QV_FILL_CONSTANT;
+    }
     apply_all(mask, row, weights, scratch);
     /* A cell that an end of the recording cuts takes the edge value too. */
     int64_t n_before = qv_mask_row_columns(row, (QvRange){-INFINITY, 0}).end;
     int64_t after = qv_mask_row_columns(row, (QvRange){mask->extent.duration_s, INFINITY}).first;
-    float first = n_before > 0 ? edge_value(mask, row->hz, FALSE) : 0;
-    float last = after < row->n_columns ? edge_value(mask, row->hz, TRUE) : 0;
+    float first = n_before > 0 ? value_at(mask, row->hz, INSTANT_S) : 0;
+    float last =
+        after < row->n_columns ? value_at(mask, row->hz, mask->extent.duration_s - INSTANT_S) : 0;
     for (int64_t n = 0; n < n_before; n++)
         weights[n] = first;
     for (int64_t n = after; n < row->n_columns; n++)

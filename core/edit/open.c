@@ -2,8 +2,10 @@
 
 #include "base/error.h"
 #include "edit/project-file.h"
+#include "io/wav-stream.h"
 
 #include <glib/gi18n-lib.h>
+#include <unistd.h>
 
 static QvSource *open_recording_of(const QvProject *project, const char *path, GError **error)
 {
@@ -27,7 +29,10 @@ gboolean qv_open(const char *path, const char *edits_path, QvSource **source, Qv
     g_autoptr(QvProject) edits = own && edits_path ? qv_project_load(edits_path, error) : NULL;
     if (!own || (edits_path && !edits))
         return FALSE;
-    *source = is_project ? open_recording_of(own, path, error) : qv_source_open(path, error);
+    if (g_str_equal(path, "-"))
+        *source = qv_wav_stream_open(STDIN_FILENO, error);
+    else
+        *source = is_project ? open_recording_of(own, path, error) : qv_source_open(path, error);
     if (!*source)
         return FALSE;
     *project = edits ? g_steal_pointer(&edits) : g_steal_pointer(&own);

@@ -5,6 +5,7 @@
 #include "io/source.h"
 
 /* `edits_path` may be NULL. If not, that project takes the place of any other, on the recording
- * that `path` leads to. A recording alone gets an empty project. */
+ * that `path` leads to. A recording alone gets an empty project. "-" is a WAV stream on
+ * standard input. */
 gboolean qv_open(const char *path, const char *edits_path, QvSource **source, QvProject **project,
                  GError **error);

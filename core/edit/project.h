@@ -25,12 +25,16 @@ typedef struct {
     QvMix mix;
     double semitones;
     QvPhase phase;
+    gboolean keep_formants;
+    double shift_s;    /* later, if positive */
+    gboolean copy;     /* it takes nothing away, and adds its sound */
     uint64_t channels; /* bit c for channel c; QV_ALL_CHANNELS by default */
 } QvLayer;
 
 #define QV_ALL_CHANNELS UINT64_MAX
 #define QV_MAX_LAYERS 256
 #define QV_MAX_SEMITONES 48
+#define QV_MAX_SHIFT_S 86400
 
 typedef struct {
     char *source_path; /* absolute, or NULL */

@@ -37,10 +37,14 @@ QvColumns qv_mask_row_columns(const QvMaskRow *row, QvRange time_s)
 static void cover(const QvMaskRow *row, QvRange time_s, double level, float *weights)
 {
     double low = cell_at(row, time_s.low), high = cell_at(row, time_s.high);
-    for (int64_t n = (int64_t)low; (double)n < high; n++) {
-        double fraction = MIN(high, (double)n + 1) - MAX(low, (double)n);
-        weights[n] = MIN(1, weights[n] + (float)(level * fraction));
-    }
+    if (low >= high)
+        return;
+    int64_t first = (int64_t)low, last = (int64_t)ceil(high) - 1;
+    weights[first] = MIN(1, weights[first] + (float)(level * (MIN(high, (double)first + 1) - low)));
+    for (int64_t n = first + 1; n < last; n++)
+        weights[n] = (float)level;
+    if (last > first)
+        weights[last] = MIN(1, weights[last] + (float)(level * (high - (double)last)));
 }
 
 static gint compare_doubles(gconstpointer a, gconstpointer b)

@@ -13,7 +13,9 @@ QvAtomicFile *qv_atomic_file_new(const char *path, GError **error)
     file->path = g_strdup(path);
     GStatBuf earlier;
     gboolean exists = g_stat(path, &earlier) == 0;
-    if (exists && (!S_ISREG(earlier.st_mode) || g_access(path, W_OK) != 0)) {
+    if (g_str_equal(path, "-")) {
+        file->fd = dup(STDOUT_FILENO);
+    } else if (exists && (!S_ISREG(earlier.st_mode) || g_access(path, W_OK) != 0)) {
         /* For a folder or a write-protected file this fails, with the right cause. */
         file->fd = g_open(path, O_WRONLY | O_CLOEXEC, 0);
     } else {

@@ -1,5 +1,6 @@
 /* A file that takes its name only when it is complete, so a failure leaves an earlier one as it
- * was. It keeps that file's permissions, and a symbolic link stays a link. */
+ * was. It keeps that file's permissions, and a symbolic link stays a link. "-" is standard output.
+ */
 #pragma once
 
 #include <glib.h>

@@ -7,5 +7,6 @@ core_sources += files(
   'npy.c',
   'source-file.c',
   'source.c',
+  'wav-stream.c',
   'writer.c',
 )

@@ -119,17 +119,6 @@ static SNDFILE *open_file(const char *path, SF_INFO *info, GError **error)
     return file;
 }
 
-static gboolean check_limits(const char *path, const SF_INFO *info, GError **error)
-{
-    if (info->samplerate < QV_MIN_RATE_HZ || info->samplerate > QV_MAX_RATE_HZ)
-        return qv_error_set(error, QV_ERROR_LIMIT, path,
-                            _("its sample rate, %d Hz, is outside %d to %d Hz"), info->samplerate,
-                            QV_MIN_RATE_HZ, QV_MAX_RATE_HZ);
-    return info->channels <= QV_MAX_CHANNELS ||
-           qv_error_set(error, QV_ERROR_LIMIT, path, _("it has %d channels, and the limit is %d"),
-                        info->channels, QV_MAX_CHANNELS);
-}
-
 QvSource *qv_source_open(const char *path, GError **error)
 {
     SF_INFO info = {0};
@@ -150,7 +139,7 @@ QvSource *qv_source_open(const char *path, GError **error)
         .data = file,
         .free_data = close_file,
     });
-    if (!check_limits(path, &info, error))
+    if (!qv_source_check_limits(source, path, error))
         return NULL;
     if (!seeks_exactly(file, &info)) {
         if (info.seekable) { /* a failed seek leaves a decoder unusable */

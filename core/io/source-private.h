@@ -5,6 +5,7 @@
 
 struct QvSource {
     char *path;
+    const char *name; /* for messages, if there is no path */
     int rate_hz, n_channels;
     int64_t n_frames;
     QvSampleFormat format;
@@ -15,6 +16,7 @@ struct QvSource {
     /* Called one at a time, for frames within the source. */
     gboolean (*read)(QvSource *source, int64_t start, int64_t n_frames, double *frames,
                      GError **error);
+    gboolean (*advance)(QvSource *source, int64_t start, int64_t end, GError **error); /* streams */
     gpointer data;
     GDestroyNotify free_data;
     GMutex lock;
@@ -22,3 +24,5 @@ struct QvSource {
 
 /* Takes over what `fields` points to. */
 QvSource *qv_source_new(QvSource fields);
+
+gboolean qv_source_check_limits(const QvSource *source, const char *name, GError **error);

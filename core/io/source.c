@@ -1,3 +1,4 @@
+#include "base/error.h"
 #include "io/source-private.h"
 
 #include <glib/gi18n-lib.h>
@@ -9,6 +10,17 @@ QvSource *qv_source_new(QvSource fields)
     QvSource *source = g_atomic_rc_box_dup(sizeof fields, &fields);
     g_mutex_init(&source->lock);
     return source;
+}
+
+gboolean qv_source_check_limits(const QvSource *source, const char *name, GError **error)
+{
+    if (source->rate_hz < QV_MIN_RATE_HZ || source->rate_hz > QV_MAX_RATE_HZ)
+        return qv_error_set(error, QV_ERROR_LIMIT, name,
+                            _("its sample rate, %d Hz, is outside %d to %d Hz"), source->rate_hz,
+                            QV_MIN_RATE_HZ, QV_MAX_RATE_HZ);
+    return source->n_channels <= QV_MAX_CHANNELS ||
+           qv_error_set(error, QV_ERROR_LIMIT, name, _("it has %d channels, and the limit is %d"),
+                        source->n_channels, QV_MAX_CHANNELS);
 }
 
 static gboolean read_memory(QvSource *source, int64_t start, int64_t n_frames, double *frames,
@@ -27,6 +39,7 @@ QvSource *qv_source_new_from_frames(const double *frames, int64_t n_frames, int 
         .n_channels = n_channels,
         .n_frames = n_frames,
         .format = QV_FORMAT_FLOAT,
+        .name = "",
         .encoding = "",
         .read = read_memory,
         .data = g_memdup2(frames, sizeof(double) * n_frames * n_channels),
@@ -87,9 +100,19 @@ const char *qv_source_encoding(const QvSource *source)
     return source->encoding;
 }
 
+gboolean qv_source_is_stream(const QvSource *source)
+{
+    return source->advance != NULL;
+}
+
+gboolean qv_source_advance(QvSource *source, int64_t start, int64_t end, GError **error)
+{
+    return !source->advance || source->advance(source, start, end, error);
+}
+
 char *qv_source_warning(const QvSource *source)
 {
-    g_autofree char *name = g_filename_display_basename(source->path ? source->path : "-");
+    g_autofree char *name = g_filename_display_basename(source->path ? source->path : source->name);
     if (source->cut_off)
         return g_strdup_printf(_("%s is cut off, and was read as far as it goes"), name);
     if (g_atomic_int_get(&source->has_non_finite))

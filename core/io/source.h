@@ -29,6 +29,13 @@ double qv_source_duration_s(const QvSource *source);
 QvSampleFormat qv_source_format(const QvSource *source); /* one that holds its samples exactly */
 const char *qv_source_encoding(const QvSource *source);  /* as in "Signed 16 bit PCM" */
 
+/* A stream has QV_ENDLESS frames until its end has been seen. Only the frames last asked for with
+ * qv_source_advance() can be read, and that call waits for them. On other sources it does nothing.
+ */
+#define QV_ENDLESS (INT64_MAX / 1024)
+gboolean qv_source_is_stream(const QvSource *source);
+gboolean qv_source_advance(QvSource *source, int64_t start, int64_t end, GError **error);
+
 /* What is wrong with it, as far as it has been read: a sentence that names the file, or NULL. */
 char *qv_source_warning(const QvSource *source);
 

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "io/atomic-file.h"
+#include "io/wav-stream.h"
 
 #include <glib/gi18n-lib.h>
 #include <math.h>
@@ -72,6 +73,40 @@ static gboolean choose_format(const char *path, QvWriterParams *params, SF_INFO 
                         _("this kind of file cannot hold that sample format or channel count"));
 }
 
+static sf_count_t stream_write(const void *bytes, sf_count_t n_bytes, void *file)
+{
+    return qv_atomic_file_write(file, bytes, n_bytes, NULL) ? n_bytes : 0;
+}
+
+static sf_count_t stream_position(G_GNUC_UNUSED void *file)
+{
+    return 0;
+}
+
+static sf_count_t stream_seek(G_GNUC_UNUSED sf_count_t offset, G_GNUC_UNUSED int whence,
+                              G_GNUC_UNUSED void *file)
+{
+    return 0;
+}
+
+/* libsndfile cannot write a WAV header to a pipe, so it writes only the samples. */
+static SNDFILE *open_stream(QvWriter *writer, SF_INFO *info)
+{
+    const QvWriterParams *params = &writer->params;
+    guint8 header[QV_WAV_HEADER_BYTES];
+    qv_wav_stream_header((QvWavShape){params->rate_hz, params->n_channels,
+                                      FORMATS[params->format].n_bits,
+                                      FORMATS[params->format].is_integer, params->n_frames},
+                         header);
+    stream_write(header, sizeof header, writer->file); /* a failure shows with the first samples */
+    info->format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | FORMATS[params->format].subtype;
+    SF_VIRTUAL_IO calls = {.get_filelen = stream_position,
+                           .seek = stream_seek,
+                           .write = stream_write,
+                           .tell = stream_position};
+    return sf_open_virtual(&calls, SFM_WRITE, info, writer->file);
+}
+
 QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError **error)
 {
     g_autoptr(QvWriter) writer = g_new0(QvWriter, 1);
@@ -83,7 +118,8 @@ QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError *
     writer->file = qv_atomic_file_new(path, error);
     if (!writer->file)
         return NULL;
-    writer->sound = sf_open_fd(writer->file->fd, SFM_WRITE, &info, FALSE);
+    writer->sound = g_str_equal(path, "-") ? open_stream(writer, &info)
+                                           : sf_open_fd(writer->file->fd, SFM_WRITE, &info, FALSE);
     if (!writer->sound) {
         qv_error_set(error, QV_ERROR_IO, path, "%s", sf_strerror(NULL));
         return NULL;
@@ -91,6 +127,8 @@ QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError *
     /* The PEAK chunk holds a time stamp. RF64 has none until this call. */
     if ((info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_RF64)
         sf_command(writer->sound, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
+    else /* a stream may turn out to be short */
+        sf_command(writer->sound, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
     return g_steal_pointer(&writer);
 }
 
@@ -125,8 +163,11 @@ gboolean qv_writer_write(QvWriter *writer, const double *frames, int64_t n_frame
                                    : NULL;
     sf_count_t n_written = integers ? sf_writef_int(writer->sound, integers, n_frames)
                                     : sf_writef_double(writer->sound, frames, n_frames);
-    return n_written == n_frames ||
-           qv_error_set(error, QV_ERROR_IO, writer->file->path, "%s", sf_strerror(writer->sound));
+    if (n_written == n_frames)
+        return TRUE;
+    return sf_error(writer->sound) ? qv_error_set(error, QV_ERROR_IO, writer->file->path, "%s",
+                                                  sf_strerror(writer->sound))
+                                   : qv_error_set_errno(error, writer->file->path);
 }
 
 gboolean qv_writer_commit(QvWriter *writer, GError **error)

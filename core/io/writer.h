@@ -1,5 +1,5 @@
 /* Writes a recording, atomically. The container follows the name's extension: FLAC, AIFF, CAF or
- * W64, and otherwise WAV, which becomes RF64 past 4 GiB. */
+ * W64, and otherwise WAV, which becomes RF64 past 4 GiB. "-" is a WAV stream on standard output. */
 #pragma once
 
 #include "io/sample-format.h"

@@ -112,6 +112,8 @@ gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *e
             return FALSE;
         g_ptr_array_add(writers, writer);
     }
+    if (export->started)
+        export->started(qv_renderer_delay_frames(renderer), export->data);
     gboolean ok = pump(renderer, source, writers, export, error);
     *clipped_peak = 0;
     for (guint i = writers->len; ok && i-- > 0;) {

@@ -12,7 +12,8 @@ typedef struct {
     gboolean dither;
     QvRenderOptions render;
     GCancellable *cancellable;
-    void (*progress)(double fraction, gpointer data); /* may be NULL */
+    void (*progress)(double fraction, gpointer data);     /* may be NULL */
+    void (*started)(int64_t delay_frames, gpointer data); /* may be NULL */
     gpointer data;
 } QvExport;
 

@@ -21,7 +21,7 @@ static double whole_bytes(const QvGrid *grid, const QvProject *project)
         per_frame += 24 * grid->n_channels;
         double semitones = qv_project_layer(project, i)->semitones;
         if (semitones != 0)
-            per_frame += 96 * settings->overlap * exp2(MAX(semitones, 0) / 12) * grid->n_channels;
+            per_frame += 160 * settings->overlap * exp2(MAX(semitones, 0) / 12) * grid->n_channels;
     }
     return per_frame * (double)grid->slice_frames;
 }
@@ -35,6 +35,18 @@ static void make_windows(QvGrid *grid)
         grid->synthesis_window[i] = (float)qv_slicing_synthesis_window(grid->slicing, (double)i);
     }
     grid->margin_frames = MAX(0, (grid->hop_frames - grid->slicing.transition_frames) / 2 - 1);
+}
+
+static void make_evener(QvGrid *grid)
+{
+    grid->evener = g_new0(float, grid->hop_frames + 1);
+    for (int k = 0; k < qv_bank_n_bands(grid->bank); k++) {
+        const QvBand *band = qv_bank_band(grid->bank, k);
+        for (int64_t i = 0; i < band->n_bins; i++)
+            grid->evener[band->first_bin + i] += band->filter_f[i];
+    }
+    for (int64_t j = 0; j <= grid->hop_frames; j++)
+        grid->evener[j] = 1 / grid->evener[j];
 }
 
 QvGrid *qv_grid_new(QvSource *source, const QvProject *project, const QvRenderOptions *options,
@@ -67,6 +79,7 @@ QvGrid *qv_grid_new(QvSource *source, const QvProject *project, const QvRenderOp
     if (!grid.bank)
         return NULL;
     make_windows(&grid);
+    make_evener(&grid);
     return g_memdup2(&grid, sizeof grid);
 }
 
@@ -74,6 +87,7 @@ void qv_grid_free(QvGrid *grid)
 {
     qv_bank_unref(grid->bank);
     g_free(grid->window);
+    g_free(grid->evener);
     g_free(grid->synthesis_window);
     g_free(grid);
 }

@@ -13,7 +13,8 @@ typedef struct {
     int64_t origin; /* the frame at the centre of slice 0 */
     int rate_hz, n_channels;
     float *window, *synthesis_window; /* [slice_frames] */
-    int64_t margin_frames;            /* at each end of a slice, where `window` is 0 */
+    float *evener;         /* [hop_frames + 1]: 1 over the sum of the filters at each bin */
+    int64_t margin_frames; /* at each end of a slice, where `window` is 0 */
     /* Arrays of a slice for each channel lie this many elements apart, which keeps them aligned. */
     int64_t signal_stride, spectrum_stride;
 } QvGrid;

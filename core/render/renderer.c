@@ -1,12 +1,16 @@
 #include "render/renderer.h"
 
+#include "base/error.h"
 #include "render/transposer.h"
 
+#include <glib/gi18n-lib.h>
 #include <string.h>
 
 /* More hops at a time keep more threads busy, and take more memory. */
 #define MAX_BATCH_HOPS 8
 #define MIX_FRAMES 4096
+/* Kept to each side when interactive: playback renders ahead, and steps back for an edit. */
+#define SPARE_HOPS 2
 
 /* A layer's part in the mix. The remainder's gain is on the whole source, so the layer takes its
  * share out of that and puts its own sound in. */
@@ -14,6 +18,8 @@ typedef struct {
     guint layer_id;
     double gain;
     QvTransposer *transposer; /* NULL if the layer stays at its pitch */
+    int64_t shift_frames;
+    gboolean copy;
 } Voice;
 
 struct QvRenderer {
@@ -67,6 +73,8 @@ static void make_voices(QvRenderer *self, const gboolean *changed)
         const QvLayer *layer = qv_project_layer(self->project, l);
         voices[l].layer_id = layer->id;
         voices[l].gain = qv_project_stem_gain(self->project, l);
+        voices[l].shift_frames = llround(layer->shift_s * self->grid->rate_hz);
+        voices[l].copy = layer->copy;
         if (layer->semitones == 0)
             continue;
         voices[l].transposer = take_transposer(self, layer);
@@ -79,9 +87,28 @@ static void make_voices(QvRenderer *self, const gboolean *changed)
     self->remainder_gain = qv_project_stem_gain(self->project, n_layers);
 }
 
+static gboolean suits_a_stream(const QvProject *project, QvEngine engine, GError **error)
+{
+    const char *cause =
+        engine == QV_ENGINE_WHOLE ? _("The whole-file engine cannot render a stream") : NULL;
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const GPtrArray *marks = qv_project_layer(project, l)->marks;
+        for (guint i = 0; i < marks->len; i++) {
+            const QvMark *mark = marks->pdata[i];
+            if (mark->type == QV_MARK_IMAGE && isinf(mark->time_s.low))
+                cause = _("An image mark needs time_s on a stream, whose duration is not known");
+        }
+    }
+    if (cause)
+        g_set_error_literal(error, QV_ERROR, QV_ERROR_RANGE, cause);
+    return !cause;
+}
+
 gboolean qv_renderer_set_project(QvRenderer *renderer, const QvProject *project, GError **error)
 {
     QvRenderer *self = renderer;
+    if (qv_source_is_stream(self->source) && !suits_a_stream(project, self->options.engine, error))
+        return FALSE;
     /* What the whole-file engine needs of memory depends on the layers too. */
     if (!self->grid || self->options.engine == QV_ENGINE_WHOLE ||
         !qv_transform_settings_equal(&project->transform, &self->project->transform)) {
@@ -126,48 +153,101 @@ void qv_renderer_seek(QvRenderer *renderer, int64_t frame)
     renderer->position = MAX(frame, 0);
 }
 
-static gboolean is_moved(const Voice *voice)
+/* Is its sound other than its share, where that lies? */
+static gboolean is_apart(const Voice *voice)
 {
-    return voice->transposer && voice->gain != 0;
+    return voice->transposer || voice->shift_frames || voice->copy;
 }
 
 /* The factor on a layer's share, where it lies, that brings it from the remainder's gain to its
  * own. For a neutral layer that is exactly 0, and the share is never made. */
 static double share_gain(const QvRenderer *self, const Voice *voice)
 {
-    return (voice->transposer ? 0 : voice->gain) - self->remainder_gain;
+    return voice->copy ? 0 : (is_apart(voice) ? 0 : voice->gain) - self->remainder_gain;
+}
+
+/* The span of a layer that is heard during `frames`. */
+static QvShareSpan heard_span(const QvRenderer *self, int layer, QvFrames frames)
+{
+    int64_t shift = self->voices[layer].shift_frames;
+    return (QvShareSpan){layer, frames.start - shift, frames.end - shift};
+}
+
+static int n_spare(const QvRenderer *self)
+{
+    return self->options.interactive ? SPARE_HOPS : 0;
+}
+
+/* Playback keeps silenced layers ready, so that they come back at once. */
+static gboolean is_made(const QvRenderer *self, const Voice *voice)
+{
+    return voice->gain != 0 || self->options.interactive;
 }
 
 static void transpose(int layer, gpointer data)
 {
     QvRenderer *self = data;
-    if (is_moved(&self->voices[layer]))
-        qv_transposer_make(self->voices[layer].transposer, self->slices,
-                           (QvShareSpan){layer, self->ready.start, self->ready.end},
-                           self->options.interactive);
+    const Voice *voice = &self->voices[layer];
+    if (voice->transposer && is_made(self, voice))
+        qv_transposer_make(voice->transposer, self->slices, heard_span(self, layer, self->ready),
+                           n_spare(self));
+    else if (voice->transposer) /* its slices may go, and then a change to them would not show */
+        qv_transposer_reset(voice->transposer);
+}
+
+static GArray *needed_spans(const QvRenderer *self, QvFrames frames, gboolean for_stems)
+{
+    GArray *spans = g_array_new(FALSE, FALSE, sizeof(QvShareSpan));
+    for (int l = 0; l < self->n_voices; l++) {
+        const Voice *voice = &self->voices[l];
+        QvShareSpan in_place = {l, frames.start, frames.end}, heard = heard_span(self, l, frames);
+        if (voice->transposer)
+            heard = qv_transposer_input(voice->transposer, heard);
+        if (for_stems || share_gain(self, voice) != 0)
+            g_array_append_val(spans, in_place);
+        if (is_apart(voice) && is_made(self, voice))
+            g_array_append_val(spans, heard);
+    }
+    return spans;
+}
+
+/* The frames of the source under every slice that `frames` may need. */
+static QvFrames source_frames(const QvRenderer *self, QvFrames frames)
+{
+    const QvGrid *grid = self->grid;
+    g_autoptr(GArray) spans = needed_spans(self, frames, TRUE);
+    for (guint i = 0; i < spans->len; i++) {
+        QvShareSpan span = g_array_index(spans, QvShareSpan, i);
+        frames.start =
+            MIN(frames.start, qv_grid_slice_start(grid, qv_grid_hop_at(grid, span.start)));
+        frames.end =
+            MAX(frames.end, qv_grid_hop_start(grid, qv_grid_hop_at(grid, span.end - 1) + 2));
+    }
+    return frames;
+}
+
+int64_t qv_renderer_delay_frames(const QvRenderer *renderer)
+{
+    return source_frames(renderer, (QvFrames){0, renderer->grid->hop_frames}).end;
 }
 
 static gboolean prepare(QvRenderer *self, gboolean for_stems, GError **error)
 {
-    int64_t hop = qv_grid_hop_at(self->grid, self->position);
-    int n_hops =
-        self->options.interactive ? 1 : MIN(qv_workers_n_threads(self->workers), MAX_BATCH_HOPS);
-    QvFrames frames = {self->position, MIN(qv_grid_hop_start(self->grid, hop + n_hops),
-                                           qv_source_n_frames(self->source))};
-    g_autoptr(GArray) spans = g_array_new(FALSE, FALSE, sizeof(QvShareSpan));
-    for (int l = 0; l < self->n_voices; l++) {
-        const Voice *voice = &self->voices[l];
-        QvShareSpan span = {l, frames.start, frames.end};
-        if (is_moved(voice))
-            span = qv_transposer_input(voice->transposer, span);
-        else if (voice->transposer)
-            qv_transposer_reset(voice->transposer);
-        if (for_stems || is_moved(voice) || share_gain(self, voice) != 0)
-            g_array_append_val(spans, span);
-    }
+    gboolean prompt = self->options.interactive || qv_source_is_stream(self->source);
+    int n_hops = prompt ? 1 : MIN(qv_workers_n_threads(self->workers), MAX_BATCH_HOPS);
+    QvFrames frames = {
+        self->position,
+        qv_grid_hop_start(self->grid, qv_grid_hop_at(self->grid, self->position) + n_hops)};
+    QvFrames input = source_frames(self, frames);
     self->ready = (QvFrames){0};
-    if (!qv_slices_prepare(self->slices, (QvShareSpan *)spans->data, (int)spans->len,
-                           self->options.interactive, error))
+    if (!qv_source_advance(self->source, input.start, input.end, error))
+        return FALSE;
+    frames.end = MIN(frames.end, qv_source_n_frames(self->source));
+    if (frames.end <= frames.start)
+        return TRUE;
+    g_autoptr(GArray) spans = needed_spans(self, frames, for_stems);
+    if (!qv_slices_prepare(self->slices, (QvShareSpan *)spans->data, (int)spans->len, n_spare(self),
+                           error))
         return FALSE;
     self->ready = frames;
     self->ready_for_stems = for_stems;
@@ -181,36 +261,46 @@ typedef struct {
     double *mix, *stem, *remainder;
 } Block;
 
-static void add_signal(const QvRenderer *self, double gain, int64_t n_frames, int channel,
-                       double *frames)
+typedef struct {
+    double mix, stem, remainder;
+} Gains;
+
+static gboolean read_span(const QvRenderer *self, const QvTransposer *transposer, QvShareSpan span,
+                          int channel, float *signal)
 {
-    if (gain == 0 || !frames)
+    return transposer ? qv_transposer_add(transposer, span, channel, signal)
+                      : qv_slices_add_share(self->slices, span, channel, signal);
+}
+
+/* Mixes a span of a share, or of what `transposer` has made of it. */
+static void mix_span(QvRenderer *self, const QvTransposer *transposer, QvShareSpan span,
+                     Gains gains, Block block)
+{
+    if (!read_span(self, transposer, span, 0, NULL))
         return;
     int n_channels = self->grid->n_channels;
-    for (int64_t i = 0; i < n_frames; i++)
-        frames[i * n_channels + channel] += gain * self->signal[i];
+    double *const outputs[] = {block.mix, block.stem, block.remainder};
+    const double factors[] = {gains.mix, gains.stem, gains.remainder};
+    for (int c = 0; c < n_channels; c++) {
+        memset(self->signal, 0, sizeof(float) * block.n_frames);
+        read_span(self, transposer, span, c, self->signal);
+        for (size_t o = 0; o < G_N_ELEMENTS(outputs); o++)
+            for (int64_t i = 0; outputs[o] && factors[o] != 0 && i < block.n_frames; i++)
+                outputs[o][i * n_channels + c] += factors[o] * self->signal[i];
+    }
 }
 
 static void mix_voice(QvRenderer *self, int layer, Block block)
 {
     const Voice *voice = &self->voices[layer];
-    QvShareSpan span = {layer, self->position, self->position + block.n_frames};
-    gboolean has_share = (block.stem || share_gain(self, voice) != 0) &&
-                         qv_slices_add_share(self->slices, span, 0, NULL);
-    gboolean has_moved = is_moved(voice) && qv_transposer_add(voice->transposer, span, 0, NULL);
-    for (int c = 0; has_share && c < self->grid->n_channels; c++) {
-        memset(self->signal, 0, sizeof self->signal);
-        qv_slices_add_share(self->slices, span, c, self->signal);
-        add_signal(self, share_gain(self, voice), block.n_frames, c, block.mix);
-        add_signal(self, voice->transposer ? 0 : voice->gain, block.n_frames, c, block.stem);
-        add_signal(self, -self->remainder_gain, block.n_frames, c, block.remainder);
-    }
-    for (int c = 0; has_moved && c < self->grid->n_channels; c++) {
-        memset(self->signal, 0, sizeof self->signal);
-        qv_transposer_add(voice->transposer, span, c, self->signal);
-        add_signal(self, voice->gain, block.n_frames, c, block.mix);
-        add_signal(self, voice->gain, block.n_frames, c, block.stem);
-    }
+    QvFrames frames = {self->position, self->position + block.n_frames};
+    Gains in_place = {share_gain(self, voice), is_apart(voice) ? 0 : voice->gain,
+                      -self->remainder_gain};
+    if (!voice->copy && (block.stem || in_place.mix != 0))
+        mix_span(self, NULL, (QvShareSpan){layer, frames.start, frames.end}, in_place, block);
+    if (is_apart(voice) && voice->gain != 0)
+        mix_span(self, voice->transposer, heard_span(self, layer, frames),
+                 (Gains){voice->gain, voice->gain, 0}, block);
 }
 
 static gboolean mix_block(QvRenderer *self, Block block, double *const *stems, int64_t offset,
@@ -240,8 +330,12 @@ int64_t qv_renderer_read(QvRenderer *renderer, int64_t n_frames, double *mix, do
     while (done < n_frames && self->position < qv_source_n_frames(self->source)) {
         gboolean ready = self->position >= self->ready.start && self->position < self->ready.end &&
                          (!stems || self->ready_for_stems);
+        if (!ready && done > 0 && qv_source_is_stream(self->source))
+            break;
         if (!ready && !prepare(self, stems != NULL, error))
             return -1;
+        if (self->position >= self->ready.end) /* a stream has ended */
+            break;
         int64_t offset = done * self->grid->n_channels;
         Block block = {MIN(MIN(n_frames - done, MIX_FRAMES), self->ready.end - self->position),
                        mix + offset, NULL, NULL};

@@ -33,8 +33,12 @@ gboolean qv_renderer_set_project(QvRenderer *renderer, const QvProject *project,
 
 void qv_renderer_seek(QvRenderer *renderer, int64_t frame);
 
-/* Fills mix[n_frames][n_channels] and moves on. Returns the frames given, fewer only at the end,
- * or −1 on error. `stems` is NULL, or one array like `mix` for each layer and one for the
- * remainder; they are after gain, mute and solo, and sum to `mix`. */
+/* On a stream, a frame can be read once this many more have come in. */
+int64_t qv_renderer_delay_frames(const QvRenderer *renderer);
+
+/* Fills mix[n_frames][n_channels] and moves on. Returns the frames given, fewer only at the end
+ * or where a stream would have to be waited for, or −1 on error. `stems` is NULL, or one array like
+ * `mix` for each layer and one for the remainder; they are after gain, mute and solo, and sum to
+ * `mix`. */
 int64_t qv_renderer_read(QvRenderer *renderer, int64_t n_frames, double *mix, double *const *stems,
                          GError **error);

@@ -11,11 +11,12 @@ static gboolean read_result(QvSource *source, int64_t start, int64_t n_frames, d
 
 QvSource *qv_result_source_new(QvSource *source, const QvProject *project, GError **error)
 {
-    QvRenderer *renderer =
-        qv_renderer_new(source, project, &(QvRenderOptions){.interactive = TRUE}, error);
+    QvRenderer *renderer = qv_renderer_new(
+        source, project, &(QvRenderOptions){.interactive = TRUE, .n_threads = 1}, error);
     if (!renderer)
         return NULL;
     return qv_source_new((QvSource){
+        .name = "",
         .rate_hz = source->rate_hz,
         .n_channels = source->n_channels,
         .n_frames = source->n_frames,

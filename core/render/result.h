@@ -1,4 +1,5 @@
-/* The rendered result as a source, for whatever wants to look at it. */
+/* The rendered result as a source, for whatever wants to look at it. It renders on the thread
+ * that reads, at that thread's priority. */
 #pragma once
 
 #include "render/renderer.h"

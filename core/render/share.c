@@ -58,6 +58,11 @@ static guint64 row_digest(const QvSliceMasks *masks, int layer, int band)
     return masks->row_digests[layer * masks->n_bands + band];
 }
 
+static gboolean takes_from_below(const QvSliceMasks *masks, int layer, int band)
+{
+    return row_digest(masks, layer, band) && !qv_project_layer(masks->project, layer)->copy;
+}
+
 guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer)
 {
     guint64 digest = 0;
@@ -66,7 +71,7 @@ guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer)
             continue;
         digest = qv_digest_add(digest, k);
         for (int l = 0; l <= layer; l++)
-            if (row_digest(masks, l, k))
+            if (l == layer || takes_from_below(masks, l, k))
                 digest = qv_digest_add(qv_digest_add(digest, row_digest(masks, l, k)),
                                        qv_project_layer(masks->project, l)->channels);
     }
@@ -125,7 +130,7 @@ static void weigh(Sharer *sharer, QvRow grid_row, int channel)
     if (sharer->level != 0)
         weigh_by(sharer, sharer->layer, &row, 0, 1);
     for (int l = 0; l < sharer->layer && sharer->level != 0; l++)
-        if (row_digest(masks, l, grid_row.band) && on_channel(masks, l, channel))
+        if (takes_from_below(masks, l, grid_row.band) && on_channel(masks, l, channel))
             weigh_by(sharer, l, &row, 1, -1);
 }
 

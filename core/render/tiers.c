@@ -4,14 +4,9 @@
 
 #include <math.h>
 
-/* Columns over the least that hold a band, before or after it is scaled. The spare room keeps
- * what a turning phase spreads outwards from folding back into the band. */
-#define OVERSAMPLING 1.25
-#define MAX_HALVINGS 8
-
 static double least_hop_columns(const QvBand *band, double ratio)
 {
-    return OVERSAMPLING * MAX(ratio, 1) * (double)(band->least_columns + 2) / 2;
+    return QV_TIER_WIDTHS * MAX(ratio, 1) * (double)(band->least_columns + 2) / 2;
 }
 
 static int64_t fast_count(double least)
@@ -48,7 +43,8 @@ QvTiers *qv_tiers_new(const QvGrid *grid, double ratio)
     tiers->n_columns = fast_count(least[tiers->end - 1]);
     for (int k = tiers->first; k < tiers->end; k++) {
         int64_t n = tiers->n_columns;
-        for (; tiers->halvings[k] < MAX_HALVINGS && n % 2 == 0 && (double)n >= 2 * least[k]; n /= 2)
+        for (; tiers->halvings[k] < QV_MAX_HALVINGS && n % 2 == 0 && (double)n >= 2 * least[k];
+             n /= 2)
             tiers->halvings[k]++;
         tiers->offset[k] = tiers->n_in_channel;
         /* The gap keeps the rows of a column out of each other's cache lines. */

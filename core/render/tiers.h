@@ -4,6 +4,15 @@
 
 #include "render/grid.h"
 
+/* A row's spectrum has room for this many widths of its band, after it is moved. A turning phase
+ * spreads a band, and what spreads further folds back or is lost. */
+#define QV_TIER_WIDTHS 2.0
+#define QV_MAX_HALVINGS 8
+
+typedef struct {
+    int first, end;
+} QvBands;
+
 typedef struct {
     double ratio;         /* α: the new frequency over the old */
     int first, end;       /* the bands that move, as the bank counts them */

@@ -1,5 +1,5 @@
 /* Transposes a layer's share: sliCQ analysis, a turn of s0 + s1, and synthesis slice by slice with
- * the scaled bank. The DC and Nyquist bands stay where they are. */
+ * the moved bank. The DC and Nyquist bands stay where they are. */
 #pragma once
 
 #include "render/slices.h"

@@ -1,6 +1,8 @@
 #include "io/grey-image.h"
+#include "io/wav-stream.h"
 #include "support/fixtures.h"
 
+#include <gio/gio.h>
 #include <sys/wait.h>
 
 #define N (2 * TEST_RATE)
@@ -66,10 +68,61 @@ static void test_messages(void)
     expect("render take.wav --edits loud.qanvas -o out.wav", 0, "clip");
 }
 
+/* The pipe stays open, so output can come only from input that has already gone in. */
+static void test_stream_delay(void)
+{
+    enum {
+        SLICE = 4096,
+        DELAY = 2 * SLICE,
+        BLOCK = 512,
+        HEADER = QV_WAV_HEADER_BYTES
+    };
+    g_autofree double *signal = test_noise(N, 1);
+    test_write_sound("take.wav", signal, N, QV_FORMAT_DOUBLE);
+    test_write_json("e.qanvas", "{'qanvas': 1, 'layers': [{'semitones': 3, 'marks': [{'type': "
+                                "'rect', 'freq_hz': [2000, 4000]}]}]}");
+    expect("render take.wav --edits e.qanvas --slice 4096 -o file.wav", 0, "delay is 8192 frames");
+
+    g_autoptr(GSubprocess) filter =
+        g_subprocess_new(G_SUBPROCESS_FLAGS_STDIN_PIPE | G_SUBPROCESS_FLAGS_STDOUT_PIPE |
+                             G_SUBPROCESS_FLAGS_STDERR_SILENCE,
+                         NULL, g_getenv("QANVAS_CLI"), "render", "-", "-o", "-", "--edits",
+                         "e.qanvas", "--slice", "4096", NULL);
+    GOutputStream *in = g_subprocess_get_stdin_pipe(filter);
+    GInputStream *out = g_subprocess_get_stdout_pipe(filter);
+    guint8 header[HEADER], answer[HEADER];
+    qv_wav_stream_header((QvWavShape){TEST_RATE, 1, 64, FALSE, QV_ENDLESS}, header);
+    gsize n_bytes = 0;
+    g_assert_true(g_output_stream_write_all(in, header, HEADER, NULL, NULL, NULL));
+    g_assert_true(g_input_stream_read_all(out, answer, HEADER, &n_bytes, NULL, NULL));
+    g_assert_cmpmem(answer, n_bytes, header, HEADER);
+
+    g_autofree double *got = g_new0(double, N + 1);
+    int64_t n_out = 0;
+    for (int64_t n_in = 0; n_in < N;) {
+        int64_t n_frames = MIN(BLOCK, N - n_in);
+        g_assert_true(g_output_stream_write_all(in, signal + n_in, 8 * n_frames, NULL, NULL, NULL));
+        n_in += n_frames;
+        if (n_in >= DELAY) { /* a longer delay than was promised hangs here */
+            g_assert_true(g_input_stream_read_all(out, got + n_out, 8 * (n_in - DELAY + 1 - n_out),
+                                                  &n_bytes, NULL, NULL));
+            n_out += (int64_t)n_bytes / 8;
+        }
+    }
+    g_assert_true(g_output_stream_close(in, NULL, NULL));
+    g_assert_true(
+        g_input_stream_read_all(out, got + n_out, 8 * (N + 1 - n_out), &n_bytes, NULL, NULL));
+    g_assert_true(g_subprocess_wait_check(filter, NULL, NULL));
+    int64_t n_frames = 0;
+    g_autofree double *wanted = test_read_sound("file.wav", &n_frames);
+    g_assert_cmpmem(got, 8 * n_out + n_bytes, wanted, 8 * n_frames);
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     test_add("/cli/main-job", test_main_job);
     test_add("/cli/messages", test_messages);
+    test_add("/cli/stream-delay", test_stream_delay);
     return g_test_run();
 }

@@ -1,4 +1,5 @@
 #include "bench/bench.h"
+#include "base/memory.h"
 
 #include "io/demo.h"
 #include "io/writer.h"
@@ -65,10 +66,13 @@ void bench_write_song(int seconds)
 /* With arguments, runs only the parts that they name. */
 int main(int argc, char **argv)
 {
+    qv_memory_keep_freed();
     static const struct {
         const char *name;
         void (*run)(void);
-    } PARTS[] = {{"render", bench_render}};
+    } PARTS[] = {{"render", bench_render},
+                 {"transposition", bench_transposition},
+                 {"audition", bench_audition}};
     g_autofree char *folder = g_dir_make_tmp("qanvas-bench-XXXXXX", NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
     for (size_t i = 0; i < G_N_ELEMENTS(PARTS); i++)

@@ -19,3 +19,5 @@ BenchCost bench_run(const char *format, ...) G_GNUC_PRINTF(1, 2);
 void bench_write_song(int seconds);
 
 void bench_render(void);
+void bench_transposition(void);
+void bench_audition(void);

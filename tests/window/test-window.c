@@ -82,10 +82,44 @@ static void test_tools_and_undo_without_a_device(void)
     g_assert_true(qv_project_layer(last, 0)->mix.mute);
 }
 
+static void test_move_loop_and_compare(void)
+{
+    Driver driver =
+        open_two_tones(", 'layers': [{'marks': [{'type': 'rect', 'freq_hz': [900, 1100]}]}]");
+    driver_xdotool("key v");
+    driver_drag(&driver, (QvPoint){4, 1000}, (QvPoint){4.03, 1000 * exp2(4.2 / 12)});
+    driver_xdotool("key Up shift+Down");
+    g_autoptr(QvProject) project = driver_save();
+    g_assert_cmpfloat(qv_project_layer(project, 0)->semitones, ==, 4.9);
+    g_assert_cmpfloat(qv_project_layer(project, 0)->shift_s, ==, 0);
+
+    /* The ruler is just above the top band. Without the loop, the sound would end after 1 s. */
+    driver_drag(&driver, (QvPoint){7, 26000}, (QvPoint){7.5, 26000});
+    driver_start_recording(&driver);
+    driver_xdotool("key space");
+    driver_wait_for_sound(2 * TEST_RATE);
+    driver_xdotool("key c");
+    driver_wait_for_sound(4 * TEST_RATE);
+    int64_t n_frames = 0, tenth = TEST_RATE / 10;
+    g_autofree double *heard = driver_heard(&n_frames);
+    double moved_hz = 1000 * exp2(4.9 / 12), moved = 0, original = 0;
+    for (int64_t i = 0; i < 3; i++) { /* one of these is clear of the loop's seam */
+        moved = MAX(moved, test_amplitude(heard + (15 + i) * tenth, tenth, moved_hz));
+        original = MAX(original, test_amplitude(heard + (36 + i) * tenth, tenth, 1000));
+    }
+    g_assert_cmpfloat_with_epsilon(moved, LEVEL, LEVEL / 10);
+    g_assert_cmpfloat_with_epsilon(original, LEVEL, LEVEL / 10);
+    assert_high_tone_is_gone(heard + 2 * tenth, tenth);
+    g_assert_cmpfloat(test_amplitude(heard + 36 * tenth, tenth, moved_hz), <, LEVEL / 100);
+    driver_xdotool("key c sleep 1");
+    driver_quit(&driver);
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     test_add("/window/paint-hear-export", test_paint_hear_export);
     test_add("/window/tools-and-undo-without-a-device", test_tools_and_undo_without_a_device);
+    test_add("/window/move-loop-and-compare", test_move_loop_and_compare);
     return g_test_run();
 }

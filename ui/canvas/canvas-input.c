@@ -20,7 +20,7 @@ static void read_out(QvCanvas *self)
     QvPoint at = pointer_point(self);
     int scale = gtk_widget_get_scale_factor(GTK_WIDGET(self));
     double level_db =
-        qv_backdrop_level_db(self->backdrop, (int)(self->x * scale), (int)(self->y * scale));
+        qv_backdrop_level_db(self->drawn, (int)(self->x * scale), (int)(self->y * scale));
     g_autofree char *level =
         level_db > -160 ? g_strdup_printf("   %.0f dB", level_db) : g_strdup("");
     g_autofree char *text =
@@ -39,6 +39,12 @@ static void move_pointer(QvCanvas *self, double x, double y)
     g_array_append_val(self->drag.points, point);
     read_out(self);
     gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+/* Stylus and mouse alike may report a position twice. */
+static gboolean is_at(QvCanvas *self, double x, double y)
+{
+    return x == self->x && y == self->y;
 }
 
 static void on_motion(QvCanvas *self, double x, double y)
@@ -86,7 +92,8 @@ static void on_drag_begin(QvCanvas *self, double x, double y, GtkEventController
 static void on_drag_update(QvCanvas *self, double dx, double dy, GtkGestureDrag *gesture)
 {
     double x = 0, y = 0;
-    if (!self->before || !gtk_gesture_drag_get_start_point(gesture, &x, &y))
+    if (!self->before || !gtk_gesture_drag_get_start_point(gesture, &x, &y) ||
+        is_at(self, x + dx, y + dy))
         return;
     move_pointer(self, x + dx, y + dy);
     apply_tool(self, GTK_EVENT_CONTROLLER(gesture));

@@ -4,15 +4,20 @@
 #include "canvas/backdrop.h"
 #include "canvas/canvas.h"
 #include "canvas/overlay.h"
+#include "canvas/result-picture.h"
 
 struct _QvCanvas {
     GtkWidget parent;
     QvDocument *document;
     QvViewport viewport;
     QvBackdrop *backdrop;
+    QvResultPicture *result;
+    QvShowing showing;
+    QvBackdrop *drawn; /* one of those two, as in the texture */
     QvOverlay *overlay;
     GdkTexture *texture; /* the two together; NULL when out of date */
     double playhead_s;
+    QvRange span_s;
 
     const QvTool *tool;
     QvDrag drag;       /* has no points while the pointer is elsewhere */

@@ -24,12 +24,18 @@ static GdkTexture *make_texture(QvCanvas *self, const QvView *view)
         .extent = {qv_source_duration_s(qv_document_source(self->document)),
                    {qv_picture_low_hz(picture), qv_picture_high_hz(picture)}},
         .view = *view,
+        .over_result = self->showing == QV_SHOWING_RESULT,
     };
+    QvBackdrop *result = scene.over_result ? qv_result_picture_backdrop(self->result, view) : NULL;
+    g_set_object(&self->drawn, (result ? result : self->backdrop));
+    if (!scene.over_result)
+        qv_result_picture_rest(self->result);
     size_t stride = sizeof(guint32) * view->width;
     gboolean complete = FALSE;
     guint32 *pixels =
-        g_memdup2(qv_backdrop_pixels(self->backdrop, view, &complete), stride * view->height);
-    qv_overlay_draw(self->overlay, &scene, pixels);
+        g_memdup2(qv_backdrop_pixels(self->drawn, view, &complete), stride * view->height);
+    if (self->showing != QV_SHOWING_ORIGINAL)
+        qv_overlay_draw(self->overlay, &scene, pixels);
     g_autoptr(GBytes) bytes = g_bytes_new_take(pixels, stride * view->height);
     return gdk_memory_texture_new(view->width, view->height, GDK_MEMORY_DEFAULT, bytes, stride);
 }
@@ -58,6 +64,33 @@ static void draw_outline(QvCanvas *self, GtkSnapshot *snapshot)
     cairo_surface_destroy(recording);
 }
 
+static void draw_label(QvCanvas *self, const QvView *view, GtkSnapshot *snapshot)
+{
+    g_autofree char *text =
+        self->tool->describe(&self->drag, self->before, qv_document_project(self->document));
+    g_autoptr(PangoLayout) layout = gtk_widget_create_pango_layout(GTK_WIDGET(self), text);
+    int width = 0, height = 0;
+    pango_layout_get_pixel_size(layout, &width, &height);
+    graphene_point_t at =
+        GRAPHENE_POINT_INIT(MAX(12, MIN(round(self->x) + 24, view->width - width - 12)),
+                            MAX(8, MIN(round(self->y) - 44, view->height - height - 8)));
+    GskRoundedRect pill;
+    gsk_rounded_rect_init_from_rect(&pill, &GRAPHENE_RECT_INIT(-10, -5, width + 20, height + 10),
+                                    8);
+    gtk_snapshot_translate(snapshot, &at);
+    gtk_snapshot_push_rounded_clip(snapshot, &pill);
+    gtk_snapshot_append_color(snapshot, &(GdkRGBA){0.2F, 0.2F, 0.22F, 0.92F}, &pill.bounds);
+    gtk_snapshot_pop(snapshot);
+    gtk_snapshot_append_layout(snapshot, layout, &(GdkRGBA){1, 1, 1, 1});
+}
+
+static void draw_line(const QvView *view, double time_s, float opacity, GtkSnapshot *snapshot)
+{
+    gtk_snapshot_append_color(
+        snapshot, &(GdkRGBA){1, 1, 1, opacity},
+        &GRAPHENE_RECT_INIT(floor(qv_view_x(view, time_s)), 0, 1, view->height));
+}
+
 static void qv_canvas_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
 {
     QvCanvas *self = QV_CANVAS(widget);
@@ -73,11 +106,15 @@ static void qv_canvas_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
         self->texture = make_texture(self, &fine);
     gtk_snapshot_append_texture(snapshot, self->texture,
                                 &GRAPHENE_RECT_INIT(0, 0, view.width, view.height));
-    gtk_snapshot_append_color(
-        snapshot, &(GdkRGBA){1, 1, 1, 0.9F},
-        &GRAPHENE_RECT_INIT(floor(qv_view_x(&view, self->playhead_s)), 0, 1, view.height));
+    if (self->span_s.low < self->span_s.high) {
+        draw_line(&view, self->span_s.low, 0.35F, snapshot);
+        draw_line(&view, self->span_s.high, 0.35F, snapshot);
+    }
+    draw_line(&view, self->playhead_s, 0.9F, snapshot);
     if (self->drag.points->len > 0 && self->tool->outline)
         draw_outline(self, snapshot);
+    if (self->before && self->tool->describe)
+        draw_label(self, &view, snapshot);
 }
 
 static void qv_canvas_finalize(GObject *object)
@@ -85,6 +122,8 @@ static void qv_canvas_finalize(GObject *object)
     QvCanvas *self = QV_CANVAS(object);
     g_clear_object(&self->document);
     g_clear_object(&self->backdrop);
+    g_clear_object(&self->result);
+    g_clear_object(&self->drawn);
     g_clear_object(&self->texture);
     g_clear_pointer(&self->before, qv_project_free);
     g_object_unref(self->viewport.time);
@@ -132,6 +171,10 @@ gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **e
     if (!self->backdrop)
         return FALSE;
     self->document = g_object_ref(document);
+    self->drawn = g_object_ref(self->backdrop);
+    self->result = qv_result_picture_new(document);
+    g_signal_connect_object(self->result, "changed", G_CALLBACK(invalidate), self,
+                            G_CONNECT_SWAPPED);
     g_signal_connect_object(self->backdrop, "changed", G_CALLBACK(invalidate), self,
                             G_CONNECT_SWAPPED);
     g_signal_connect_object(document, "state-changed", G_CALLBACK(invalidate), self,
@@ -165,5 +208,17 @@ void qv_canvas_set_options(QvCanvas *self, QvToolOptions options)
 void qv_canvas_set_playhead(QvCanvas *self, double time_s)
 {
     self->playhead_s = time_s;
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+void qv_canvas_set_showing(QvCanvas *self, QvShowing showing)
+{
+    self->showing = showing;
+    invalidate(self);
+}
+
+void qv_canvas_set_span(QvCanvas *self, QvRange time_s)
+{
+    self->span_s = time_s;
     gtk_widget_queue_draw(GTK_WIDGET(self));
 }

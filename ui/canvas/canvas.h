@@ -9,6 +9,12 @@
 #define QV_TYPE_CANVAS (qv_canvas_get_type())
 G_DECLARE_FINAL_TYPE(QvCanvas, qv_canvas, QV, CANVAS, GtkWidget)
 
+typedef enum {
+    QV_SHOWING_LAYERS, /* on the source */
+    QV_SHOWING_ORIGINAL,
+    QV_SHOWING_RESULT,
+} QvShowing;
+
 /* Once. Fails if the project's transform does not suit the recording. */
 gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **error);
 
@@ -17,3 +23,5 @@ QvView qv_canvas_view(QvCanvas *self);
 void qv_canvas_set_tool(QvCanvas *self, const QvTool *tool);
 void qv_canvas_set_options(QvCanvas *self, QvToolOptions options);
 void qv_canvas_set_playhead(QvCanvas *self, double time_s);
+void qv_canvas_set_showing(QvCanvas *self, QvShowing showing);
+void qv_canvas_set_span(QvCanvas *self, QvRange time_s); /* empty for none */

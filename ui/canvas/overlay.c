@@ -115,17 +115,40 @@ static gboolean is_unused(G_GNUC_UNUSED gpointer key, gpointer value, G_GNUC_UNU
     return unused;
 }
 
+/* Draws a layer's mask where it was painted, or where it has been moved to. */
+static void draw_layer(QvOverlay *overlay, const QvOverlayScene *scene, const QvLayer *layer,
+                       gboolean moved, Ink ink, guint32 *pixels)
+{
+    QvView view = scene->view;
+    if (moved) {
+        double ratio = exp2(layer->semitones / 12);
+        view = (QvView){view.start_s - layer->shift_s,
+                        view.end_s - layer->shift_s,
+                        view.low_hz / ratio,
+                        view.high_hz / ratio,
+                        view.width,
+                        view.height};
+    }
+    Sheet *sheet = sheet_for(overlay, 2 * layer->id + moved, &view);
+    if (sheet->marks != layer->marks)
+        sheet_update(sheet, layer->marks, &scene->extent);
+    sheet_draw(sheet, ink, pixels);
+}
+
 void qv_overlay_draw(QvOverlay *overlay, const QvOverlayScene *scene, guint32 *pixels)
 {
     for (int l = qv_project_n_layers(scene->project) - 1; l >= 0; l--) {
         const QvLayer *layer = qv_project_layer(scene->project, l);
+        gboolean selected = l == scene->selected,
+                 moved = layer->semitones != 0 || layer->shift_s != 0;
         if (layer->marks->len == 0)
             continue;
-        Sheet *sheet = sheet_for(overlay, 2 * layer->id, &scene->view);
-        if (sheet->marks != layer->marks)
-            sheet_update(sheet, layer->marks, &scene->extent);
-        gboolean selected = l == scene->selected;
-        sheet_draw(sheet, (Ink){layer->colour, selected ? 72 : 48, selected ? 240 : 140}, pixels);
+        if (!scene->over_result)
+            draw_layer(overlay, scene, layer, FALSE,
+                       (Ink){layer->colour, selected ? 72 : 48, selected ? 240 : 140}, pixels);
+        if (scene->over_result ? selected : moved)
+            draw_layer(overlay, scene, layer, moved, (Ink){layer->colour, 0, selected ? 200 : 110},
+                       pixels);
     }
     g_hash_table_foreach_remove(overlay->sheets, is_unused, NULL);
 }

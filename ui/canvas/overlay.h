@@ -16,6 +16,7 @@ typedef struct {
     int selected;
     QvMaskExtent extent;
     QvView view;
+    gboolean over_result; /* only outlines, where each layer is heard */
 } QvOverlayScene;
 
 /* Draws over pixels[height][width]. */

@@ -3,10 +3,14 @@
 #include "picture/axis.h"
 
 #define KEYS_WIDTH 14
+#define CLICK_PIXELS 4
 
 struct _QvRuler {
     GtkDrawingArea parent;
     const QvViewport *viewport;
+    QvRange span_s;
+    double press_s;
+    gboolean selecting;
 };
 
 G_DEFINE_FINAL_TYPE(QvRuler, qv_ruler, GTK_TYPE_DRAWING_AREA)
@@ -41,6 +45,12 @@ static void draw_time(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int width
                       G_GNUC_UNUSED gpointer data)
 {
     QvView view = ruler_view(QV_RULER(area));
+    QvRange span = QV_RULER(area)->span_s;
+    double left = MAX(0, qv_view_x(&view, span.low)),
+           right = MIN(view.width, qv_view_x(&view, span.high));
+    cairo_set_source_rgba(cr, 0.21, 0.52, 0.89, 0.45);
+    cairo_rectangle(cr, left, 0, MAX(0, right - left), height);
+    cairo_fill(cr);
     g_autoptr(GArray) ticks = qv_axis_time_ticks(&view, 80);
     for (guint i = 0; i < ticks->len; i++) {
         const QvTick *tick = &g_array_index(ticks, QvTick, i);
@@ -98,11 +108,46 @@ static void draw_pitch(GtkDrawingArea *area, cairo_t *cr, int width, G_GNUC_UNUS
 static void on_press(QvRuler *self, double x)
 {
     QvView view = ruler_view(self);
-    g_signal_emit_by_name(self, "seek", qv_view_time_s(&view, x));
+    self->press_s = qv_view_time_s(&view, x);
+    self->selecting = FALSE;
+}
+
+static void on_drag(QvRuler *self, double dx)
+{
+    self->selecting |= fabs(dx) > CLICK_PIXELS;
+    if (!self->selecting)
+        return;
+    QvView view = ruler_view(self);
+    double end_s = CLAMP(self->press_s + dx * qv_view_pixel_s(&view), 0,
+                         gtk_adjustment_get_upper(self->viewport->time));
+    self->span_s = (QvRange){MIN(self->press_s, end_s), MAX(self->press_s, end_s)};
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+static void on_release(QvRuler *self)
+{
+    if (self->selecting)
+        qv_ruler_set_span(self, self->span_s);
+    else
+        g_signal_emit_by_name(self, "seek", self->press_s);
+}
+
+QvRange qv_ruler_span(QvRuler *self)
+{
+    return self->span_s;
+}
+
+void qv_ruler_set_span(QvRuler *self, QvRange time_s)
+{
+    self->span_s = time_s;
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+    g_signal_emit_by_name(self, "span-changed");
 }
 
 static void qv_ruler_class_init(G_GNUC_UNUSED QvRulerClass *class)
 {
+    g_signal_new("span-changed", QV_TYPE_RULER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
+                 0);
     g_signal_new("seek", QV_TYPE_RULER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
                  G_TYPE_DOUBLE);
 }
@@ -127,5 +172,7 @@ void qv_ruler_attach(QvRuler *self, const QvViewport *viewport, GtkOrientation o
         return;
     GtkGesture *drag = gtk_gesture_drag_new();
     g_signal_connect_swapped(drag, "drag-begin", G_CALLBACK(on_press), self);
+    g_signal_connect_swapped(drag, "drag-update", G_CALLBACK(on_drag), self);
+    g_signal_connect_swapped(drag, "drag-end", G_CALLBACK(on_release), self);
     gtk_widget_add_controller(GTK_WIDGET(self), GTK_EVENT_CONTROLLER(drag));
 }

@@ -1,6 +1,7 @@
 #include "tools/tool.h"
 
-const QvTool *const qv_tools[] = {&qv_brush_tool, &qv_eraser_tool, &qv_box_tool, NULL};
+const QvTool *const qv_tools[] = {&qv_brush_tool, &qv_eraser_tool, &qv_box_tool, &qv_move_tool,
+                                  NULL};
 
 const QvTool *qv_tool_find(const char *name)
 {

@@ -32,9 +32,11 @@ typedef struct {
     gboolean (*apply)(const QvDrag *drag, QvProject *project);
     /* Adds to the path what shows under the pointer. May be NULL. */
     void (*outline)(const QvDrag *drag, cairo_t *cr);
+    /* A label for the pointer during a drag. May be NULL. */
+    char *(*describe)(const QvDrag *drag, const QvProject *before, const QvProject *now);
 } QvTool;
 
-extern const QvTool qv_brush_tool, qv_eraser_tool, qv_box_tool;
+extern const QvTool qv_brush_tool, qv_eraser_tool, qv_box_tool, qv_move_tool;
 /* In the tool bar's order, ending with NULL. */
 extern const QvTool *const qv_tools[];
 

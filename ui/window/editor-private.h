@@ -20,7 +20,9 @@ struct _QvEditor {
     GtkListBox *layers;
     GtkButton *play_button;
     GtkLabel *clock, *readout;
-    GtkWidget *no_device;
+    GtkWidget *no_device, *clip_light;
+    GtkLevelBar *meter;
+    GtkMenuButton *device_button;
 };
 
 /* A command without a parameter. */

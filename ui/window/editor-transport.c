@@ -1,6 +1,38 @@
 /* Wires the player to the document and to the transport bar. */
+#include "audio/output.h"
 #include "picture/axis.h"
 #include "window/editor-private.h"
+
+#include <glib/gi18n.h>
+
+#define METER_RANGE_DB 60
+#define METER_FALL 0.02 /* of its length, at each of the player's ticks */
+
+static GVariant *state_of(QvEditor *self, const char *name)
+{
+    return g_action_group_get_action_state(G_ACTION_GROUP(self->actions), name);
+}
+
+static gboolean is_on(QvEditor *self, const char *name)
+{
+    g_autoptr(GVariant) state = state_of(self, name);
+    return g_variant_get_boolean(state);
+}
+
+static QvShowing showing(QvEditor *self)
+{
+    g_autoptr(GVariant) state = state_of(self, "show");
+    const char *name = g_variant_get_string(state, NULL);
+    if (g_str_equal(name, "original"))
+        return QV_SHOWING_ORIGINAL;
+    return g_str_equal(name, "result") ? QV_SHOWING_RESULT : QV_SHOWING_LAYERS;
+}
+
+static void show(QvEditor *self, const char *name)
+{
+    g_action_group_change_action_state(G_ACTION_GROUP(self->actions), "show",
+                                       g_variant_new_string(name));
+}
 
 static void play(QvEditor *self)
 {
@@ -13,9 +45,122 @@ static void go_to_start(QvEditor *self)
     gtk_adjustment_set_value(qv_canvas_viewport(self->canvas)->time, 0);
 }
 
+static void compare(QvEditor *self)
+{
+    show(self, showing(self) == QV_SHOWING_ORIGINAL ? "result" : "original");
+}
+
+static void show_layers(QvEditor *self)
+{
+    show(self, "layers");
+}
+
+static void reset_clip_light(QvEditor *self)
+{
+    gtk_widget_remove_css_class(self->clip_light, "lit");
+}
+
+/* What is heard may differ from the project, for comparing, without being an edit. */
 static void update_sound(QvEditor *self)
 {
-    qv_player_set_project(self->player, qv_document_project(self->document));
+    g_autoptr(QvProject) heard = qv_document_copy(self->document);
+    int selected = qv_document_selected(self->document);
+    for (int stem = 0; is_on(self, "isolate") && stem <= qv_project_n_layers(heard); stem++)
+        *qv_project_mix(heard, stem) =
+            (QvMix){qv_project_mix(heard, stem)->gain_db, .solo = stem == selected};
+    if (showing(self) == QV_SHOWING_ORIGINAL) {
+        g_ptr_array_set_size(heard->layers, 0);
+        heard->remainder = (QvMix){0};
+    }
+    qv_player_set_project(self->player, heard);
+}
+
+static void on_selection(QvEditor *self)
+{
+    if (is_on(self, "isolate"))
+        update_sound(self);
+}
+
+/* An edit that could be neither seen nor heard would puzzle. */
+static void on_edit(QvEditor *self)
+{
+    if (showing(self) == QV_SHOWING_ORIGINAL)
+        show_layers(self);
+    else
+        update_sound(self);
+}
+
+static void on_show(QvEditor *self)
+{
+    qv_canvas_set_showing(self->canvas, showing(self));
+    update_sound(self);
+}
+
+static void update_loop(QvEditor *self)
+{
+    QvRange span = qv_ruler_span(self->time_ruler);
+    if (span.low == span.high)
+        span = (QvRange){0, INFINITY};
+    qv_player_set_loop(self->player, is_on(self, "loop") ? span : (QvRange){0});
+}
+
+static void on_span(QvEditor *self)
+{
+    QvRange span = qv_ruler_span(self->time_ruler);
+    qv_canvas_set_span(self->canvas, span);
+    g_action_group_change_action_state(G_ACTION_GROUP(self->actions), "loop",
+                                       g_variant_new_boolean(span.low < span.high));
+    update_loop(self);
+}
+
+static void clear_span(QvEditor *self)
+{
+    qv_ruler_set_span(self->time_ruler, (QvRange){0});
+}
+
+static void on_device(QvEditor *self)
+{
+    g_autoptr(GVariant) state = state_of(self, "device");
+    const char *name = g_variant_get_string(state, NULL);
+    qv_player_open_device(self->player, *name ? name : NULL);
+}
+
+static void add_device_item(GMenu *menu, const char *label, const char *name)
+{
+    g_autoptr(GString) text = g_string_new(label);
+    g_string_replace(text, "_", "__", 0); /* not a mnemonic */
+    g_autoptr(GMenuItem) item = g_menu_item_new(text->str, NULL);
+    g_menu_item_set_action_and_target(item, "editor.device", "s", name);
+    g_menu_append_item(menu, item);
+}
+
+static void list_devices(GtkMenuButton *button, G_GNUC_UNUSED gpointer data)
+{
+    g_autoptr(GMenu) menu = g_menu_new();
+    g_auto(GStrv) names = qv_output_list_devices();
+    add_device_item(menu, _("System Default"), "");
+    for (char **name = names; *name; name++)
+        add_device_item(menu, *name, *name);
+    gtk_menu_button_set_menu_model(button, G_MENU_MODEL(menu));
+}
+
+static void update_meter(QvEditor *self, gboolean playing)
+{
+    double peak = qv_player_peak(self->player);
+    double level = MAX(1 + 20 * log10(peak) / METER_RANGE_DB,
+                       gtk_level_bar_get_value(self->meter) - METER_FALL);
+    gtk_level_bar_set_value(self->meter, playing ? CLAMP(level, 0, 1) : 0);
+    if (peak > 1)
+        gtk_widget_add_css_class(self->clip_light, "lit");
+}
+
+/* It turns the page rather than scrolls, which is easier to read and to paint on. */
+static void follow(QvEditor *self, double time_s)
+{
+    QvView view = qv_canvas_view(self->canvas);
+    if (time_s < view.start_s || time_s > view.end_s)
+        gtk_adjustment_set_value(qv_canvas_viewport(self->canvas)->time,
+                                 time_s - 0.03 * (view.end_s - view.start_s));
 }
 
 static void on_player_changed(QvEditor *self)
@@ -28,18 +173,53 @@ static void on_player_changed(QvEditor *self)
     gtk_label_set_text(self->clock, qv_label_time(time_s, 2).text);
     gtk_widget_set_visible(self->no_device, !qv_player_has_device(self->player));
     qv_canvas_set_playhead(self->canvas, time_s);
+    update_meter(self, playing);
+    if (playing && is_on(self, "follow"))
+        follow(self, time_s);
+}
+
+static void watch(QvEditor *self, gpointer object, const char *signal,
+                  void (*handler)(QvEditor *self))
+{
+    g_signal_connect_object(object, signal, G_CALLBACK(handler), self,
+                            G_CONNECT_SWAPPED | G_CONNECT_AFTER);
+}
+
+static void add_setting(QvEditor *self, const char *name, GVariant *state,
+                        void (*changed)(QvEditor *self))
+{
+    gboolean is_switch = g_variant_is_of_type(state, G_VARIANT_TYPE_BOOLEAN);
+    g_autoptr(GSimpleAction) action =
+        g_simple_action_new_stateful(name, is_switch ? NULL : G_VARIANT_TYPE_STRING, state);
+    g_action_map_add_action(G_ACTION_MAP(self->actions), G_ACTION(action));
+    watch(self, action, "notify::state", changed);
 }
 
 void qv_editor_init_transport(QvEditor *self)
 {
-    static const QvCommand COMMANDS[] = {{"play", play}, {"go-to-start", go_to_start}};
+    static const QvCommand COMMANDS[] = {
+        {"play", play},
+        {"go-to-start", go_to_start},
+        {"compare", compare},
+        {"show-layers", show_layers},
+        {"clear-span", clear_span},
+        {"reset-clip-light", reset_clip_light},
+    };
     qv_editor_add_commands(self, COMMANDS, G_N_ELEMENTS(COMMANDS));
+    add_setting(self, "show", g_variant_new_string("layers"), on_show);
+    add_setting(self, "device", g_variant_new_string(""), on_device);
+    add_setting(self, "loop", g_variant_new_boolean(FALSE), update_loop);
+    add_setting(self, "isolate", g_variant_new_boolean(FALSE), update_sound);
+    add_setting(self, "follow", g_variant_new_boolean(FALSE), on_player_changed);
+    gtk_menu_button_set_create_popup_func(self->device_button, list_devices, NULL, NULL);
+    gtk_level_bar_remove_offset_value(self->meter, GTK_LEVEL_BAR_OFFSET_LOW);
+
     self->player =
         qv_player_new(qv_document_source(self->document), qv_document_project(self->document));
-    g_signal_connect_object(self->document, "changed", G_CALLBACK(update_sound), self,
-                            G_CONNECT_SWAPPED);
-    g_signal_connect_object(self->player, "changed", G_CALLBACK(on_player_changed), self,
-                            G_CONNECT_SWAPPED);
+    watch(self, self->document, "changed", on_edit);
+    watch(self, self->document, "state-changed", on_selection);
+    watch(self, self->player, "changed", on_player_changed);
+    watch(self, self->time_ruler, "span-changed", on_span);
     g_signal_connect_object(self->player, "message", G_CALLBACK(qv_editor_tell), self,
                             G_CONNECT_SWAPPED);
     g_signal_connect_object(self->time_ruler, "seek", G_CALLBACK(qv_player_seek), self->player,

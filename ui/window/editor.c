@@ -123,6 +123,9 @@ static void qv_editor_class_init(QvEditorClass *class)
     BIND(clock);
     BIND(readout);
     BIND(no_device);
+    BIND(clip_light);
+    BIND(meter);
+    BIND(device_button);
 #undef BIND
     gtk_widget_class_bind_template_callback(widget, on_option);
 }

@@ -1,6 +1,6 @@
 #include "window/keys.h"
 
-#include "tools/tool.h"
+#include "canvas/canvas.h"
 
 static const struct {
     const char *trigger, *action;
@@ -22,6 +22,20 @@ static const struct {
     {"<Control>0", "editor.zoom-to-fit"},
     {"bracketright", "editor.enlarge-brush"},
     {"bracketleft", "editor.shrink-brush"},
+    {"c", "editor.compare"},
+    {"p", "editor.show-layers"},
+    {"l", "editor.loop"},
+    {"i", "editor.isolate"},
+    {"f", "editor.follow"},
+    {"Escape", "editor.clear-span"},
+};
+
+static const struct {
+    const char *trigger;
+    double semitones, shift_s;
+} NUDGES[] = {
+    {"Up", 1, 0},       {"Down", -1, 0},    {"<Shift>Up", 0.1, 0},      {"<Shift>Down", -0.1, 0},
+    {"Right", 0, 0.01}, {"Left", 0, -0.01}, {"<Shift>Right", 0, 0.001}, {"<Shift>Left", 0, -0.001},
 };
 
 /* Keys are caught before the focused widget, so that Space plays whatever was clicked last.
@@ -33,6 +47,9 @@ static gboolean on_key(GtkWidget *window, GVariant *target, gpointer action)
     gboolean in_menu =
         focus && gtk_widget_get_mapped(focus) && gtk_widget_get_ancestor(focus, GTK_TYPE_POPOVER);
     if ((typing || in_menu) && g_str_has_prefix(action, "editor."))
+        return FALSE;
+    /* Lists, sliders and fields have their own use for the arrows. */
+    if (g_str_equal(action, "editor.nudge") && focus && !QV_IS_CANVAS(focus))
         return FALSE;
     return gtk_widget_activate_action_variant(window, action, target);
 }
@@ -52,6 +69,9 @@ void qv_keys_attach(GtkWindow *window)
     GtkShortcutController *keys = GTK_SHORTCUT_CONTROLLER(controller);
     for (size_t i = 0; i < G_N_ELEMENTS(KEYS); i++)
         add(keys, KEYS[i].trigger, KEYS[i].action);
+    for (size_t i = 0; i < G_N_ELEMENTS(NUDGES); i++)
+        gtk_shortcut_set_arguments(add(keys, NUDGES[i].trigger, "editor.nudge"),
+                                   g_variant_new("(dd)", NUDGES[i].semitones, NUDGES[i].shift_s));
     for (const QvTool *const *tool = qv_tools; *tool; tool++)
         gtk_shortcut_set_arguments(add(keys, (*tool)->key, "editor.tool"),
                                    g_variant_new_string((*tool)->name));

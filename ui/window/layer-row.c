@@ -11,7 +11,8 @@ struct _QvLayerRow {
     GtkDrawingArea *swatch;
     GtkLabel *name, *summary;
     GtkToggleButton *mute, *solo;
-    GtkAdjustment *gain, *semitones;
+    GtkAdjustment *gain, *semitones, *shift;
+    GtkCheckButton *copy, *keep_formants;
     GtkRevealer *details;
     GtkWidget *layer_controls;
     gboolean refreshing, held;
@@ -69,6 +70,12 @@ static void on_control(QvLayerRow *self, gpointer control)
         mix->gain_db = round(gtk_adjustment_get_value(self->gain) * 10) / 10;
     if (layer && control == self->semitones)
         layer->semitones = gtk_adjustment_get_value(self->semitones);
+    if (layer && control == self->shift)
+        layer->shift_s = gtk_adjustment_get_value(self->shift);
+    if (layer) {
+        layer->copy = gtk_check_button_get_active(self->copy);
+        layer->keep_formants = gtk_check_button_get_active(self->keep_formants);
+    }
     qv_document_commit(self->document, project, gesture_for(self, control));
 }
 
@@ -96,6 +103,8 @@ static char *summary_of(const QvMix *mix, const QvLayer *layer)
         g_string_append_printf(text, _("%+g dB "), mix->gain_db);
     if (layer && layer->semitones != 0)
         g_string_append_printf(text, _(" %+.3g st"), layer->semitones);
+    if (layer && layer->shift_s != 0)
+        g_string_append_printf(text, _(" %+.3g s"), layer->shift_s);
     return g_string_free(text, FALSE);
 }
 
@@ -113,6 +122,9 @@ void qv_layer_row_refresh(QvLayerRow *self)
     gtk_toggle_button_set_active(self->solo, mix->solo);
     gtk_adjustment_set_value(self->gain, mix->gain_db);
     gtk_adjustment_set_value(self->semitones, layer ? layer->semitones : 0);
+    gtk_adjustment_set_value(self->shift, layer ? layer->shift_s : 0);
+    gtk_check_button_set_active(self->copy, layer && layer->copy);
+    gtk_check_button_set_active(self->keep_formants, layer && layer->keep_formants);
     gtk_widget_set_visible(self->layer_controls, layer != NULL);
     gtk_revealer_set_reveal_child(self->details, selected);
     gtk_widget_queue_draw(GTK_WIDGET(self->swatch));
@@ -130,6 +142,9 @@ static void qv_layer_row_class_init(QvLayerRowClass *class)
     gtk_widget_class_bind_template_child(widget, QvLayerRow, solo);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, gain);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, semitones);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, shift);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, copy);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, keep_formants);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, details);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, layer_controls);
     gtk_widget_class_bind_template_callback(widget, on_control);

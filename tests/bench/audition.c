@@ -1,0 +1,114 @@
+/* How soon a change reaches the deck, while a thread plays it in real time as a card would. */
+#include "audio/feeder.h"
+#include "bench/bench.h"
+
+#include <stdatomic.h>
+
+#define BLOCK 441L
+#define NOTE(low, high)                                                                            \
+    "{'semitones': 2, 'marks': [{'type': 'rect', 'time_s': [1, 119], 'freq_hz': [" #low ", " #high \
+    "]}]}"
+
+typedef struct {
+    QvDeck *deck;
+    QvFeeder *feeder;
+    QvProject *project;
+    atomic_bool stopping;
+    int n_changes;
+} Stage;
+
+static gpointer play(gpointer data)
+{
+    Stage *stage = data;
+    float block[2 * BLOCK];
+    for (double due_s = bench_now_s(); !stage->stopping; due_s += (double)BLOCK / TEST_RATE) {
+        g_usleep((gulong)(1e6 * MAX(0, due_s - bench_now_s())));
+        qv_deck_pull(stage->deck, block, BLOCK);
+    }
+    return NULL;
+}
+
+static void seek(Stage *stage)
+{
+    qv_feeder_set_route(stage->feeder,
+                        (QvRoute){.start = (10 + stage->n_changes * 37 % 80) * TEST_RATE});
+}
+
+static void change_gain(Stage *stage)
+{
+    qv_project_layer(stage->project, 0)->mix.gain_db = -stage->n_changes % 7;
+    qv_feeder_set_project(stage->feeder, stage->project);
+}
+
+static void toggle_mute(Stage *stage)
+{
+    qv_project_layer(stage->project, 0)->mix.mute = stage->n_changes % 2;
+    qv_feeder_set_project(stage->feeder, stage->project);
+}
+
+static void change_interval(Stage *stage)
+{
+    qv_project_layer(stage->project, 0)->mix.mute = FALSE;
+    qv_project_layer(stage->project, 0)->semitones = 1 + stage->n_changes % 4;
+    qv_feeder_set_project(stage->feeder, stage->project);
+}
+
+static void paint(Stage *stage)
+{
+    g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_STROKE);
+    double now_s = (double)qv_feeder_status(stage->feeder).position / TEST_RATE;
+    g_array_append_vals(mark->points, (QvPoint[]){{now_s, 700}, {now_s + 1, 800}}, 2);
+    qv_layer_add_mark(qv_project_layer(stage->project, 0), mark);
+    qv_feeder_set_project(stage->feeder, stage->project);
+}
+
+static void print_latency(Stage *stage, void (*change)(Stage *stage))
+{
+    double ms[BENCH_RUNS];
+    for (int i = 0; i < BENCH_RUNS; i++, stage->n_changes++) {
+        g_usleep(400000);
+        double start_s = bench_now_s();
+        change(stage);
+        while (!qv_feeder_status(stage->feeder).settled)
+            g_usleep(500);
+        ms[i] = 1000 * (bench_now_s() - start_s);
+    }
+    g_print(" %.0f |", bench_median(ms));
+}
+
+static void print_row(QvSource *source, const char *name, const char *layers)
+{
+    Stage stage = {.deck = qv_deck_new(TEST_RATE, 2),
+                   .project = test_project("'layers': [%s]", layers)};
+    stage.feeder = qv_feeder_new(stage.deck, source, stage.project);
+    qv_deck_set_running(stage.deck, TRUE);
+    GThread *card = g_thread_new("card", play, &stage);
+    void (*const changes[])(Stage *) = {seek, change_gain, toggle_mute, change_interval, paint};
+    g_print("| %s |", name);
+    for (size_t i = 0; i < G_N_ELEMENTS(changes); i++)
+        print_latency(&stage, changes[i]);
+    /* A hand that paints without a pause, for longer than a hop. */
+    for (int i = 0; i < 250; i++) {
+        paint(&stage);
+        g_usleep(16000);
+    }
+    g_print(" %d |\n", qv_deck_n_underruns(stage.deck));
+    stage.stopping = TRUE;
+    g_thread_join(card);
+    qv_feeder_free(stage.feeder);
+    qv_deck_free(stage.deck);
+    qv_project_free(stage.project);
+}
+
+void bench_audition(void)
+{
+    bench_write_song(120);
+    g_autoptr(QvSource) source = qv_source_open("song.wav", NULL);
+    g_print("\n| Stereo, ms until ready to play | start or seek | gain | mute, unmute | interval | "
+            "stroke "
+            "| dropouts |\n|---|---|---|---|---|---|---|\n");
+    print_row(source, "one transposed note", NOTE(700, 900));
+    print_row(source, "four transposed layers, an octave each",
+              NOTE(500, 1000) "," NOTE(250, 500) "," NOTE(1000, 2000) "," NOTE(2000, 4000));
+    print_row(source, "everything transposed", "{'semitones': 2, 'marks': [{'type': 'all'}]}");
+}
