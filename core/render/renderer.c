@@ -178,7 +178,7 @@ static int n_spare(const QvRenderer *self)
     return self->options.interactive ? SPARE_HOPS : 0;
 }
 
-/* Playback keeps silenced layers ready, so that they come back at once. */
+/* Playback keeps silenced and neutral layers ready, so that a mute or a solo is only a mix. */
 static gboolean is_made(const QvRenderer *self, const Voice *voice)
 {
     return voice->gain != 0 || self->options.interactive;
@@ -203,7 +203,7 @@ static GArray *needed_spans(const QvRenderer *self, QvFrames frames, gboolean fo
         QvShareSpan in_place = {l, frames.start, frames.end}, heard = heard_span(self, l, frames);
         if (voice->transposer)
             heard = qv_transposer_input(voice->transposer, heard);
-        if (for_stems || share_gain(self, voice) != 0)
+        if (for_stems || self->options.interactive || share_gain(self, voice) != 0)
             g_array_append_val(spans, in_place);
         if (is_apart(voice) && is_made(self, voice))
             g_array_append_val(spans, heard);
