@@ -10,6 +10,7 @@ add_project_arguments(
   '-D_GNU_SOURCE',
   '-DQV_VERSION="@0@"'.format(meson.project_version()),
   '-DGETTEXT_PACKAGE="qanvas"',
+  '-DLOCALEDIR="@0@"'.format(get_option('prefix') / get_option('localedir')),
   # These let loops vectorise; neither changes a result.
   '-fno-math-errno',
   '-fno-trapping-math',
@@ -20,4 +21,5 @@ subdir('core')
 subdir('resources')
 subdir('ui')
 subdir('app')
+subdir('po')
 subdir('tests')

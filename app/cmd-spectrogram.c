@@ -1,6 +1,6 @@
-#include "base/error.h"
+
 #include "cli.h"
-#include "io/atomic-file.h"
+#include "io/png-writer.h"
 #include "picture/axis.h"
 #include "picture/colour-map.h"
 #include "picture/picture.h"
@@ -69,7 +69,7 @@ static cairo_surface_t *draw(const QvView *view, const float *levels_db)
     int width = LEFT + view->width + RIGHT;
     cairo_surface_t *surface =
         cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, TOP + view->height + BOTTOM);
-    QvColourScale scale = qv_colour_scale_default();
+    QvColourScale scale = qv_colour_scale_new(QV_MAP_EMBER);
     cairo_t *cr = cairo_create(surface);
     cairo_set_source_rgb(cr, 0.12, 0.12, 0.14);
     cairo_paint(cr);
@@ -88,20 +88,16 @@ static cairo_surface_t *draw(const QvView *view, const float *levels_db)
     return surface;
 }
 
-static cairo_status_t append(void *png, const unsigned char *bytes, unsigned n_bytes)
-{
-    g_byte_array_append(png, bytes, n_bytes);
-    return CAIRO_STATUS_SUCCESS;
-}
-
 static gboolean save(cairo_surface_t *surface, const char *path, GError **error)
 {
-    g_autoptr(GByteArray) png = g_byte_array_new();
-    cairo_status_t status = cairo_surface_write_to_png_stream(surface, append, png);
+    QvPixels pixels = {cairo_image_surface_get_width(surface),
+                       cairo_image_surface_get_height(surface),
+                       .colour = (guint32 *)cairo_image_surface_get_data(surface)};
+    gboolean ok = pixels.colour
+                      ? qv_png_save(path, pixels, error)
+                      : qv_wrong_call(error, _("A picture of that size does not fit in memory"));
     cairo_surface_destroy(surface);
-    if (status != CAIRO_STATUS_SUCCESS)
-        return qv_error_set(error, QV_ERROR_IO, path, "%s", cairo_status_to_string(status));
-    return qv_atomic_file_save(path, png->data, png->len, error);
+    return ok;
 }
 
 gboolean qv_command_spectrogram(const QvCall *call, GError **error)

@@ -140,6 +140,9 @@ int main(int argc, char **argv)
     /* In the C locale GLib would print a question mark for all that is not ASCII. */
     if (!setlocale(LC_ALL, "") || g_str_equal(setlocale(LC_CTYPE, NULL), "C"))
         setlocale(LC_CTYPE, "C.UTF-8");
+    bindtextdomain(GETTEXT_PACKAGE, LOCALEDIR);
+    bind_textdomain_codeset(GETTEXT_PACKAGE, "UTF-8");
+    textdomain(GETTEXT_PACKAGE);
     if (argc == 2 && g_strv_contains(OPTIONS("--help", "-h", "help"), argv[1])) {
         print_help();
         return QV_EXIT_OK;

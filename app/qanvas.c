@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "settings.h"
 #include "window/window.h"
 
 #include <glib/gi18n.h>
@@ -6,7 +7,9 @@
 
 static void on_activate(GtkApplication *application)
 {
-    gtk_window_present(GTK_WINDOW(qv_window_new(application)));
+    QvWindow *window = qv_window_new(application);
+    gtk_window_present(GTK_WINDOW(window));
+    qv_window_offer_draft(window);
 }
 
 static void on_open(GtkApplication *application, GFile **files, int n_files)
@@ -20,9 +23,7 @@ static void on_open(GtkApplication *application, GFile **files, int n_files)
 
 static void on_startup(AdwApplication *application)
 {
-    /* A spectrogram reads best on a dark ground, unless the desktop asks for light. */
-    adw_style_manager_set_color_scheme(adw_application_get_style_manager(application),
-                                       ADW_COLOR_SCHEME_PREFER_DARK);
+
     gtk_window_set_default_icon_name(g_application_get_application_id(G_APPLICATION(application)));
 }
 
@@ -38,6 +39,8 @@ int main(int argc, char **argv)
 {
     qv_memory_keep_freed();
     setlocale(LC_ALL, "");
+    bindtextdomain(GETTEXT_PACKAGE, LOCALEDIR);
+    bind_textdomain_codeset(GETTEXT_PACKAGE, "UTF-8");
     textdomain(GETTEXT_PACKAGE);
     g_set_application_name("Qanvas");
     g_autoptr(AdwApplication) application = adw_application_new(
@@ -47,6 +50,7 @@ int main(int argc, char **argv)
                                   _("Print the version"), NULL);
     g_signal_connect(application, "handle-local-options", G_CALLBACK(on_options), NULL);
     g_signal_connect(application, "startup", G_CALLBACK(on_startup), NULL);
+    g_signal_connect(application, "shutdown", G_CALLBACK(qv_settings_flush), NULL);
     g_signal_connect(application, "activate", G_CALLBACK(on_activate), NULL);
     g_signal_connect(application, "open", G_CALLBACK(on_open), NULL);
     return g_application_run(G_APPLICATION(application), argc, argv);

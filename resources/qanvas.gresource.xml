@@ -6,9 +6,12 @@
     <file>style.css</file>
     <file>window.ui</file>
     <file alias="icons/scalable/apps/app.qanvas.Qanvas.svg">icons/app.qanvas.Qanvas.svg</file>
+    <file alias="icons/scalable/actions/qv-band-symbolic.svg">icons/qv-band-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-box-symbolic.svg">icons/qv-box-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-brush-symbolic.svg">icons/qv-brush-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-eraser-symbolic.svg">icons/qv-eraser-symbolic.svg</file>
+    <file alias="icons/scalable/actions/qv-lasso-symbolic.svg">icons/qv-lasso-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-move-symbolic.svg">icons/qv-move-symbolic.svg</file>
+    <file alias="icons/scalable/actions/qv-span-symbolic.svg">icons/qv-span-symbolic.svg</file>
   </gresource>
 </gresources>

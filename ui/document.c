@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "edit/history.h"
 #include "edit/project-file.h"
+#include "io/atomic-file.h"
+#include "io/source-tools.h"
 #include "render/export.h"
 
 #include <glib/gi18n.h>
@@ -13,6 +15,7 @@ struct _QvDocument {
     QvHistory *history;
     char *path;
     char *sound_path; /* the file that holds the source */
+    char *fingerprint;
     int selected;
     guint last_gesture;
 };
@@ -26,12 +29,15 @@ static void qv_document_finalize(GObject *object)
     qv_history_free(self->history);
     g_free(self->path);
     g_free(self->sound_path);
+    g_free(self->fingerprint);
     G_OBJECT_CLASS(qv_document_parent_class)->finalize(object);
 }
 
 static void qv_document_class_init(QvDocumentClass *class)
 {
     G_OBJECT_CLASS(class)->finalize = qv_document_finalize;
+    g_signal_new("message", QV_TYPE_DOCUMENT, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
+                 1, G_TYPE_STRING);
     g_signal_new("changed", QV_TYPE_DOCUMENT, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
                  0);
     g_signal_new("state-changed", QV_TYPE_DOCUMENT, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
@@ -50,6 +56,7 @@ QvDocument *qv_document_new(QvSource *source, QvProject *project, const char *pa
     self->source = qv_source_ref(source);
     self->history = qv_history_new(project);
     self->path = g_strdup(path);
+    self->fingerprint = qv_source_fingerprint(source);
     self->sound_path = g_strdup(qv_source_path(source));
     return self;
 }
@@ -158,6 +165,22 @@ gboolean qv_document_is_modified(QvDocument *self)
     return qv_history_is_modified(self->history);
 }
 
+void qv_document_mark_unsaved(QvDocument *self)
+{
+    qv_history_mark_unsaved(self->history);
+}
+
+QvProject *qv_document_copy_to_save(QvDocument *self)
+{
+    QvProject *project = qv_document_copy(self);
+    g_free(project->source_path);
+    g_free(project->source_fingerprint);
+    project->source_path = g_strdup(self->sound_path);
+    /* The demo's sound is rounded when it is written, so it has none. */
+    project->source_fingerprint = qv_source_path(self->source) ? g_strdup(self->fingerprint) : NULL;
+    return project;
+}
+
 static gboolean save_sound_beside(QvDocument *self, const char *path, GError **error)
 {
     g_autofree char *sound_path = g_strconcat(path, ".wav", NULL);
@@ -175,14 +198,12 @@ static gboolean save_sound_beside(QvDocument *self, const char *path, GError **e
 
 gboolean qv_document_save(QvDocument *self, const char *path, GError **error)
 {
-    if (g_strcmp0(path, self->sound_path) == 0)
+    if (qv_same_file(path, self->sound_path))
         return qv_error_set(error, QV_ERROR_IO, path,
                             _("this is the recording; give the project another name"));
     if (!self->sound_path && !save_sound_beside(self, path, error))
         return FALSE;
-    g_autoptr(QvProject) project = qv_document_copy(self);
-    g_free(project->source_path);
-    project->source_path = g_strdup(self->sound_path);
+    g_autoptr(QvProject) project = qv_document_copy_to_save(self);
     if (!qv_project_save(project, path, error))
         return FALSE;
     g_autofree char *earlier = self->path; /* `path` may be this very string */

@@ -1,6 +1,6 @@
 /* An open recording with its project and history. Everything in the window follows its signals:
  * "changed" when the project is another, and "state-changed" when the selection, the file or
- * whether it is modified may be. */
+ * whether it is modified may be. Its "message" carries a string for the user. */
 #pragma once
 
 #include "edit/project.h"
@@ -36,5 +36,7 @@ const QvLayer *qv_document_selected_layer(QvDocument *self); /* NULL for the rem
 void qv_document_select(QvDocument *self, int stem);
 
 gboolean qv_document_is_modified(QvDocument *self);
+void qv_document_mark_unsaved(QvDocument *self);
+QvProject *qv_document_copy_to_save(QvDocument *self); /* it names its recording */
 /* A sound that is in no file, as the demo's is, is written beside the project. */
 gboolean qv_document_save(QvDocument *self, const char *path, GError **error);

@@ -10,6 +10,7 @@ typedef enum {
     QV_ERROR_FORMAT, /* a file is not what it should be */
     QV_ERROR_RANGE,  /* a value is outside its range */
     QV_ERROR_LIMIT,  /* the job is past a stated limit, or would not fit in memory */
+    QV_ERROR_CLIPS,  /* the sound is too loud for its format */
 } QvError;
 
 GQuark qv_error_quark(void);

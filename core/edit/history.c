@@ -65,6 +65,11 @@ void qv_history_mark_saved(QvHistory *history)
     history->gesture = 0;
 }
 
+void qv_history_mark_unsaved(QvHistory *history)
+{
+    history->saved = -1;
+}
+
 gboolean qv_history_is_modified(const QvHistory *history)
 {
     return history->saved != history->current;

@@ -20,4 +20,5 @@ void qv_history_undo(QvHistory *history);
 void qv_history_redo(QvHistory *history);
 
 void qv_history_mark_saved(QvHistory *history);
+void qv_history_mark_unsaved(QvHistory *history); /* no state is what the file holds */
 gboolean qv_history_is_modified(const QvHistory *history);

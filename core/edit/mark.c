@@ -12,6 +12,7 @@ QvMark *qv_mark_new(QvMarkType type)
         .time_s = QV_EVERYTHING,
         .freq_hz = QV_EVERYTHING,
         .points = g_array_new(FALSE, FALSE, sizeof(QvPoint)),
+        .pressures = g_array_new(FALSE, FALSE, sizeof(double)),
         .radius_s = 0.05,
         .radius_semitones = 1,
         .hardness = 0.5,
@@ -28,6 +29,7 @@ static void mark_clear(gpointer data)
 {
     QvMark *mark = data;
     g_array_unref(mark->points);
+    g_array_unref(mark->pressures);
     g_free(mark->path);
     g_free(mark->image);
 }
@@ -54,22 +56,31 @@ void qv_mark_bounds(const QvMark *mark, QvRange *time_s, QvRange *freq_hz)
             *freq_hz = including(*freq_hz, point.hz);
         }
     }
-    if (mark->type == QV_MARK_STROKE) {
-        double ratio = exp2(mark->radius_semitones / 12);
-        *time_s = (QvRange){time_s->low - mark->radius_s, time_s->high + mark->radius_s};
-        *freq_hz = (QvRange){freq_hz->low / ratio, freq_hz->high * ratio};
-    }
+    gboolean is_stroke = mark->type == QV_MARK_STROKE;
+    double reach_s = is_stroke ? mark->radius_s : mark->feather_s;
+    double ratio = exp2((is_stroke ? mark->radius_semitones : mark->feather_semitones) / 12);
+    *time_s = (QvRange){time_s->low - reach_s, time_s->high + reach_s};
+    *freq_hz = (QvRange){freq_hz->low / ratio, freq_hz->high * ratio};
     freq_hz->high *= mark->harmonics;
 }
 
 guint64 qv_mark_digest(const QvMark *mark)
 {
-    double numbers[] = {mark->type,        mark->mode,
-                        mark->strength,    mark->harmonics,
-                        mark->time_s.low,  mark->time_s.high,
-                        mark->freq_hz.low, mark->freq_hz.high,
-                        mark->radius_s,    mark->radius_semitones,
-                        mark->hardness,    mark->scale};
+    double numbers[] = {mark->type,
+                        mark->mode,
+                        mark->strength,
+                        mark->harmonics,
+                        mark->time_s.low,
+                        mark->time_s.high,
+                        mark->freq_hz.low,
+                        mark->freq_hz.high,
+                        mark->radius_s,
+                        mark->radius_semitones,
+                        mark->hardness,
+                        mark->scale,
+                        mark->negative,
+                        mark->feather_s,
+                        mark->feather_semitones};
     guint64 digest = mark->image ? mark->image->digest : 0;
     for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
         digest = qv_digest_add_double(digest, numbers[i]);
@@ -77,5 +88,7 @@ guint64 qv_mark_digest(const QvMark *mark)
         QvPoint point = g_array_index(mark->points, QvPoint, i);
         digest = qv_digest_add_double(qv_digest_add_double(digest, point.time_s), point.hz);
     }
+    for (guint i = 0; i < mark->pressures->len; i++)
+        digest = qv_digest_add_double(digest, g_array_index(mark->pressures, double, i));
     return digest;
 }

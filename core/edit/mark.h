@@ -19,6 +19,7 @@ typedef enum {
     QV_MODE_ADD,       /* m += (1 − m)·s·w */
     QV_MODE_ERASE,     /* m *= 1 − s·w */
     QV_MODE_INTERSECT, /* m *= 1 − s·(1 − w) */
+    QV_MODE_INVERT,    /* m += (1 − 2m)·s·w */
 } QvMarkMode;
 
 typedef struct {
@@ -47,7 +48,11 @@ typedef struct {
     GArray *points;          /* stroke, polygon: QvPoint; made empty by qv_mark_new() */
     double radius_s, radius_semitones, hardness; /* stroke */
 
-    char *path; /* image; absolute */
+    double feather_s, feather_semitones; /* rect, polygon: the fade to each side of an edge */
+    GArray *pressures; /* stroke: a double for each point, which scales the weight; or empty */
+
+    gboolean negative; /* image: black and white change places */
+    char *path;        /* image; absolute */
     QvImageScale scale;
     QvGreyImage *image; /* owned */
 } QvMark;

@@ -18,13 +18,24 @@ static void shape_clear(gpointer data)
 
 static QvShape shape_of(const QvMark *mark, const QvMaskExtent *extent)
 {
-    QvShape shape = {.mark = mark};
+    QvShape shape = {.mark = mark, .held_hz = QV_EVERYTHING};
     qv_mark_bounds(mark, &shape.time_s, &shape.freq_hz);
     if (mark->type == QV_MARK_IMAGE && isinf(shape.time_s.low))
         shape.time_s = (QvRange){0, extent->duration_s};
     if (mark->type == QV_MARK_IMAGE && isinf(shape.freq_hz.low))
         shape.freq_hz = extent->bands_hz;
+    /* An image over the lowest or highest band serves the plateau beyond it too. */
+    if (mark->type == QV_MARK_IMAGE && shape.freq_hz.low <= extent->bands_hz.low)
+        shape.held_hz.low = shape.freq_hz.low;
+    if (mark->type == QV_MARK_IMAGE && shape.freq_hz.high >= extent->bands_hz.high)
+        shape.held_hz.high = shape.freq_hz.high;
     return shape;
+}
+
+/* Can it raise a mask from 0? */
+static gboolean adds(const QvMark *mark)
+{
+    return mark->mode == QV_MODE_ADD || mark->mode == QV_MODE_INVERT;
 }
 
 QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s)
@@ -37,9 +48,8 @@ QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s
         const QvMark *mark = marks->pdata[i];
         QvShape shape = shape_of(mark, extent);
         gboolean near = shape.time_s.low <= time_s.high && shape.time_s.high >= time_s.low;
-        gboolean matters = mark->mode == QV_MODE_ADD
-                               ? near
-                               : mask->shapes->len > 0 && (near || mark->mode == QV_MODE_INTERSECT);
+        gboolean matters =
+            adds(mark) ? near : mask->shapes->len > 0 && (near || mark->mode == QV_MODE_INTERSECT);
         if (!matters)
             continue;
         shape.digest = qv_mark_digest(mark);
@@ -63,11 +73,9 @@ gboolean qv_mask_is_empty(const QvMask *mask)
     return mask->shapes->len == 0;
 }
 
-/* An image without extents is over all bands, so its edge rows serve the plateaus. */
 static double hz_for(const QvShape *shape, double hz)
 {
-    gboolean stretched = shape->mark->type == QV_MARK_IMAGE && isinf(shape->mark->freq_hz.low);
-    return stretched ? CLAMP(hz, shape->freq_hz.low, shape->freq_hz.high) : hz;
+    return CLAMP(hz, shape->held_hz.low, shape->held_hz.high);
 }
 
 guint64 qv_mask_row_digest(const QvMask *mask, double hz)
@@ -75,7 +83,7 @@ guint64 qv_mask_row_digest(const QvMask *mask, double hz)
     guint64 digest = 0;
     for (guint i = 0; i < mask->shapes->len; i++) {
         const QvShape *shape = &g_array_index(mask->shapes, QvShape, i);
-        if (shape->mark->mode != QV_MODE_ADD && digest == 0)
+        if (!adds(shape->mark) && digest == 0)
             continue;
         if (shape->mark->mode == QV_MODE_INTERSECT || qv_shape_reaches(shape, hz_for(shape, hz)))
             digest = qv_digest_add(digest, shape->digest);
@@ -96,6 +104,10 @@ static void apply(const QvShape *shape, QvMaskRow row, float *m, float *w)
     case QV_MODE_ADD:
         for (int64_t n = columns.first; n < columns.end; n++)
             m[n] += (1 - m[n]) * s * w[n];
+        break;
+    case QV_MODE_INVERT:
+        for (int64_t n = columns.first; n < columns.end; n++)
+            m[n] += (1 - 2 * m[n]) * s * w[n];
         break;
     case QV_MODE_ERASE:
         for (int64_t n = columns.first; n < columns.end; n++)
@@ -133,7 +145,8 @@ static gboolean is_level(const QvMask *mask, const QvMaskRow *row)
         const QvShape *shape = &g_array_index(mask->shapes, QvShape, i);
         gboolean is_box = shape->mark->type == QV_MARK_ALL || shape->mark->type == QV_MARK_RECT;
         if (qv_shape_reaches(shape, hz_for(shape, row->hz)) &&
-            !(is_box && shape->time_s.low <= start_s && shape->time_s.high >= end_s))
+            !(is_box && shape->mark->time_s.low + shape->mark->feather_s <= start_s &&
+              shape->mark->time_s.high - shape->mark->feather_s >= end_s))
             return FALSE;
     }
     return start_s < end_s;

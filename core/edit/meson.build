@@ -1,6 +1,7 @@
 core_sources += files(
   'history.c',
   'mark.c',
+  'mask-image.c',
   'mask.c',
   'open.c',
   'project-load.c',

@@ -92,6 +92,8 @@ static gboolean read_mark(Reader *reader, JsonNode *node, GPtrArray *marks)
         return FALSE;
     if (mark->type == QV_MARK_STROKE && mark->points->len < 1)
         return refuse(reader, _("needs a point in its points"));
+    if (mark->pressures->len > 0 && mark->pressures->len != mark->points->len)
+        return refuse(reader, _("needs as many pressures as points"));
     if (mark->type == QV_MARK_POLYGON && mark->points->len < 3)
         return refuse(reader, _("needs three points or more"));
     if (mark->type != QV_MARK_IMAGE)
@@ -121,6 +123,9 @@ static gboolean read_element(Reader *reader, JsonNode *node, const QvKey *key, v
         return TRUE;
     }
     double pair[2] = {0};
+    if (key->kind == QV_KEY_NUMBERS)
+        return read_number(reader, node, range, pair) &&
+               g_array_append_vals(*(GArray **)field, pair, 1);
     if (!read_pair(reader, node, range, pair))
         return FALSE;
     g_array_append_vals(*(GArray **)field, &(QvPoint){pair[0], pair[1]}, 1);

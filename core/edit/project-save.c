@@ -53,6 +53,14 @@ static void write_points(GString *text, GArray *points)
     g_string_append_c(text, ']');
 }
 
+static void write_numbers(GString *text, GArray *numbers)
+{
+    for (guint i = 0; i < numbers->len; i++)
+        qv_json_append_number(g_string_append(text, i ? ", " : "["),
+                              g_array_index(numbers, double, i));
+    g_string_append_c(text, ']');
+}
+
 static void write_channels(GString *text, uint64_t channels)
 {
     g_string_append_c(text, '[');
@@ -98,6 +106,9 @@ static void write_value(Writer *writer, const QvKey *key, const void *field)
     case QV_KEY_POINTS:
         write_points(text, *(GArray *const *)field);
         break;
+    case QV_KEY_NUMBERS:
+        write_numbers(text, *(GArray *const *)field);
+        break;
     case QV_KEY_CHANNELS:
         write_channels(text, *(const uint64_t *)field);
         break;
@@ -118,9 +129,12 @@ static gboolean is_unset(const QvKey *key, const void *field)
 {
     switch (key->kind) {
     case QV_KEY_NUMBER:
-        return key->low != 0 && *(const double *)field == 0;
+        return (key->low != 0 || key->omit_zero) && *(const double *)field == 0;
     case QV_KEY_BOOLEAN:
         return !*(const gboolean *)field;
+    case QV_KEY_NUMBERS:
+        return (*(GArray *const *)field)->len == 0;
+    case QV_KEY_TEXT:
     case QV_KEY_PATH:
         return !*(char *const *)field;
     case QV_KEY_RANGE:

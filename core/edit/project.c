@@ -31,6 +31,7 @@ QvProject *qv_project_copy(const QvProject *project)
 {
     QvProject *copy = g_memdup2(project, sizeof *project);
     copy->source_path = g_strdup(project->source_path);
+    copy->source_fingerprint = g_strdup(project->source_fingerprint);
     copy->layers = g_ptr_array_new_with_free_func(layer_free);
     for (int i = 0; i < qv_project_n_layers(project); i++) {
         QvLayer *layer = g_memdup2(qv_project_layer(project, i), sizeof *layer);
@@ -44,6 +45,7 @@ QvProject *qv_project_copy(const QvProject *project)
 void qv_project_free(QvProject *project)
 {
     g_free(project->source_path);
+    g_free(project->source_fingerprint);
     g_ptr_array_unref(project->layers);
     g_free(project);
 }
@@ -100,6 +102,27 @@ void qv_project_remove_layer(QvProject *project, int index)
     g_ptr_array_remove_index(project->layers, index);
 }
 
+void qv_project_move_layer(QvProject *project, int from, int to)
+{
+    g_ptr_array_insert(project->layers, to, g_ptr_array_steal_index(project->layers, from));
+}
+
+QvLayer *qv_project_duplicate_layer(QvProject *project, int index)
+{
+    QvLayer *copy = g_memdup2(qv_project_layer(project, index), sizeof *copy);
+    copy->id = ++project->last_id;
+    copy->name = g_strdup_printf(_("%s copy"), copy->name);
+    g_ptr_array_ref(copy->marks);
+    g_ptr_array_insert(project->layers, index, copy);
+    return copy;
+}
+
+void qv_layer_clear(QvLayer *layer)
+{
+    g_ptr_array_unref(layer->marks);
+    layer->marks = marks_new(0);
+}
+
 void qv_layer_add_mark(QvLayer *layer, QvMark *mark)
 {
     g_autoptr(GPtrArray) old = layer->marks;
@@ -122,4 +145,11 @@ double qv_project_stem_gain(const QvProject *project, int stem)
         any_solo |= qv_project_layer(project, i)->mix.solo;
     const QvMix *mix = qv_project_mix((QvProject *)project, stem);
     return mix->mute || (any_solo && !mix->solo) ? 0 : pow(10, mix->gain_db / 20);
+}
+
+void qv_project_isolate(QvProject *project, int stem)
+{
+    for (int i = 0; i <= qv_project_n_layers(project); i++)
+        *qv_project_mix(project, i) =
+            (QvMix){qv_project_mix(project, i)->gain_db, .solo = i == stem};
 }

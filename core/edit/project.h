@@ -26,9 +26,10 @@ typedef struct {
     double semitones;
     QvPhase phase;
     gboolean keep_formants;
-    double shift_s;    /* later, if positive */
-    gboolean copy;     /* it takes nothing away, and adds its sound */
-    uint64_t channels; /* bit c for channel c; QV_ALL_CHANNELS by default */
+    double shift_s;          /* later, if positive */
+    gboolean copy;           /* it takes nothing away, and adds its sound */
+    gboolean hidden, locked; /* in the window: no overlay, and no painting */
+    uint64_t channels;       /* bit c for channel c; QV_ALL_CHANNELS by default */
 } QvLayer;
 
 #define QV_ALL_CHANNELS UINT64_MAX
@@ -37,7 +38,8 @@ typedef struct {
 #define QV_MAX_SHIFT_S 86400
 
 typedef struct {
-    char *source_path; /* absolute, or NULL */
+    char *source_path;        /* absolute, or NULL */
+    char *source_fingerprint; /* or NULL */
     QvTransformSettings transform;
     GPtrArray *layers; /* QvLayer, owned; the top one, which takes its share first, is 0 */
     QvMix remainder;
@@ -57,9 +59,15 @@ int qv_project_find_layer(const QvProject *project, guint id); /* its index, or 
  * one that is not in use. */
 QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name);
 void qv_project_remove_layer(QvProject *project, int index);
+void qv_project_move_layer(QvProject *project, int from, int to);
+/* The copy goes above. */
+QvLayer *qv_project_duplicate_layer(QvProject *project, int index);
+void qv_layer_clear(QvLayer *layer);
 void qv_layer_add_mark(QvLayer *layer, QvMark *mark); /* takes a reference of its own */
 
 /* The factor on a stem after gain, mute and every solo. Stems are the layers in order, then the
  * remainder at qv_project_n_layers(). */
 double qv_project_stem_gain(const QvProject *project, int stem);
 QvMix *qv_project_mix(QvProject *project, int stem);
+/* Makes it the only stem that is heard. */
+void qv_project_isolate(QvProject *project, int stem);

@@ -20,7 +20,7 @@
     }
 
 static const char *const TYPES[] = {"all", "rect", "stroke", "polygon", "image", NULL};
-static const char *const MODES[] = {"add", "erase", "intersect", NULL};
+static const char *const MODES[] = {"add", "erase", "intersect", "invert", NULL};
 static const char *const SCALES[] = {"db", "linear", NULL};
 static const char *const PHASES[] = {"locked", "plain", NULL};
 static const char *const WINDOWS[] = {"hann", "blackman-harris", NULL};
@@ -37,6 +37,12 @@ const QvKey qv_mark_keys[] = {
     {KEY(QvMark, hardness, NUMBER), .high = 1, .mark_types = STROKE},
     {KEY(QvMark, points, POINTS), .low = -MAX_S, .high = MAX_S, .mark_types = STROKE | POLYGON,
      .required = TRUE},
+    {KEY(QvMark, pressures, NUMBERS), .high = 1, .mark_types = STROKE},
+    {KEY(QvMark, feather_s, NUMBER), .high = MAX_S, .mark_types = RECT | POLYGON,
+     .omit_zero = TRUE},
+    {KEY(QvMark, feather_semitones, NUMBER), .high = 240, .mark_types = RECT | POLYGON,
+     .omit_zero = TRUE},
+    {KEY(QvMark, negative, BOOLEAN), .mark_types = IMAGE},
     {KEY(QvMark, path, PATH), .mark_types = IMAGE, .required = TRUE},
     {KEY(QvMark, scale, WORD), .words = SCALES, .mark_types = IMAGE},
     {0},
@@ -51,12 +57,18 @@ const QvKey qv_layer_keys[] = {
     {KEY(QvLayer, keep_formants, BOOLEAN)},
     {KEY(QvLayer, shift_s, NUMBER), .low = -QV_MAX_SHIFT_S, .high = QV_MAX_SHIFT_S},
     {KEY(QvLayer, copy, BOOLEAN)},
+    {KEY(QvLayer, hidden, BOOLEAN)},
+    {KEY(QvLayer, locked, BOOLEAN)},
     {KEY(QvLayer, channels, CHANNELS), .high = 63},
     {KEY(QvLayer, marks, MARKS)},
     {0},
 };
 
-static const QvKey SOURCE_KEYS[] = {{.name = "path", .kind = QV_KEY_PATH}, {0}};
+static const QvKey SOURCE_KEYS[] = {
+    {.name = "path", .kind = QV_KEY_PATH, .offset = offsetof(QvProject, source_path)},
+    {.name = "fingerprint", .kind = QV_KEY_TEXT, .offset = offsetof(QvProject, source_fingerprint)},
+    {0},
+};
 static const QvKey REMAINDER_KEYS[] = {MIX_KEYS(0), {0}};
 static const QvKey TRANSFORM_KEYS[] = {
     {KEY(QvTransformSettings, bins_per_octave, INTEGER), .low = 1, .high = QV_MAX_BINS_PER_OCTAVE},
@@ -69,10 +81,7 @@ static const QvKey TRANSFORM_KEYS[] = {
 
 const QvKey qv_project_keys[] = {
     {.name = "qanvas", .kind = QV_KEY_VERSION, .required = TRUE},
-    {.name = "source",
-     .kind = QV_KEY_OBJECT,
-     .offset = offsetof(QvProject, source_path),
-     .members = SOURCE_KEYS},
+    {.name = "source", .kind = QV_KEY_OBJECT, .members = SOURCE_KEYS},
     {KEY(QvProject, transform, OBJECT), .members = TRANSFORM_KEYS},
     {.name = "layers", .kind = QV_KEY_LAYERS},
     {KEY(QvProject, remainder, OBJECT), .members = REMAINDER_KEYS},

@@ -15,6 +15,7 @@ typedef enum {
     QV_KEY_COLOUR,   /* guint32 */
     QV_KEY_RANGE,    /* QvRange */
     QV_KEY_POINTS,   /* GArray * of QvPoint */
+    QV_KEY_NUMBERS,  /* GArray * of double */
     QV_KEY_CHANNELS, /* uint64_t */
     QV_KEY_OBJECT,   /* the keys in `members`, from this key's offset */
     QV_KEY_VERSION,
@@ -32,6 +33,7 @@ struct QvKey {
     const QvKey *members;
     unsigned mark_types; /* a bit for each type of mark that has this key; 0 for all */
     gboolean required;
+    gboolean omit_zero; /* a number that is not written when it is 0 */
 };
 
 extern const QvKey qv_project_keys[], qv_layer_keys[], qv_mark_keys[];

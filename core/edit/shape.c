@@ -83,9 +83,16 @@ static void polygon_row(const QvShape *shape, const QvMaskRow *row, double octav
     }
 }
 
+/* How a line is painted. */
+typedef struct {
+    double radius_s, radius_semitones, hardness;
+    gboolean closed;
+} Nib;
+
 /* A piece of a stroke, in units of its radii, with the row at y = 0. */
 typedef struct {
     double x, y, dx, dy;
+    double pressure, pressure_change;
 } Segment;
 
 /* The x on the row that lie within `radius` of the segment; low > high if there are none. */
@@ -113,50 +120,116 @@ static double segment_weight(Segment s, double x, double hardness)
     double u = length > 0 ? CLAMP(((x - s.x) * s.dx - s.y * s.dy) / length, 0, 1) : 0;
     double ex = s.x + u * s.dx - x, ey = s.y + u * s.dy;
     double distance = MIN(sqrt(ex * ex + ey * ey), 1);
+    double pressure = s.pressure + u * s.pressure_change;
     if (distance <= hardness)
-        return 1;
-    return 0.5 + 0.5 * cosf((float)(G_PI * (distance - hardness) / (1 - hardness)));
+        return pressure;
+    return pressure * (0.5 + 0.5 * cosf((float)(G_PI * (distance - hardness) / (1 - hardness))));
 }
 
 /* Takes the greater weight, so that a stroke does not build up on itself. */
-static void segment_row(const QvMark *mark, const QvMaskRow *row, Segment segment, float *weights)
+static void segment_row(const Nib *nib, const QvMaskRow *row, Segment segment, float *weights)
 {
     QvRange span = segment_span(segment, 1);
     if (span.low >= span.high)
         return;
-    double low = cell_at(row, span.low * mark->radius_s);
-    double high = cell_at(row, span.high * mark->radius_s);
+    double low = cell_at(row, span.low * nib->radius_s);
+    double high = cell_at(row, span.high * nib->radius_s);
     for (int64_t n = (int64_t)low; (double)n < high; n++) {
         if (weights[n] == 1)
             continue;
         double from = MAX(low, (double)n), to = MIN(high, (double)n + 1);
         double time_s = row->start_s + ((from + to) / 2 - 0.5) * row->step_s;
         double weight =
-            (to - from) * segment_weight(segment, time_s / mark->radius_s, mark->hardness);
+            (to - from) * segment_weight(segment, time_s / nib->radius_s, nib->hardness);
         weights[n] = MAX(weights[n], (float)weight);
     }
 }
 
-static void stroke_row(const QvShape *shape, const QvMaskRow *row, double octave, float *weights)
+static double pressure_at(const QvMark *mark, guint point)
+{
+    return point < mark->pressures->len ? g_array_index(mark->pressures, double, point) : 1;
+}
+
+static void line_row(const QvShape *shape, const Nib *nib, const QvMaskRow *row, double octave,
+                     float *weights)
 {
     const QvMark *mark = shape->mark;
     const QvPoint *points = (QvPoint *)mark->points->data;
-    double per_octave = 12 / mark->radius_semitones;
-    for (guint i = mark->points->len > 1; i < mark->points->len; i++) {
-        guint j = i > 0 ? i - 1 : 0;
+    guint n_points = mark->points->len;
+    double per_octave = 12 / nib->radius_semitones;
+    for (guint i = n_points > 1 && !nib->closed; i < n_points; i++) {
+        guint j = (i > 0 ? i : n_points) - 1;
         double from = (shape->octaves[j] - octave) * per_octave;
         double to = (shape->octaves[i] - octave) * per_octave;
         if (MIN(from, to) > 1 || MAX(from, to) < -1)
             continue;
-        Segment segment = {points[j].time_s / mark->radius_s, from,
-                           (points[i].time_s - points[j].time_s) / mark->radius_s, to - from};
-        segment_row(mark, row, segment, weights);
+        Segment segment = {points[j].time_s / nib->radius_s,
+                           from,
+                           (points[i].time_s - points[j].time_s) / nib->radius_s,
+                           to - from,
+                           pressure_at(mark, j),
+                           pressure_at(mark, i) - pressure_at(mark, j)};
+        segment_row(nib, row, segment, weights);
+    }
+}
+
+/* A soft stroke along the outline, halved, is taken from the inside and given to the outside. */
+static void feathered_polygon_row(const QvShape *shape, const QvMaskRow *row, double octave,
+                                  float *weights)
+{
+    g_autofree float *inside = g_new0(float, 2 * row->n_columns);
+    float *edge = inside + row->n_columns;
+    polygon_row(shape, row, octave, inside);
+    line_row(shape,
+             &(Nib){MAX(shape->mark->feather_s, 1e-7), MAX(shape->mark->feather_semitones, 1e-3), 0,
+                    TRUE},
+             row, octave, edge);
+    QvColumns columns = qv_mask_row_columns(row, shape->time_s);
+    for (int64_t n = columns.first; n < columns.end; n++)
+        weights[n] = MAX(weights[n], inside[n] + (0.5F - inside[n]) * edge[n]);
+}
+
+/* From 0 to 1 as `inside` goes from −feather to feather. */
+static double fade(double inside, double feather)
+{
+    return fabs(inside) >= feather ? inside >= 0 : 0.5 + 0.5 * sin(G_PI_2 * inside / feather);
+}
+
+static double rect_level(const QvMark *mark, double hz)
+{
+    double level = 0;
+    for (int h = 1; h <= mark->harmonics; h++) {
+        double above = mark->freq_hz.low > 0 ? 12 * log2(hz / h / mark->freq_hz.low) : INFINITY;
+        double below = hz > 0 && !isinf(mark->freq_hz.high)
+                           ? 12 * log2(mark->freq_hz.high / (hz / h))
+                           : INFINITY;
+        level =
+            MAX(level, fade(above, mark->feather_semitones) * fade(below, mark->feather_semitones));
+    }
+    return level;
+}
+
+static void rect_row(const QvShape *shape, const QvMaskRow *row, float *weights)
+{
+    const QvMark *mark = shape->mark;
+    double level = mark->feather_semitones > 0 ? rect_level(mark, row->hz) : 1;
+    if (mark->feather_s == 0) {
+        cover(row, shape->time_s, level, weights);
+        return;
+    }
+    QvColumns columns = qv_mask_row_columns(row, shape->time_s);
+    for (int64_t n = columns.first; n < columns.end; n++) {
+        double time_s = row->start_s + (double)n * row->step_s;
+        weights[n] = (float)(level * fade(time_s - mark->time_s.low, mark->feather_s) *
+                             fade(mark->time_s.high - time_s, mark->feather_s));
     }
 }
 
 /* The paper's decibel scale runs from −100 dB at black to 0 dB at white. */
 static double pixel_weight(const QvMark *mark, guint16 pixel)
 {
+    if (mark->negative)
+        pixel = 65535 - pixel;
     double grey = pixel / 65535.0;
     return mark->scale == QV_SCALE_LINEAR || pixel == 0 ? grey : pow(10, 5 * (grey - 1));
 }
@@ -184,6 +257,7 @@ static void image_row(const QvShape *shape, const QvMaskRow *row, double hz, flo
 
 void qv_shape_row(const QvShape *shape, const QvMaskRow *row, float *weights)
 {
+    const QvMark *mark = shape->mark;
     QvColumns columns = qv_mask_row_columns(row, shape->time_s);
     memset(weights + columns.first, 0, sizeof(float) * (columns.end - columns.first));
     for (int h = 1; h <= shape->mark->harmonics; h++) {
@@ -192,13 +266,17 @@ void qv_shape_row(const QvShape *shape, const QvMaskRow *row, float *weights)
         switch (shape->mark->type) {
         case QV_MARK_ALL:
         case QV_MARK_RECT:
-            cover(row, shape->time_s, 1, weights);
+            rect_row(shape, row, weights);
             return;
         case QV_MARK_STROKE:
-            stroke_row(shape, row, log2(row->hz / h), weights);
+            line_row(shape, &(Nib){mark->radius_s, mark->radius_semitones, mark->hardness, FALSE},
+                     row, log2(row->hz / h), weights);
             break;
         case QV_MARK_POLYGON:
-            polygon_row(shape, row, log2(row->hz / h), weights);
+            if (mark->feather_s > 0 || mark->feather_semitones > 0)
+                feathered_polygon_row(shape, row, log2(row->hz / h), weights);
+            else
+                polygon_row(shape, row, log2(row->hz / h), weights);
             break;
         case QV_MARK_IMAGE:
             image_row(shape, row, row->hz, weights);

@@ -9,6 +9,7 @@ typedef struct {
     QvRange time_s, freq_hz; /* its bounds; an image's extents */
     double *octaves;         /* log2 of each point's frequency */
     guint64 digest;
+    QvRange held_hz; /* a frequency outside this reads the shape at its edge */
 } QvShape;
 
 /* Columns first … end − 1. */

@@ -77,3 +77,15 @@ gboolean qv_atomic_file_save(const char *path, const void *bytes, size_t n_bytes
     return file && qv_atomic_file_write(file, bytes, n_bytes, error) &&
            qv_atomic_file_commit(file, error);
 }
+
+gboolean qv_same_file(const char *a, const char *b)
+{
+    GStatBuf first, second;
+    if (!a || !b)
+        return FALSE;
+    if (g_stat(a, &first) == 0 && g_stat(b, &second) == 0)
+        return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    g_autofree char *whole_a = g_canonicalize_filename(a, NULL),
+                    *whole_b = g_canonicalize_filename(b, NULL);
+    return g_str_equal(whole_a, whole_b);
+}

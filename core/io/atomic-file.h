@@ -22,3 +22,6 @@ gboolean qv_atomic_file_commit(QvAtomicFile *file, GError **error);
 
 /* All three steps at once. */
 gboolean qv_atomic_file_save(const char *path, const void *bytes, size_t n_bytes, GError **error);
+
+/* Do the two name one file, by any path or link? Either may be NULL. */
+gboolean qv_same_file(const char *a, const char *b);

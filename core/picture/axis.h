@@ -1,7 +1,7 @@
 /* Ticks and labels for time and frequency. */
 #pragma once
 
-#include "picture/view.h"
+#include "base/view.h"
 
 typedef struct {
     char text[32];

@@ -21,13 +21,17 @@ static guint32 colour_of(double lightness, double chroma, double hue_degrees)
            srgb_byte(-0.0041960863 * l - 0.7034186147 * m + 1.7076147010 * s);
 }
 
-QvColourScale qv_colour_scale_default(void)
+QvColourScale qv_colour_scale_new(QvColourMap map)
 {
     QvColourScale scale = {.low_db = -95, .high_db = -15};
     for (int i = 0; i < 256; i++) {
         double x = i / 255.0;
-        scale.colours[i] =
-            colour_of(0.13 + 0.85 * x, 0.02 + 0.16 * sin(G_PI * 0.92 * x), 270 + 200 * pow(x, 1.2));
+        double chroma = 0.02 + 0.16 * sin(G_PI * 0.92 * x), lightness = 0.13 + 0.85 * x;
+        if (map == QV_MAP_EMBER)
+            scale.colours[i] = colour_of(lightness, chroma, 270 + 200 * pow(x, 1.2));
+        else
+            scale.colours[i] =
+                colour_of(lightness, map == QV_MAP_SEA ? 0.62 * chroma : 0, 300 - 195 * x);
     }
     return scale;
 }

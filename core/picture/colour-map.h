@@ -8,7 +8,14 @@ typedef struct {
     guint32 colours[256]; /* opaque, as Cairo's ARGB32 */
 } QvColourScale;
 
-QvColourScale qv_colour_scale_default(void);
+typedef enum {
+    QV_MAP_EMBER,
+    QV_MAP_SEA,
+    QV_MAP_GREY,
+} QvColourMap;
+
+/* From −95 to −15 dB. */
+QvColourScale qv_colour_scale_new(QvColourMap map);
 
 void qv_colour_scale_apply(const QvColourScale *scale, const float *levels_db, size_t n,
                            guint32 *pixels);

@@ -229,3 +229,26 @@ gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error)
         g_propagate_error(error, g_error_copy(picture->error));
     return !picture->error;
 }
+
+double qv_picture_level_at(QvPicture *picture, double time_s, double hz)
+{
+    const QvTiling *tiling = picture->tiling;
+    double hops = time_s * qv_source_rate_hz(picture->source) / (double)tiling->hop_frames;
+    if (hops < 0 || time_s >= qv_source_duration_s(picture->source) ||
+        hops >= (double)picture->n_hops)
+        return -INFINITY;
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
+    const QvTile *tile = &picture->hops[(int64_t)hops].tile;
+    int level = tile->codes[0] ? 0 : OVERVIEW_LEVEL;
+    double amplitudes = 0, filters = 0;
+    for (int k = 0; tile->codes[level] && k < tiling->n_bands; k++) {
+        double filter = qv_bank_filter_at(tiling->bank, k + 1, hz);
+        int column = (int)((hops - floor(hops)) * qv_tiling_n_columns(tiling, level, k) +
+                           (level == 0 ? 0.5 : 0));
+        if (filter > 0)
+            amplitudes +=
+                pow(10, QV_CODE_DB(tile->codes[level][tiling->offsets[level][k] + column]) / 20);
+        filters += filter;
+    }
+    return filters > 0.1 ? 20 * log10(amplitudes / filters) : -INFINITY;
+}

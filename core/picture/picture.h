@@ -2,8 +2,8 @@
  * background workers, with the fine levels made on demand and kept in a bounded cache. */
 #pragma once
 
+#include "base/view.h"
 #include "io/source.h"
-#include "picture/view.h"
 #include "transform/bank.h"
 
 typedef struct QvPicture QvPicture;
@@ -30,3 +30,7 @@ double qv_picture_progress(QvPicture *picture); /* of the whole file's overview,
 
 /* Waits until `view` lacks nothing. Fails if the source could not be read. */
 gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error);
+
+/* The level of a sine at `hz`, from the bands that it falls in, so that it does not matter where
+ * between two centres it lies. −INFINITY if that is not ready, or is outside the picture. */
+double qv_picture_level_at(QvPicture *picture, double time_s, double hz);

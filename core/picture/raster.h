@@ -2,8 +2,8 @@
  * or bands, and a straight line between them where it does not. */
 #pragma once
 
+#include "base/view.h"
 #include "picture/tile.h"
-#include "picture/view.h"
 
 typedef struct QvRaster QvRaster;
 

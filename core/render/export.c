@@ -1,6 +1,7 @@
 #include "render/export.h"
 
 #include "base/error.h"
+#include "io/atomic-file.h"
 #include "io/writer.h"
 
 #include <glib/gi18n-lib.h>
@@ -17,30 +18,23 @@ static char *safe_name(const char *name)
     return g_strstrip(safe);
 }
 
-GStrv qv_export_stem_names(const QvProject *project)
+GStrv qv_export_stem_names(const QvProject *project, const char *suffix)
 {
     int n_layers = qv_project_n_layers(project);
     GStrv names = g_new0(char *, n_layers + 2);
     g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-    names[n_layers] = g_strdup("remainder.wav");
+    names[n_layers] = g_strconcat("remainder", suffix, NULL);
     g_hash_table_add(taken, g_strdup(names[n_layers]));
     for (int l = 0; l < n_layers; l++) {
         g_autofree char *safe = safe_name(qv_project_layer(project, l)->name);
         const char *base = *safe ? safe : "layer";
-        names[l] = g_strdup_printf("%s.wav", base);
+        names[l] = g_strconcat(base, suffix, NULL);
         for (int number = 2; !g_hash_table_add(taken, g_utf8_casefold(names[l], -1)); number++) {
             g_free(names[l]);
-            names[l] = g_strdup_printf("%s %d.wav", base, number);
+            names[l] = g_strdup_printf("%s %d%s", base, number, suffix);
         }
     }
     return names;
-}
-
-static gboolean same_file(const char *a, const char *b)
-{
-    g_autoptr(GFile) first = g_file_new_for_path(a);
-    g_autoptr(GFile) second = b ? g_file_new_for_path(b) : NULL;
-    return second && g_file_equal(first, second);
 }
 
 /* The mix's path, then each stem's. */
@@ -51,11 +45,11 @@ static GPtrArray *list_paths(QvSource *source, const QvProject *project, const Q
     g_ptr_array_add(paths, g_strdup(export->path));
     if (!export->stems_folder)
         return g_steal_pointer(&paths);
-    g_auto(GStrv) names = qv_export_stem_names(project);
+    g_auto(GStrv) names = qv_export_stem_names(project, export->stems_as_flac ? ".flac" : ".wav");
     for (char **name = names; *name; name++) {
         char *path = g_build_filename(export->stems_folder, *name, NULL);
         g_ptr_array_add(paths, path);
-        if (same_file(path, qv_source_path(source)) || same_file(path, export->path)) {
+        if (qv_same_file(path, qv_source_path(source)) || qv_same_file(path, export->path)) {
             qv_error_set(
                 error, QV_ERROR_IO, path,
                 _("this stem would replace the recording or the mix; choose another folder"));
@@ -69,6 +63,12 @@ static GPtrArray *list_paths(QvSource *source, const QvProject *project, const Q
     return g_steal_pointer(&paths);
 }
 
+static int64_t n_frames_of(const QvSource *source, const QvExport *export)
+{
+    return (export->end ? export->end : qv_source_n_frames(source)) - export->start;
+}
+
+/* The mix's writer may be NULL. */
 static gboolean pump(QvRenderer *renderer, QvSource *source, GPtrArray *writers,
                      const QvExport *export, GError **error)
 {
@@ -76,18 +76,27 @@ static gboolean pump(QvRenderer *renderer, QvSource *source, GPtrArray *writers,
     for (guint i = 0; i < writers->len; i++)
         g_ptr_array_add(blocks, g_new(double, (size_t)BLOCK_FRAMES *qv_source_n_channels(source)));
     double *const *stems = writers->len > 1 ? (double **)blocks->pdata + 1 : NULL;
+    qv_renderer_seek(renderer, export->start);
     for (int64_t done = 0; !g_cancellable_set_error_if_cancelled(export->cancellable, error);) {
-        int64_t n_frames = qv_renderer_read(renderer, BLOCK_FRAMES, blocks->pdata[0], stems, error);
+        int64_t n_frames =
+            qv_renderer_read(renderer, MIN(BLOCK_FRAMES, n_frames_of(source, export) - done),
+                             blocks->pdata[0], stems, error);
         if (n_frames <= 0)
             return n_frames == 0;
-        for (guint i = 0; i < writers->len; i++)
+        for (guint i = !export->path; i < writers->len; i++)
             if (!qv_writer_write(writers->pdata[i], blocks->pdata[i], n_frames, error))
                 return FALSE;
         done += n_frames;
         if (export->progress)
-            export->progress((double)done / (double)qv_source_n_frames(source), export->data);
+            export->progress((double)done / (double)n_frames_of(source, export), export->data);
     }
     return FALSE;
+}
+
+static void free_writer(gpointer writer)
+{
+    if (writer)
+        qv_writer_free(writer);
 }
 
 gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *export,
@@ -100,13 +109,14 @@ gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *e
     QvWriterParams params = {
         .rate_hz = qv_source_rate_hz(source),
         .n_channels = qv_source_n_channels(source),
-        .n_frames = qv_source_n_frames(source),
+        .n_frames = n_frames_of(source, export),
         .format = export->format ? export->format : qv_source_format(source),
         .format_is_wish = !export->format,
         .dither = export->dither,
     };
-    g_autoptr(GPtrArray) writers = g_ptr_array_new_with_free_func((GDestroyNotify)qv_writer_free);
-    for (guint i = 0; i < paths->len; i++) {
+    g_autoptr(GPtrArray) writers = g_ptr_array_new_with_free_func(free_writer);
+    g_ptr_array_set_size(writers, !export->path);
+    for (guint i = writers->len; i < paths->len; i++) {
         QvWriter *writer = qv_writer_new(paths->pdata[i], &params, error);
         if (!writer)
             return FALSE;
@@ -116,9 +126,15 @@ gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *e
         export->started(qv_renderer_delay_frames(renderer), export->data);
     gboolean ok = pump(renderer, source, writers, export, error);
     *clipped_peak = 0;
-    for (guint i = writers->len; ok && i-- > 0;) {
-        ok = qv_writer_commit(writers->pdata[i], error);
+    for (guint i = !export->path; i < writers->len; i++)
         *clipped_peak = MAX(*clipped_peak, qv_writer_clipped_peak(writers->pdata[i]));
+    if (ok && export->refuse_clipping && *clipped_peak > 0) {
+        g_set_error(error, QV_ERROR, QV_ERROR_CLIPS,
+                    _("Its peak is %+.1f dB. Lower a gain, or export float samples."),
+                    20 * log10(*clipped_peak));
+        return FALSE;
     }
+    for (guint i = !export->path; ok && i < writers->len; i++)
+        ok = qv_writer_commit(writers->pdata[i], error);
     return ok;
 }

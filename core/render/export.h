@@ -6,8 +6,11 @@
 #include <gio/gio.h>
 
 typedef struct {
-    const char *path;
+    const char *path;         /* NULL for no mix */
     const char *stems_folder; /* NULL for no stems */
+    gboolean stems_as_flac;
+    int64_t start, end;       /* the frames to export; an end of 0 is the source's */
+    gboolean refuse_clipping; /* fail with QV_ERROR_CLIPS, giving the peak */
     QvSampleFormat format;
     gboolean dither;
     QvRenderOptions render;
@@ -22,4 +25,4 @@ gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *e
                    double *clipped_peak, GError **error);
 
 /* A file name for each stem, the remainder's last: safe, and unique even where case is ignored. */
-GStrv qv_export_stem_names(const QvProject *project);
+GStrv qv_export_stem_names(const QvProject *project, const char *suffix);

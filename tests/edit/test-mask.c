@@ -1,3 +1,4 @@
+#include "edit/mask-image.h"
 #include "edit/mask.h"
 #include "support/fixtures.h"
 
@@ -27,6 +28,20 @@ static void test_weights(void)
         double wanted;
     } CASES[] = {
         {"{'type': 'all'}", 0, 5, 1},
+        {"{'type': 'all', 'strength': 0.25}, {'type': 'all', 'mode': 'invert'}", 500, 1, 0.75},
+        {"{'type': 'rect', 'freq_hz': [1, 2]}, {'type': 'all', 'mode': 'invert'}", 500, 1, 1},
+        {"{'type': 'rect', 'time_s': [2.05, 6], 'feather_s': 0.6}", 500, 18, 0.25},
+        {"{'type': 'rect', 'freq_hz': [400, 4000], 'feather_semitones': 36}", 200, 18, 0.25},
+        {"{'type': 'polygon', 'points': [[2.05, 100], [7, 100], [7, 900], [2.05, 900]], "
+         "'feather_s': 0.6}",
+         300, 17, 0.25},
+        {"{'type': 'polygon', 'points': [[2.05, 100], [7, 100], [7, 900], [2.05, 900]], "
+         "'feather_s': 0.6}",
+         300, 23, 0.75},
+        {"{'type': 'stroke', 'points': [[1.05, 440], [5.05, 440]], 'pressures': [0, 1]}", 440, 20,
+         0.25},
+        {"{'type': 'image', 'path': 'mask.png', 'scale': 'linear', 'negative': true}", 5000, 70,
+         0.2},
         {"{'type': 'rect', 'time_s': [2, 1.03]}", 500, 10, 0.7},
         {"{'type': 'rect', 'freq_hz': [400, 600]}", 601, 10, 0},
         {"{'type': 'rect', 'freq_hz': [400, 420], 'harmonics': 3}", 1230, 10, 1},
@@ -91,10 +106,66 @@ static void test_random_strokes(void)
     }
 }
 
+static void test_kinds_of_png(void)
+{
+    static const guint8 RGBA[] = {204, 204, 204, 255}, HALF_CLEAR[] = {255, 204}, INDEX[] = {0};
+    static const guint16 DEEP[] = {52428, 52428, 52428, 65535};
+    static const struct {
+        png_uint_32 format;
+        const void *pixel;
+    } CASES[] = {{PNG_FORMAT_GRAY, RGBA},
+                 {PNG_FORMAT_GA, HALF_CLEAR},
+                 {PNG_FORMAT_RGB, RGBA},
+                 {PNG_FORMAT_RGBA, RGBA},
+                 {PNG_FORMAT_RGB_COLORMAP, INDEX},
+                 {PNG_FORMAT_LINEAR_Y, DEEP},
+                 {PNG_FORMAT_LINEAR_RGB_ALPHA, DEEP}};
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        png_image png = {.version = PNG_IMAGE_VERSION,
+                         .width = 1,
+                         .height = 1,
+                         .format = CASES[i].format,
+                         .colormap_entries = 1};
+        g_assert_true(png_image_write_to_file(&png, "a.png", 0, CASES[i].pixel, 0, RGBA));
+        g_autofree QvGreyImage *image = qv_grey_image_load("a.png", NULL);
+        g_assert_cmpuint(image->pixels[0], ==, 52428);
+    }
+}
+
+static void test_export_then_import(void)
+{
+    int64_t n = 4 * TEST_RATE;
+    g_autofree double *signal = test_noise(n, 1);
+    g_autoptr(QvSource) source = test_source(signal, n);
+    g_autoptr(QvProject) project =
+        test_project("'layers': [{'solo': true, 'marks': [{'type': 'rect', 'time_s': [0.3123, "
+                     "1.0771], 'strength': 0.6},"
+                     "{'type': 'stroke', 'points': [[1, 300], [3, 9000]], 'radius_s': 0.2, "
+                     "'radius_semitones': 3},"
+                     "{'type': 'polygon', 'points': [[2, 100], [3.9, 300], [3.5, 4000]]}]}]");
+    g_autofree double *wanted = test_render(source, project, NULL);
+    QvView view;
+    g_assert_true(qv_mask_image_view(source, &project->transform, &view, NULL));
+    for (QvImageScale scale = QV_SCALE_DB; scale <= QV_SCALE_LINEAR; scale++) {
+        g_assert_true(
+            qv_mask_image_save(qv_project_layer(project, 0), &view, scale, "mask.png", NULL));
+        g_autoptr(QvMark) mark = qv_mask_image_load("mask.png", &view, NULL);
+        mark->scale = scale;
+        g_autoptr(QvProject) imported = qv_project_copy(project);
+        qv_layer_clear(qv_project_layer(imported, 0));
+        qv_layer_add_mark(qv_project_layer(imported, 0), mark);
+        g_autofree double *got = test_render(source, imported, NULL);
+        g_test_message("%.1f dB", test_snr_db(wanted, got, n));
+        g_assert_cmpfloat(test_snr_db(wanted, got, n), >=, 40);
+    }
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     test_add("/mask/weights", test_weights);
     test_add("/mask/random-strokes", test_random_strokes);
+    test_add("/mask/kinds-of-png", test_kinds_of_png);
+    test_add("/mask/export-then-import", test_export_then_import);
     return g_test_run();
 }

@@ -2,6 +2,8 @@
 #include "edit/project-file.h"
 #include "support/fixtures.h"
 
+#include <locale.h>
+
 static char *read_text(const char *path)
 {
     char *text = NULL;
@@ -82,6 +84,36 @@ static void test_refusals(void)
     }
 }
 
+static void test_comma_locale(void)
+{
+    int status = 0;
+    g_assert_true(g_spawn_command_line_sync("localedef -i de_DE -f UTF-8 ./de_DE.UTF-8", NULL, NULL,
+                                            &status, NULL));
+    g_setenv("LOCPATH", g_get_home_dir(), TRUE);
+    g_assert_nonnull(setlocale(LC_NUMERIC, "de_DE.UTF-8"));
+    g_assert_cmpstr(localeconv()->decimal_point, ==, ",");
+    test_version_1();
+    setlocale(LC_NUMERIC, "C");
+}
+
+static void test_later_keys_survive(void)
+{
+    g_autoptr(QvProject) project = test_project(
+        "'source': {'fingerprint': 'abc'}, 'layers': [{'hidden': true, 'locked': true, 'copy': "
+        "true, 'keep_formants': true, 'shift_s': -0.25, 'marks': ["
+        "{'type': 'stroke', 'points': [[1, 2], [3, 4]], 'pressures': [0, 0.5]},"
+        "{'type': 'rect', 'mode': 'invert', 'feather_s': 0.1, 'feather_semitones': 2}]}]");
+    g_assert_true(qv_project_save(project, "a.qanvas", NULL));
+    g_autoptr(QvProject) loaded = qv_project_load("a.qanvas", NULL);
+    const QvLayer *layer = qv_project_layer(loaded, 0);
+    g_assert_cmpstr(loaded->source_fingerprint, ==, "abc");
+    g_assert_true(layer->hidden && layer->locked && layer->copy && layer->keep_formants &&
+                  layer->shift_s == -0.25);
+    for (int i = 0; i < 2; i++)
+        g_assert_cmpuint(qv_mark_digest(layer->marks->pdata[i]), ==,
+                         qv_mark_digest(qv_project_layer(project, 0)->marks->pdata[i]));
+}
+
 static void push_gain(QvHistory *history, double gain_db, guint gesture)
 {
     QvProject *project = qv_project_copy(qv_history_current(history));
@@ -116,5 +148,7 @@ int main(int argc, char **argv)
     test_add("/project/random-numbers-survive", test_random_numbers_survive);
     test_add("/project/refusals", test_refusals);
     test_add("/project/history", test_history);
+    test_add("/project/later-keys-survive", test_later_keys_survive);
+    test_add("/project/comma-locale", test_comma_locale);
     return g_test_run();
 }

@@ -55,6 +55,22 @@ static void test_click_survives_zooming_out(void)
     }
 }
 
+static void test_readout(void)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    for (int trial = 0; trial < 8; trial++) {
+        double hz = 40 * exp2(g_rand_double_range(random, 0, 8.9));
+        g_autofree double *signal = g_new0(double, N / 2);
+        test_add_sine(signal, N / 2, hz, 1);
+        g_autoptr(QvSource) source = test_source(signal, N / 2);
+        QvTransformSettings settings = QV_TRANSFORM_SETTINGS_DEFAULT;
+        settings.overlap = 1 + trial % 2;
+        g_autoptr(QvPicture) picture = qv_picture_new(source, &settings, NULL, NULL, NULL);
+        g_assert_true(qv_picture_wait(picture, &(QvView){4, 5, 40, 20000, 100, 100}, NULL));
+        g_assert_cmpfloat_with_epsilon(qv_picture_level_at(picture, 4.5, hz), 0, 0.1);
+    }
+}
+
 static void test_labels(void)
 {
     QvLabel labels[] = {qv_label_time(59.999, 2), qv_label_time(3725, 0), qv_label_hz(1760),
@@ -70,5 +86,6 @@ int main(int argc, char **argv)
     test_add("/picture/sine", test_sine);
     test_add("/picture/click-survives-zooming-out", test_click_survives_zooming_out);
     test_add("/picture/labels", test_labels);
+    test_add("/picture/readout", test_readout);
     return g_test_run();
 }

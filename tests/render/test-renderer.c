@@ -1,3 +1,4 @@
+#include "base/error.h"
 #include "io/source-private.h"
 #include "render/export.h"
 #include "support/fixtures.h"
@@ -125,7 +126,7 @@ static void test_stem_names(void)
     g_autoptr(QvProject) project =
         test_project("'layers': [{'name': '../a'}, {'name': 'Remainder'}, {'name': ''}, {'name': "
                      "'x'}, {'name': 'X'}]");
-    g_auto(GStrv) names = qv_export_stem_names(project);
+    g_auto(GStrv) names = qv_export_stem_names(project, ".wav");
     const char *const wanted[] = {"_._a.wav", "Remainder 2.wav", "layer.wav", "x.wav",
                                   "X 2.wav",  "remainder.wav",   NULL};
     g_assert_cmpstrv(names, wanted);
@@ -150,6 +151,32 @@ static void test_cancelled_export(void)
     g_assert_false(g_file_test("out.wav", G_FILE_TEST_EXISTS));
 }
 
+static void test_span_stems_and_clipping(void)
+{
+    g_autofree double *signal = test_noise(N, 1);
+    g_autoptr(QvSource) source = test_source(signal, N);
+    g_autoptr(QvProject) project =
+        test_project("'layers': [{'name': 'empty'}], 'remainder': {'gain_db': 12.0412}");
+    QvExport export = {.stems_folder = "stems",
+                       .stems_as_flac = TRUE,
+                       .start = 1000,
+                       .end = 31000,
+                       .refuse_clipping = TRUE};
+    g_autoptr(GError) error = NULL;
+    double peak = 0;
+    g_assert_false(qv_export(source, project, &export, &peak, &error));
+    g_assert_error(error, QV_ERROR, QV_ERROR_CLIPS);
+    test_assert_error_has(error, "+6.0 dB");
+    g_assert_false(g_file_test("stems/remainder.flac", G_FILE_TEST_EXISTS));
+
+    project->remainder.gain_db = 0;
+    g_assert_true(qv_export(source, project, &export, &peak, NULL));
+    int64_t n_frames = 0;
+    g_autofree double *stem = test_read_sound("stems/remainder.flac", &n_frames);
+    g_assert_cmpint(n_frames, ==, 30000);
+    g_assert_cmpfloat(test_snr_db(signal + 1000, stem, n_frames), >, 130);
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -160,5 +187,6 @@ int main(int argc, char **argv)
     test_add("/renderer/random-edits-and-seeks", test_random_edits_and_seeks);
     test_add("/export/stem-names", test_stem_names);
     test_add("/export/cancelled", test_cancelled_export);
+    test_add("/export/span-stems-and-clipping", test_span_stems_and_clipping);
     return g_test_run();
 }

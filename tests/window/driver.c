@@ -30,21 +30,42 @@ void driver_wait_for_window(const char *title_pattern)
     driver_xdotool("search --sync --onlyvisible --name '%s'", title_pattern);
 }
 
+static void focus(const char *title_pattern)
+{
+    driver_xdotool("search --sync --onlyvisible --name '%s' sleep 0.5 windowfocus sleep 0.5",
+                   title_pattern);
+}
+
+static void press_return(void)
+{
+    driver_xdotool("key Return sleep 0.5 search --onlyvisible --name 'Qanvas$' windowfocus");
+}
+
 void driver_answer_dialog(const char *title_pattern, const char *text)
 {
-    driver_xdotool(
-        "search --sync --onlyvisible --name '%s' sleep 0.5 windowfocus sleep 0.7 key ctrl+a",
-        title_pattern);
-    driver_xdotool("type '%s'", text);
-    driver_xdotool(
-        "sleep 0.5 key Return sleep 0.5 search --onlyvisible --name 'Qanvas$' windowfocus");
+    focus(title_pattern);
+    driver_xdotool("key ctrl+a type '%s'", text);
+    driver_xdotool("sleep 0.5");
+    press_return();
+}
+
+void driver_accept_dialog(const char *title_pattern)
+{
+    focus(title_pattern);
+    press_return();
+}
+
+void driver_wait_for_file(const char *path)
+{
+    for (int attempt = 0; !g_file_test(path, G_FILE_TEST_EXISTS); attempt++)
+        pause_briefly(attempt);
 }
 
 static void drag_pixels(long x0, long y0, long x1, long y1)
 {
     driver_xdotool("mousemove %ld %ld sleep 0.1 mousedown 1 sleep 0.1 mousemove %ld %ld sleep 0.1 "
                    "mousemove %ld %ld sleep 0.1 mouseup 1 sleep 0.1",
-                   x0, y0, (x0 + x1) / 2, (y0 + y1) / 2, x1, y1);
+                   x0, y0, (x0 + x1) / 2, (y0 + y1) / 2 + (x1 - x0) / 100, x1, y1);
 }
 
 void driver_drag(const Driver *driver, QvPoint from, QvPoint to)
@@ -94,6 +115,12 @@ static GSubprocess *launch(const char *const *arguments, const char *output)
     GSubprocess *process = g_subprocess_launcher_spawnv(launcher, arguments, NULL);
     g_assert_nonnull(process);
     return process;
+}
+
+void driver_start(Driver *driver)
+{
+    driver->program =
+        launch((const char *[]){g_getenv("QANVAS"), "song.qanvas", NULL}, "/dev/null");
 }
 
 Driver driver_open(const double *signal, int64_t n_frames, const char *more)

@@ -14,6 +14,8 @@ typedef struct {
 
 /* Opens song.qanvas, a project on `signal` with the keys `more`, and finds the picture's axes. */
 Driver driver_open(const double *signal, int64_t n_frames, const char *more);
+/* Starts the program on that project, and does not wait for it. */
+void driver_start(Driver *driver);
 /* Quits with Ctrl+Q, which must end the program. */
 void driver_quit(Driver *driver);
 
@@ -21,6 +23,9 @@ void driver_xdotool(const char *format, ...) G_GNUC_PRINTF(1, 2);
 void driver_wait_for_window(const char *title_pattern);
 /* Types `text` over what the dialog offers, and presses Return. */
 void driver_answer_dialog(const char *title_pattern, const char *text);
+/* Presses Return in a dialog. */
+void driver_accept_dialog(const char *title_pattern);
+void driver_wait_for_file(const char *path);
 void driver_drag(const Driver *driver, QvPoint from, QvPoint to);
 
 /* Presses Ctrl+S once there is a change, and loads what was saved. */

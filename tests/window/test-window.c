@@ -1,6 +1,8 @@
 #include "edit/project-file.h"
 #include "window/driver.h"
 
+#include <glib/gstdio.h>
+
 #define N (8 * TEST_RATE)
 #define LEVEL 0.2
 
@@ -45,9 +47,9 @@ static void test_paint_hear_export(void)
     assert_high_tone_is_gone(heard + 5 * TEST_RATE / 2, TEST_RATE / 10);
 
     driver_xdotool("key ctrl+e");
+    driver_accept_dialog("Export Options");
     driver_answer_dialog("Export Sound", "out.wav");
-    for (int attempt = 0; attempt < 600 && !g_file_test("out.wav", G_FILE_TEST_EXISTS); attempt++)
-        g_usleep(50000);
+    driver_wait_for_file("out.wav");
     g_autofree double *exported = test_read_sound("out.wav", &n_frames);
     g_assert_cmpint(n_frames, ==, N);
     assert_high_tone_is_gone(exported + 2 * TEST_RATE, 3 * TEST_RATE);
@@ -115,11 +117,87 @@ static void test_move_loop_and_compare(void)
     driver_quit(&driver);
 }
 
+static void test_shapes_and_layers(void)
+{
+    Driver driver = open_two_tones("");
+    driver_xdotool("key t");
+    driver_drag(&driver, (QvPoint){5, 500}, (QvPoint){2, 600});
+    driver_xdotool("key h keydown ctrl");
+    driver_drag(&driver, (QvPoint){3, 2000}, (QvPoint){3, 4000});
+    driver_xdotool("keyup ctrl key a keydown ctrl keydown shift");
+    driver_drag(&driver, (QvPoint){1, 200}, (QvPoint){7, 5000});
+    driver_xdotool("keyup shift keyup ctrl key b click 1 key ctrl+i key ctrl+d key k click 1 key "
+                   "ctrl+Page_Down key F2");
+    driver_answer_dialog("Layer Properties", "<b> mess");
+    g_autoptr(QvProject) project = driver_save();
+    const QvMark *span = mark_of(project, 0, 0), *band = mark_of(project, 0, 1),
+                 *lasso = mark_of(project, 0, 2);
+    g_assert_true(isinf(span->freq_hz.high) && fabs(span->time_s.low - 2) < 0.01);
+    g_assert_true(isinf(band->time_s.high) && fabs(band->freq_hz.low - 2000) < 20 &&
+                  band->mode == QV_MODE_ERASE);
+    g_assert_true(lasso->type == QV_MARK_POLYGON && lasso->mode == QV_MODE_INTERSECT);
+    g_assert_cmpuint(mark_of(project, 0, 3)->points->len, ==, 1);
+    g_assert_true(mark_of(project, 0, 4)->mode == QV_MODE_INVERT);
+    const QvLayer *copy = qv_project_layer(project, 1);
+    g_assert_true(copy->locked && copy->marks->len == 5 && !copy->mix.mute);
+    g_assert_cmpstr(copy->name, ==, "<b> mess");
+    driver_quit(&driver);
+}
+
+static gboolean has_muted_draft(void)
+{
+    g_autoptr(GDir) folder = g_dir_open("qanvas/drafts", 0, NULL);
+    for (const char *name; folder && (name = g_dir_read_name(folder));) {
+        g_autofree char *path = g_build_filename("qanvas/drafts", name, NULL);
+        g_autoptr(QvProject) draft =
+            g_str_has_suffix(name, ".qanvas") ? qv_project_load(path, NULL) : NULL;
+        if (draft && qv_project_layer(draft, 0)->mix.mute)
+            return TRUE;
+    }
+    return FALSE;
+}
+
+static void test_crash_and_moved_recording(void)
+{
+    Driver driver = open_two_tones("");
+    driver_drag(&driver, (QvPoint){3, 1000}, (QvPoint){4, 1000});
+    driver_xdotool("key m");
+    for (int attempt = 0; attempt < 600 && !has_muted_draft(); attempt++)
+        g_usleep(50000);
+    g_subprocess_force_exit(driver.program);
+    g_subprocess_wait(driver.program, NULL, NULL);
+    g_object_unref(driver.program);
+
+    driver_start(&driver);
+    driver_accept_dialog("Recover Unsaved Work");
+    g_autoptr(QvProject) recovered = driver_save();
+    g_assert_true(qv_project_layer(recovered, 0)->mix.mute);
+    g_assert_cmpfloat_with_epsilon(
+        g_array_index(mark_of(recovered, 0, 0)->points, QvPoint, 0).time_s, 3, 0.01);
+    driver_quit(&driver);
+    g_assert_false(has_muted_draft());
+
+    g_autofree char *moved = g_canonicalize_filename("moved.wav", NULL);
+    g_assert_cmpint(g_rename("song.wav", moved), ==, 0);
+    driver_start(&driver);
+    driver_accept_dialog("Where Is the Recording");
+    driver_xdotool("search --sync --onlyvisible --name 'Find the Recording' sleep 1 windowfocus "
+                   "sleep 0.5 key ctrl+l");
+    driver_answer_dialog("Find the Recording", moved);
+    g_autoptr(QvProject) reopened = driver_save();
+    g_assert_cmpstr(reopened->source_path, ==, moved);
+    g_assert_cmpuint(qv_mark_digest(mark_of(reopened, 0, 0)), ==,
+                     qv_mark_digest(mark_of(recovered, 0, 0)));
+    driver_quit(&driver);
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     test_add("/window/paint-hear-export", test_paint_hear_export);
     test_add("/window/tools-and-undo-without-a-device", test_tools_and_undo_without_a_device);
     test_add("/window/move-loop-and-compare", test_move_loop_and_compare);
+    test_add("/window/shapes-and-layers", test_shapes_and_layers);
+    test_add("/window/crash-and-moved-recording", test_crash_and_moved_recording);
     return g_test_run();
 }

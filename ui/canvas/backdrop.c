@@ -1,5 +1,7 @@
 #include "canvas/backdrop.h"
 
+#include "io/source-tools.h"
+
 #define REDRAW_US 60000
 
 struct _QvBackdrop {
@@ -7,7 +9,7 @@ struct _QvBackdrop {
     QvPicture *picture;
     GSource *alarm; /* set off by the picture's workers */
     int alarm_set;  /* atomic */
-    QvColourScale scale;
+    QvLook look;
     QvView view;
     float *levels_db;
     guint32 *pixels;
@@ -49,7 +51,7 @@ static gboolean on_alarm(GSource *alarm, G_GNUC_UNUSED GSourceFunc callback, gpo
 static void qv_backdrop_init(QvBackdrop *self)
 {
     static GSourceFuncs alarm_functions = {.dispatch = on_alarm};
-    self->scale = qv_colour_scale_default();
+
     self->alarm = g_source_new(&alarm_functions, sizeof(GSource));
     g_source_set_callback(self->alarm, NULL, self, NULL);
     g_source_attach(self->alarm, NULL);
@@ -62,16 +64,33 @@ static void on_picture_changed(gpointer data)
         g_source_set_ready_time(self->alarm, g_get_monotonic_time() + REDRAW_US);
 }
 
-QvBackdrop *qv_backdrop_new(QvSource *source, const QvTransformSettings *settings, GError **error)
+QvBackdrop *qv_backdrop_new(QvSource *source, const QvLook *look,
+                            const QvTransformSettings *settings, GError **error)
 {
     g_autoptr(QvBackdrop) self = g_object_new(QV_TYPE_BACKDROP, NULL);
-    self->picture = qv_picture_new(source, settings, on_picture_changed, self, error);
+    g_autoptr(QvSource) shown = look->channel < 0
+                                    ? qv_source_ref(source)
+                                    : qv_source_new_for_channel(source, look->channel);
+    self->look = *look;
+    self->picture = qv_picture_new(shown, settings, on_picture_changed, self, error);
     return self->picture ? g_steal_pointer(&self) : NULL;
 }
 
 QvPicture *qv_backdrop_picture(QvBackdrop *self)
 {
     return self->picture;
+}
+
+static void colour(QvBackdrop *self)
+{
+    QvColourScale scale = self->look.scale;
+    size_t width = self->view.width;
+    for (int y = 0; y < self->view.height; y++) {
+        double lift_db = self->look.tilt_db * log2(qv_view_hz(&self->view, y + 0.5) / 1000);
+        scale.low_db = self->look.scale.low_db - lift_db;
+        scale.high_db = self->look.scale.high_db - lift_db;
+        qv_colour_scale_apply(&scale, self->levels_db + y * width, width, self->pixels + y * width);
+    }
 }
 
 const guint32 *qv_backdrop_pixels(QvBackdrop *self, const QvView *view, gboolean *complete)
@@ -83,15 +102,14 @@ const guint32 *qv_backdrop_pixels(QvBackdrop *self, const QvView *view, gboolean
         self->levels_db = g_renew(float, self->levels_db, n_pixels);
         self->pixels = g_renew(guint32, self->pixels, n_pixels);
         self->complete = qv_picture_levels(self->picture, view, self->levels_db);
-        qv_colour_scale_apply(&self->scale, self->levels_db, n_pixels, self->pixels);
+        colour(self);
     }
     *complete = self->complete;
     return self->pixels;
 }
 
-double qv_backdrop_level_db(QvBackdrop *self, int x, int y)
+void qv_backdrop_set_look(QvBackdrop *self, const QvLook *look)
 {
-    if (x < 0 || y < 0 || x >= self->view.width || y >= self->view.height)
-        return -INFINITY;
-    return self->levels_db[(size_t)y * self->view.width + x];
+    self->look = *look;
+    colour(self);
 }

@@ -9,10 +9,17 @@
 #define QV_TYPE_BACKDROP (qv_backdrop_get_type())
 G_DECLARE_FINAL_TYPE(QvBackdrop, qv_backdrop, QV, BACKDROP, GObject)
 
-QvBackdrop *qv_backdrop_new(QvSource *source, const QvTransformSettings *settings, GError **error);
+typedef struct {
+    QvColourScale scale;
+    double tilt_db; /* added for each octave above 1 kHz */
+    int channel;    /* −1 for all, mixed */
+} QvLook;
+
+QvBackdrop *qv_backdrop_new(QvSource *source, const QvLook *look,
+                            const QvTransformSettings *settings, GError **error);
 QvPicture *qv_backdrop_picture(QvBackdrop *self);
 
 /* pixels[height][width], which last until the next call. `complete` says whether they are final. */
 const guint32 *qv_backdrop_pixels(QvBackdrop *self, const QvView *view, gboolean *complete);
-/* At a pixel of the last view; −INFINITY outside it. */
-double qv_backdrop_level_db(QvBackdrop *self, int x, int y);
+/* The channel stays what it was. */
+void qv_backdrop_set_look(QvBackdrop *self, const QvLook *look);

@@ -18,11 +18,9 @@ static QvPoint pointer_point(QvCanvas *self)
 static void read_out(QvCanvas *self)
 {
     QvPoint at = pointer_point(self);
-    int scale = gtk_widget_get_scale_factor(GTK_WIDGET(self));
-    double level_db =
-        qv_backdrop_level_db(self->drawn, (int)(self->x * scale), (int)(self->y * scale));
+    double level_db = qv_picture_level_at(qv_backdrop_picture(self->drawn), at.time_s, at.hz);
     g_autofree char *level =
-        level_db > -160 ? g_strdup_printf("   %.0f dB", level_db) : g_strdup("");
+        level_db > -160 ? g_strdup_printf("   %.0f dB", round(level_db) + 0.0) : g_strdup("");
     g_autofree char *text =
         g_strdup_printf("%s   %s   %s%s", qv_label_time(at.time_s, 3).text, qv_label_hz(at.hz).text,
                         qv_label_pitch(at.hz).text, level);
@@ -69,8 +67,41 @@ static void apply_tool(QvCanvas *self, GtkEventController *controller)
     self->drag.control = (modifiers & GDK_CONTROL_MASK) != 0;
     self->drag.view = qv_canvas_view(self);
     g_autoptr(QvProject) project = qv_project_copy(self->before);
+    self->applying = TRUE;
     if (self->tool->apply(&self->drag, project))
         qv_document_commit(self->document, g_steal_pointer(&project), self->gesture);
+    self->applying = FALSE;
+}
+
+/* A stylus gives a pressure with each point; a mouse gives none. */
+static void note_pressure(QvCanvas *self, GtkEventController *gesture)
+{
+    GdkEvent *event = gtk_event_controller_get_current_event(gesture);
+    double pressure = 0;
+    if (event && gdk_event_get_device_tool(event) &&
+        gdk_event_get_axis(event, GDK_AXIS_PRESSURE, &pressure))
+        g_array_append_vals(self->drag.pressures,
+                            &(double){round(CLAMP(pressure, 0, 1) * 1000) / 1000}, 1);
+}
+
+/* GTK gives one event a frame, with the positions that it stands for as its history. Without them
+ * a quick curve would be a few straight lines. */
+static void add_backlog(QvCanvas *self, GtkEventController *gesture, double x, double y)
+{
+    GdkEvent *event = gtk_event_controller_get_current_event(gesture);
+    double event_x = 0, event_y = 0;
+    if (!event || gdk_event_get_event_type(event) != GDK_MOTION_NOTIFY ||
+        !gdk_event_get_position(event, &event_x, &event_y))
+        return;
+    guint n_earlier = 0;
+    g_autofree GdkTimeCoord *earlier = gdk_event_get_history(event, &n_earlier);
+    for (guint i = 0; i < n_earlier; i++) {
+        if (!(earlier[i].flags & GDK_AXIS_FLAG_X) || !(earlier[i].flags & GDK_AXIS_FLAG_Y))
+            continue;
+        move_pointer(self, x + earlier[i].axes[GDK_AXIS_X] - event_x,
+                     y + earlier[i].axes[GDK_AXIS_Y] - event_y);
+        note_pressure(self, gesture);
+    }
 }
 
 static void on_drag_begin(QvCanvas *self, double x, double y, GtkEventController *gesture)
@@ -82,6 +113,12 @@ static void on_drag_begin(QvCanvas *self, double x, double y, GtkEventController
             _("The remainder is what no layer takes. Select or add a layer to paint on."));
         return;
     }
+    if (qv_document_selected_layer(self->document)->locked) {
+        g_signal_emit_by_name(self, "message", _("This layer is locked"));
+        return;
+    }
+    g_array_set_size(self->drag.pressures, 0);
+    note_pressure(self, gesture);
     move_pointer(self, x, y);
     self->before = qv_document_copy(self->document);
     self->gesture = qv_document_new_gesture(self->document);
@@ -95,7 +132,9 @@ static void on_drag_update(QvCanvas *self, double dx, double dy, GtkGestureDrag 
     if (!self->before || !gtk_gesture_drag_get_start_point(gesture, &x, &y) ||
         is_at(self, x + dx, y + dy))
         return;
+    add_backlog(self, GTK_EVENT_CONTROLLER(gesture), x + dx, y + dy);
     move_pointer(self, x + dx, y + dy);
+    note_pressure(self, GTK_EVENT_CONTROLLER(gesture));
     apply_tool(self, GTK_EVENT_CONTROLLER(gesture));
 }
 

@@ -13,7 +13,9 @@ struct _QvCanvas {
     QvBackdrop *backdrop;
     QvResultPicture *result;
     QvShowing showing;
-    QvBackdrop *drawn; /* one of those two, as in the texture */
+    QvLook look;
+    QvTransformSettings transform; /* of the backdrop */
+    QvBackdrop *drawn;             /* one of those two, as in the texture */
     QvOverlay *overlay;
     GdkTexture *texture; /* the two together; NULL when out of date */
     double playhead_s;
@@ -23,6 +25,7 @@ struct _QvCanvas {
     QvDrag drag;       /* has no points while the pointer is elsewhere */
     QvProject *before; /* the project at the press; NULL between drags */
     guint gesture;
+    gboolean applying;            /* the tool is committing */
     double x, y;                  /* of the pointer */
     double pan_x, pan_y, pinched; /* how far those gestures had got */
 };

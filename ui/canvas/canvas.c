@@ -129,6 +129,7 @@ static void qv_canvas_finalize(GObject *object)
     g_object_unref(self->viewport.time);
     g_object_unref(self->viewport.pitch);
     g_array_unref(self->drag.points);
+    g_array_unref(self->drag.pressures);
     qv_overlay_free(self->overlay);
     G_OBJECT_CLASS(qv_canvas_parent_class)->finalize(object);
 }
@@ -147,8 +148,7 @@ static void qv_canvas_class_init(QvCanvasClass *class)
 static GtkAdjustment *new_axis(QvCanvas *self)
 {
     GtkAdjustment *axis = g_object_ref_sink(gtk_adjustment_new(0, 0, 1, 0, 1, 1));
-    g_signal_connect_object(axis, "changed", G_CALLBACK(invalidate), self, G_CONNECT_SWAPPED);
-    g_signal_connect_object(axis, "value-changed", G_CALLBACK(invalidate), self, G_CONNECT_SWAPPED);
+    qv_viewport_watch(axis, G_CALLBACK(invalidate), self);
     return axis;
 }
 
@@ -156,6 +156,8 @@ static void qv_canvas_init(QvCanvas *self)
 {
     self->viewport = (QvViewport){new_axis(self), new_axis(self), 1000};
     self->overlay = qv_overlay_new();
+    self->look = (QvLook){.scale = qv_colour_scale_new(QV_MAP_EMBER), .channel = -1};
+    self->drag.pressures = g_array_new(FALSE, FALSE, sizeof(double));
     self->drag.options = QV_TOOL_OPTIONS_DEFAULT;
     self->drag.points = g_array_new(FALSE, FALSE, sizeof(QvPoint));
     gtk_widget_set_overflow(GTK_WIDGET(self), GTK_OVERFLOW_HIDDEN);
@@ -164,26 +166,73 @@ static void qv_canvas_init(QvCanvas *self)
     qv_canvas_init_input(self);
 }
 
-gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **error)
+static void renew_result(QvCanvas *self)
 {
-    QvSource *source = qv_document_source(document);
-    self->backdrop = qv_backdrop_new(source, &qv_document_project(document)->transform, error);
-    if (!self->backdrop)
-        return FALSE;
-    self->document = g_object_ref(document);
-    self->drawn = g_object_ref(self->backdrop);
-    self->result = qv_result_picture_new(document);
+    g_clear_object(&self->result);
+    self->result = qv_result_picture_new(self->document, &self->look);
     g_signal_connect_object(self->result, "changed", G_CALLBACK(invalidate), self,
                             G_CONNECT_SWAPPED);
-    g_signal_connect_object(self->backdrop, "changed", G_CALLBACK(invalidate), self,
-                            G_CONNECT_SWAPPED);
-    g_signal_connect_object(document, "state-changed", G_CALLBACK(invalidate), self,
-                            G_CONNECT_SWAPPED);
-    QvPicture *picture = qv_backdrop_picture(self->backdrop);
-    qv_viewport_reset(&self->viewport, &(QvView){.end_s = qv_source_duration_s(source),
-                                                 .low_hz = qv_picture_low_hz(picture),
-                                                 .high_hz = qv_picture_high_hz(picture)});
+}
+
+static gboolean renew_backdrop(QvCanvas *self, GError **error)
+{
+    self->transform = qv_document_project(self->document)->transform;
+    g_autoptr(QvBackdrop) backdrop =
+        qv_backdrop_new(qv_document_source(self->document), &self->look, &self->transform, error);
+    if (!backdrop)
+        return FALSE;
+    g_set_object(&self->backdrop, backdrop);
+    g_set_object(&self->drawn, backdrop);
+    g_signal_connect_object(backdrop, "changed", G_CALLBACK(invalidate), self, G_CONNECT_SWAPPED);
     return TRUE;
+}
+
+static void show_all(QvCanvas *self)
+{
+    QvPicture *picture = qv_backdrop_picture(self->backdrop);
+    qv_viewport_reset(&self->viewport,
+                      &(QvView){.end_s = qv_source_duration_s(qv_document_source(self->document)),
+                                .low_hz = qv_picture_low_hz(picture),
+                                .high_hz = qv_picture_high_hz(picture)});
+}
+
+static void on_document_changed(QvCanvas *self)
+{
+    if (!qv_transform_settings_equal(&self->transform,
+                                     &qv_document_project(self->document)->transform) &&
+        renew_backdrop(self, NULL)) {
+        QvView view = qv_canvas_view(self);
+        show_all(self);
+        qv_viewport_show(self->viewport.time, view.start_s, view.end_s - view.start_s);
+    }
+    /* Something else has changed the project in the middle of a drag, as Undo might. */
+    if (!self->applying)
+        g_clear_pointer(&self->before, qv_project_free);
+    invalidate(self);
+}
+
+gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **error)
+{
+    self->document = g_object_ref(document);
+    if (!renew_backdrop(self, error))
+        return FALSE;
+    renew_result(self);
+    show_all(self);
+    g_signal_connect_object(document, "state-changed", G_CALLBACK(on_document_changed), self,
+                            G_CONNECT_SWAPPED);
+    return TRUE;
+}
+
+void qv_canvas_set_look(QvCanvas *self, const QvLook *look)
+{
+    gboolean same_channel = look->channel == self->look.channel;
+    self->look = *look;
+    if (same_channel)
+        qv_backdrop_set_look(self->backdrop, look);
+    else
+        renew_backdrop(self, NULL);
+    renew_result(self);
+    invalidate(self);
 }
 
 QvViewport *qv_canvas_viewport(QvCanvas *self)

@@ -2,6 +2,7 @@
  * Emits "message" and "readout", each with a string for the user. */
 #pragma once
 
+#include "canvas/backdrop.h"
 #include "canvas/viewport.h"
 #include "document.h"
 #include "tools/tool.h"
@@ -25,3 +26,4 @@ void qv_canvas_set_options(QvCanvas *self, QvToolOptions options);
 void qv_canvas_set_playhead(QvCanvas *self, double time_s);
 void qv_canvas_set_showing(QvCanvas *self, QvShowing showing);
 void qv_canvas_set_span(QvCanvas *self, QvRange time_s); /* empty for none */
+void qv_canvas_set_look(QvCanvas *self, const QvLook *look);

@@ -141,7 +141,7 @@ void qv_overlay_draw(QvOverlay *overlay, const QvOverlayScene *scene, guint32 *p
         const QvLayer *layer = qv_project_layer(scene->project, l);
         gboolean selected = l == scene->selected,
                  moved = layer->semitones != 0 || layer->shift_s != 0;
-        if (layer->marks->len == 0)
+        if (layer->marks->len == 0 || layer->hidden)
             continue;
         if (!scene->over_result)
             draw_layer(overlay, scene, layer, FALSE,

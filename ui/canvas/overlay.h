@@ -2,9 +2,9 @@
  * lines that a changed mark reaches. */
 #pragma once
 
+#include "base/view.h"
 #include "edit/mask.h"
 #include "edit/project.h"
-#include "picture/view.h"
 
 typedef struct QvOverlay QvOverlay;
 

@@ -8,6 +8,7 @@
 struct _QvResultPicture {
     GObject parent;
     QvDocument *document;
+    QvLook look;
     QvBackdrop *shown, *next;
     gint64 next_since_us;
     gboolean outdated;
@@ -57,10 +58,11 @@ static void on_project_changed(QvResultPicture *self)
     self->timer = g_timeout_add(REST_MS, on_rest, self);
 }
 
-QvResultPicture *qv_result_picture_new(QvDocument *document)
+QvResultPicture *qv_result_picture_new(QvDocument *document, const QvLook *look)
 {
     QvResultPicture *self = g_object_new(QV_TYPE_RESULT_PICTURE, NULL);
     self->document = g_object_ref(document);
+    self->look = *look;
     g_signal_connect_object(document, "changed", G_CALLBACK(on_project_changed), self,
                             G_CONNECT_SWAPPED);
     return self;
@@ -74,7 +76,7 @@ static void begin_next(QvResultPicture *self)
         qv_result_source_new(qv_document_source(self->document), project, NULL);
     g_return_if_fail(result);
     g_clear_object(&self->next);
-    self->next = qv_backdrop_new(result, &project->transform, NULL);
+    self->next = qv_backdrop_new(result, &self->look, &project->transform, NULL);
     self->next_since_us = g_get_monotonic_time();
     self->outdated = FALSE;
     g_signal_connect_object(self->next, "changed", G_CALLBACK(announce), self, G_CONNECT_SWAPPED);

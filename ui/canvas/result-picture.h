@@ -8,7 +8,7 @@
 #define QV_TYPE_RESULT_PICTURE (qv_result_picture_get_type())
 G_DECLARE_FINAL_TYPE(QvResultPicture, qv_result_picture, QV, RESULT_PICTURE, GObject)
 
-QvResultPicture *qv_result_picture_new(QvDocument *document);
+QvResultPicture *qv_result_picture_new(QvDocument *document, const QvLook *look);
 
 /* What to draw for `view`. The last picture stays until the next is ready, so that nothing
  * flickers; before the first there is NULL. It renders only while this is being called. */

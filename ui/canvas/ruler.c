@@ -164,10 +164,7 @@ void qv_ruler_attach(QvRuler *self, const QvViewport *viewport, GtkOrientation o
     self->viewport = viewport;
     gtk_drawing_area_set_draw_func(GTK_DRAWING_AREA(self), is_time ? draw_time : draw_pitch, NULL,
                                    NULL);
-    g_signal_connect_object(axis, "changed", G_CALLBACK(gtk_widget_queue_draw), self,
-                            G_CONNECT_SWAPPED);
-    g_signal_connect_object(axis, "value-changed", G_CALLBACK(gtk_widget_queue_draw), self,
-                            G_CONNECT_SWAPPED);
+    qv_viewport_watch(axis, G_CALLBACK(gtk_widget_queue_draw), self);
     if (!is_time)
         return;
     GtkGesture *drag = gtk_gesture_drag_new();

@@ -48,3 +48,9 @@ void qv_viewport_pan(GtkAdjustment *axis, double screens)
     gtk_adjustment_set_value(axis, gtk_adjustment_get_value(axis) +
                                        screens * gtk_adjustment_get_page_size(axis));
 }
+
+void qv_viewport_watch(GtkAdjustment *axis, GCallback handler, gpointer object)
+{
+    g_signal_connect_object(axis, "changed", handler, object, G_CONNECT_SWAPPED);
+    g_signal_connect_object(axis, "value-changed", handler, object, G_CONNECT_SWAPPED);
+}

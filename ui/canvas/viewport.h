@@ -2,7 +2,7 @@
  * share: seconds from the start, and octaves below the top band. */
 #pragma once
 
-#include "picture/view.h"
+#include "base/view.h"
 
 #include <gtk/gtk.h>
 
@@ -14,6 +14,9 @@ typedef struct {
 /* Sets the limits, and shows all. */
 void qv_viewport_reset(QvViewport *viewport, const QvView *whole);
 QvView qv_viewport_view(const QvViewport *viewport, int width, int height);
+
+/* Calls `handler` with `object`, for as long as that lives, when an axis is zoomed or panned. */
+void qv_viewport_watch(GtkAdjustment *axis, GCallback handler, gpointer object);
 
 /* Of one axis. `pivot`, from 0 to 1 across the screen, stays where it is. */
 void qv_viewport_zoom(GtkAdjustment *axis, double factor, double pivot);

@@ -11,7 +11,7 @@ static gboolean paint(const QvDrag *drag, QvProject *project, QvMarkMode mode)
     mark->radius_s = MAX(radius * qv_view_pixel_s(&drag->view), 1e-6);
     mark->radius_semitones = CLAMP(radius * qv_view_pixel_semitones(&drag->view), 0.001, 240);
     mark->hardness = drag->options.hardness;
-    qv_drag_copy_points(drag, drag->shift ? INFINITY : MAX(1, radius / 4), mark->points);
+    qv_drag_copy_points(drag, drag->shift ? INFINITY : MAX(1, radius / 4), mark);
     qv_layer_add_mark(qv_project_layer(project, drag->layer), mark);
     return TRUE;
 }

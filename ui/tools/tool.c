@@ -1,7 +1,7 @@
 #include "tools/tool.h"
 
-const QvTool *const qv_tools[] = {&qv_brush_tool, &qv_eraser_tool, &qv_box_tool, &qv_move_tool,
-                                  NULL};
+const QvTool *const qv_tools[] = {&qv_brush_tool, &qv_eraser_tool, &qv_box_tool,  &qv_lasso_tool,
+                                  &qv_span_tool,  &qv_band_tool,   &qv_move_tool, NULL};
 
 const QvTool *qv_tool_find(const char *name)
 {
@@ -35,13 +35,19 @@ QvMark *qv_drag_new_mark(const QvDrag *drag, QvMarkType type)
     return mark;
 }
 
-void qv_drag_copy_points(const QvDrag *drag, double spacing, GArray *points)
+void qv_drag_copy_points(const QvDrag *drag, double spacing, QvMark *mark)
 {
+    GArray *points = mark->points;
+    gboolean has_pressure =
+        mark->type == QV_MARK_STROKE && drag->pressures->len == drag->points->len;
     for (guint i = 0; i < drag->points->len; i++) {
         QvPoint point = g_array_index(drag->points, QvPoint, i);
         double least = i + 1 == drag->points->len ? 0 : spacing;
         if (i == 0 || qv_drag_pixels_between(
-                          drag, point, g_array_index(points, QvPoint, points->len - 1)) > least)
+                          drag, point, g_array_index(points, QvPoint, points->len - 1)) > least) {
             g_array_append_val(points, point);
+            if (has_pressure)
+                g_array_append_val(mark->pressures, g_array_index(drag->pressures, double, i));
+        }
     }
 }

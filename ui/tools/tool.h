@@ -1,8 +1,8 @@
 /* A tool turns a drag on the picture into an edit. Tools know no toolkit. */
 #pragma once
 
+#include "base/view.h"
 #include "edit/project.h"
-#include "picture/view.h"
 
 #include <cairo.h>
 
@@ -11,6 +11,7 @@ typedef struct {
     double size; /* the brush's diameter, in pixels */
     double hardness, strength;
     int harmonics;
+    double feather; /* in pixels */
 } QvToolOptions;
 
 #define QV_TOOL_OPTIONS_DEFAULT                                                                    \
@@ -20,13 +21,22 @@ typedef struct {
 typedef struct {
     QvView view;
     QvToolOptions options;
-    GArray *points; /* QvPoint, from the press to the pointer */
+    GArray *points;    /* QvPoint, from the press to the pointer */
+    GArray *pressures; /* a double for each point from a stylus; otherwise empty */
     gboolean shift, control;
     int layer; /* the selected one */
 } QvDrag;
 
+/* Which of the options a tool heeds. */
+typedef enum {
+    QV_TOOL_BRUSH,
+    QV_TOOL_SHAPE,
+    QV_TOOL_OTHER,
+} QvToolKind;
+
 typedef struct {
     const char *name, *label, *hint, *icon, *key, *cursor;
+    QvToolKind kind;
     /* Makes the whole drag's edit in `project`, a copy of the one from before the press.
      * Returns FALSE if it has made none. */
     gboolean (*apply)(const QvDrag *drag, QvProject *project);
@@ -36,7 +46,8 @@ typedef struct {
     char *(*describe)(const QvDrag *drag, const QvProject *before, const QvProject *now);
 } QvTool;
 
-extern const QvTool qv_brush_tool, qv_eraser_tool, qv_box_tool, qv_move_tool;
+extern const QvTool qv_brush_tool, qv_eraser_tool, qv_box_tool, qv_lasso_tool, qv_span_tool,
+    qv_band_tool, qv_move_tool;
 /* In the tool bar's order, ending with NULL. */
 extern const QvTool *const qv_tools[];
 
@@ -48,4 +59,4 @@ double qv_drag_pixels_between(const QvDrag *drag, QvPoint a, QvPoint b);
 /* A mark with the drag's strength and harmonics. */
 QvMark *qv_drag_new_mark(const QvDrag *drag, QvMarkType type);
 /* The drag's points, about `spacing` pixels apart or more, and its end. */
-void qv_drag_copy_points(const QvDrag *drag, double spacing, GArray *points);
+void qv_drag_copy_points(const QvDrag *drag, double spacing, QvMark *mark);

@@ -21,25 +21,85 @@ static void add_layer(QvEditor *self)
     qv_document_select(self->document, index);
 }
 
-static void remove_layer(QvEditor *self)
+/* An edit of the selected stem, made in a copy of the project. */
+typedef void (*Edit)(QvProject *project, int stem);
+
+static void duplicate(QvProject *project, int stem)
 {
-    QvProject *project = qv_document_copy(self->document);
-    qv_project_remove_layer(project, qv_document_selected(self->document));
-    qv_document_commit(self->document, project, 0);
+    qv_project_duplicate_layer(project, stem);
 }
 
-static void mute(QvEditor *self)
+static void raise_layer(QvProject *project, int stem)
 {
-    QvProject *project = qv_document_copy(self->document);
-    qv_project_mix(project, qv_document_selected(self->document))->mute ^= TRUE;
-    qv_document_commit(self->document, project, 0);
+    qv_project_move_layer(project, stem, stem - 1);
 }
 
-static void solo(QvEditor *self)
+static void lower_layer(QvProject *project, int stem)
 {
-    QvProject *project = qv_document_copy(self->document);
-    qv_project_mix(project, qv_document_selected(self->document))->solo ^= TRUE;
-    qv_document_commit(self->document, project, 0);
+    qv_project_move_layer(project, stem, stem + 1);
+}
+
+static void invert(QvProject *project, int stem)
+{
+    g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_ALL);
+    mark->mode = QV_MODE_INVERT;
+    qv_layer_add_mark(qv_project_layer(project, stem), mark);
+}
+
+static void clear(QvProject *project, int stem)
+{
+    qv_layer_clear(qv_project_layer(project, stem));
+}
+
+static void hide(QvProject *project, int stem)
+{
+    qv_project_layer(project, stem)->hidden ^= TRUE;
+}
+
+static void lock(QvProject *project, int stem)
+{
+    qv_project_layer(project, stem)->locked ^= TRUE;
+}
+
+static void mute(QvProject *project, int stem)
+{
+    qv_project_mix(project, stem)->mute ^= TRUE;
+}
+
+static void solo(QvProject *project, int stem)
+{
+    qv_project_mix(project, stem)->solo ^= TRUE;
+}
+
+static const struct {
+    const char *name;
+    Edit edit;
+} EDITS[] = {
+    {"remove-layer", qv_project_remove_layer},
+    {"duplicate-layer", duplicate},
+    {"raise-layer", raise_layer},
+    {"lower-layer", lower_layer},
+    {"invert-layer", invert},
+    {"clear-layer", clear},
+    {"hide-layer", hide},
+    {"lock-layer", lock},
+    {"mute", mute},
+    {"solo", solo},
+};
+
+static void on_edit(GSimpleAction *action, G_GNUC_UNUSED GVariant *parameter, gpointer data)
+{
+    QvDocument *document = QV_EDITOR(data)->document;
+    QvProject *project = qv_document_copy(document);
+    int stem = qv_document_selected(document);
+    Edit edit = NULL;
+    for (size_t i = 0; !edit; i++)
+        edit =
+            g_str_equal(EDITS[i].name, g_action_get_name(G_ACTION(action))) ? EDITS[i].edit : NULL;
+    edit(project, stem);
+    qv_document_commit(document, project, 0);
+    if (edit == duplicate)
+        qv_document_select(document, stem);
 }
 
 /* The parameter is (semitones, seconds). */
@@ -67,20 +127,35 @@ static void enable(QvEditor *self, const char *name, gboolean enabled)
 static void update_availability(QvEditor *self)
 {
     QvDocument *document = self->document;
-    gboolean on_layer = qv_document_selected_layer(document) != NULL;
+    const QvLayer *layer = qv_document_selected_layer(document);
+    int n_layers = qv_project_n_layers(qv_document_project(document));
+    gboolean on_layer = layer != NULL, unlocked = layer && !layer->locked;
     enable(self, "undo", qv_document_can_undo(document));
     enable(self, "redo", qv_document_can_redo(document));
-    enable(self, "add-layer", qv_project_n_layers(qv_document_project(document)) < QV_MAX_LAYERS);
-    enable(self, "remove-layer", on_layer);
-    enable(self, "nudge", on_layer);
+    enable(self, "add-layer", n_layers < QV_MAX_LAYERS);
+    enable(self, "duplicate-layer", on_layer && n_layers < QV_MAX_LAYERS);
+    enable(self, "raise-layer", on_layer && qv_document_selected(document) > 0);
+    enable(self, "lower-layer", qv_document_selected(document) + 1 < n_layers);
+    enable(self, "layer-properties", on_layer);
+    enable(self, "hide-layer", on_layer);
+    enable(self, "lock-layer", on_layer);
+    enable(self, "remove-layer", unlocked);
+    enable(self, "invert-layer", unlocked);
+    enable(self, "clear-layer", unlocked);
+    enable(self, "nudge", unlocked);
 }
 
 void qv_editor_init_layer_commands(QvEditor *self)
 {
     static const QvCommand COMMANDS[] = {
-        {"undo", undo}, {"redo", redo}, {"add-layer", add_layer}, {"remove-layer", remove_layer},
-        {"mute", mute}, {"solo", solo},
+        {"undo", undo},
+        {"redo", redo},
+        {"add-layer", add_layer},
     };
+    for (size_t i = 0; i < G_N_ELEMENTS(EDITS); i++)
+        g_action_map_add_action_entries(G_ACTION_MAP(self->actions),
+                                        &(GActionEntry){.name = EDITS[i].name, .activate = on_edit},
+                                        1, self);
     qv_editor_add_commands(self, COMMANDS, G_N_ELEMENTS(COMMANDS));
     g_action_map_add_action_entries(
         G_ACTION_MAP(self->actions),

@@ -3,6 +3,7 @@
 
 #include "audio/player.h"
 #include "canvas/canvas.h"
+#include "canvas/overview.h"
 #include "canvas/ruler.h"
 #include "window/editor.h"
 
@@ -16,7 +17,13 @@ struct _QvEditor {
     QvRuler *time_ruler, *pitch_ruler;
     GtkScrollbar *time_scrollbar, *pitch_scrollbar;
     GtkBox *tool_box;
-    GtkAdjustment *size, *hardness, *strength, *harmonics;
+    GtkAdjustment *size, *hardness, *strength, *harmonics, *feather;
+    GtkWidget *options, *size_option, *hardness_option, *feather_option;
+    QvOverview *overview;
+    GtkDropDown *colour_map, *channel;
+    GtkAdjustment *top_db, *range_db, *tilt;
+    GtkDrawingArea *legend;
+    GtkLabel *legend_low, *legend_high;
     GtkListBox *layers;
     GtkButton *play_button;
     GtkLabel *clock, *readout;
@@ -34,5 +41,9 @@ typedef struct {
 void qv_editor_add_commands(QvEditor *self, const QvCommand *commands, size_t n_commands);
 void qv_editor_tell(QvEditor *self, const char *message);
 
+char *qv_editor_channel_name(QvEditor *self, int channel);
+
+void qv_editor_init_forms(QvEditor *self);
+void qv_editor_init_look(QvEditor *self);
 void qv_editor_init_layer_commands(QvEditor *self);
 void qv_editor_init_transport(QvEditor *self);

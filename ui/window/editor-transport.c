@@ -64,10 +64,8 @@ static void reset_clip_light(QvEditor *self)
 static void update_sound(QvEditor *self)
 {
     g_autoptr(QvProject) heard = qv_document_copy(self->document);
-    int selected = qv_document_selected(self->document);
-    for (int stem = 0; is_on(self, "isolate") && stem <= qv_project_n_layers(heard); stem++)
-        *qv_project_mix(heard, stem) =
-            (QvMix){qv_project_mix(heard, stem)->gain_db, .solo = stem == selected};
+    if (is_on(self, "isolate"))
+        qv_project_isolate(heard, qv_document_selected(self->document));
     if (showing(self) == QV_SHOWING_ORIGINAL) {
         g_ptr_array_set_size(heard->layers, 0);
         heard->remainder = (QvMix){0};

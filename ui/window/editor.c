@@ -1,3 +1,4 @@
+#include "settings.h"
 #include "window/editor-private.h"
 #include "window/layer-list.h"
 
@@ -39,6 +40,33 @@ static void zoom_to_fit(QvEditor *self)
     qv_viewport_show(qv_canvas_viewport(self->canvas)->pitch, 0, INFINITY);
 }
 
+/* To the span on the ruler, or else to the selected layer's marks. */
+static void zoom_to_selection(QvEditor *self)
+{
+    QvRange time_s = qv_editor_span(self), freq_hz = QV_EVERYTHING;
+    const QvLayer *layer = qv_document_selected_layer(self->document);
+    if (time_s.low == time_s.high) {
+        time_s = freq_hz = (QvRange){INFINITY, -INFINITY};
+        for (guint i = 0; layer && i < layer->marks->len; i++) {
+            QvRange seconds, hertz;
+            qv_mark_bounds(layer->marks->pdata[i], &seconds, &hertz);
+            time_s = (QvRange){MIN(time_s.low, seconds.low), MAX(time_s.high, seconds.high)};
+            freq_hz = (QvRange){MIN(freq_hz.low, hertz.low), MAX(freq_hz.high, hertz.high)};
+        }
+    }
+    if (time_s.low > time_s.high) {
+        qv_editor_tell(self, _("Nothing is selected to zoom to"));
+        return;
+    }
+    QvViewport *viewport = qv_canvas_viewport(self->canvas);
+    double start_s = MAX(time_s.low, 0), high_hz = CLAMP(freq_hz.high, 1, viewport->top_hz);
+    qv_viewport_show(viewport->time, start_s, time_s.high - start_s);
+    qv_viewport_show(viewport->pitch, log2(viewport->top_hz / high_hz),
+                     log2(high_hz / MAX(freq_hz.low, 1)));
+    qv_viewport_zoom(viewport->time, 0.9, 0.5);
+    qv_viewport_zoom(viewport->pitch, 0.8, 0.5);
+}
+
 static void enlarge_brush(QvEditor *self)
 {
     gtk_adjustment_set_value(self->size, ceil(gtk_adjustment_get_value(self->size) * SIZE_STEP));
@@ -56,8 +84,18 @@ static void on_option(QvEditor *self)
                               .size = gtk_adjustment_get_value(self->size),
                               .hardness = gtk_adjustment_get_value(self->hardness) / 100,
                               .strength = gtk_adjustment_get_value(self->strength) / 100,
+                              .feather = gtk_adjustment_get_value(self->feather),
                               .harmonics = (int)gtk_adjustment_get_value(self->harmonics),
                           });
+}
+
+static void choose_tool(QvEditor *self, const QvTool *tool)
+{
+    gtk_widget_set_sensitive(self->options, tool->kind != QV_TOOL_OTHER);
+    gtk_widget_set_visible(self->size_option, tool->kind != QV_TOOL_SHAPE);
+    gtk_widget_set_visible(self->hardness_option, tool->kind != QV_TOOL_SHAPE);
+    gtk_widget_set_visible(self->feather_option, tool->kind == QV_TOOL_SHAPE);
+    qv_canvas_set_tool(self->canvas, tool);
 }
 
 static void on_tool(GSimpleAction *action, GVariant *name, gpointer data)
@@ -65,7 +103,7 @@ static void on_tool(GSimpleAction *action, GVariant *name, gpointer data)
     const QvTool *tool = qv_tool_find(g_variant_get_string(name, NULL));
     g_return_if_fail(tool);
     g_simple_action_set_state(action, name);
-    qv_canvas_set_tool(QV_EDITOR(data)->canvas, tool);
+    choose_tool(data, tool);
 }
 
 static void add_tool_buttons(QvEditor *self)
@@ -106,6 +144,7 @@ static void qv_editor_class_init(QvEditorClass *class)
                  G_TYPE_STRING);
     g_type_ensure(QV_TYPE_CANVAS);
     g_type_ensure(QV_TYPE_RULER);
+    g_type_ensure(QV_TYPE_OVERVIEW);
     gtk_widget_class_set_template_from_resource(widget, "/app/qanvas/Qanvas/editor.ui");
 #define BIND(child) gtk_widget_class_bind_template_child(widget, QvEditor, child)
     BIND(canvas);
@@ -123,6 +162,20 @@ static void qv_editor_class_init(QvEditorClass *class)
     BIND(clock);
     BIND(readout);
     BIND(no_device);
+    BIND(feather);
+    BIND(options);
+    BIND(size_option);
+    BIND(hardness_option);
+    BIND(feather_option);
+    BIND(overview);
+    BIND(colour_map);
+    BIND(channel);
+    BIND(top_db);
+    BIND(range_db);
+    BIND(tilt);
+    BIND(legend);
+    BIND(legend_low);
+    BIND(legend_high);
     BIND(clip_light);
     BIND(meter);
     BIND(device_button);
@@ -133,8 +186,11 @@ static void qv_editor_class_init(QvEditorClass *class)
 static void qv_editor_init(QvEditor *self)
 {
     static const QvCommand COMMANDS[] = {
-        {"zoom-in", zoom_in},           {"zoom-out", zoom_out},
-        {"zoom-to-fit", zoom_to_fit},   {"enlarge-brush", enlarge_brush},
+        {"zoom-in", zoom_in},
+        {"zoom-out", zoom_out},
+        {"zoom-to-fit", zoom_to_fit},
+        {"zoom-to-selection", zoom_to_selection},
+        {"enlarge-brush", enlarge_brush},
         {"shrink-brush", shrink_brush},
     };
     gtk_widget_init_template(GTK_WIDGET(self));
@@ -142,6 +198,10 @@ static void qv_editor_init(QvEditor *self)
     qv_editor_add_commands(self, COMMANDS, G_N_ELEMENTS(COMMANDS));
     add_tool_buttons(self);
     on_option(self);
+    choose_tool(self, qv_tools[0]);
+    qv_settings_bind(self->size, "value", "brush-size");
+    qv_settings_bind(self->hardness, "value", "brush-hardness");
+    qv_settings_bind(self->feather, "value", "feather");
 
     QvViewport *viewport = qv_canvas_viewport(self->canvas);
     qv_ruler_attach(self->time_ruler, viewport, GTK_ORIENTATION_HORIZONTAL);
@@ -161,6 +221,12 @@ QvEditor *qv_editor_new(QvDocument *document, GError **error)
         return NULL;
     self->document = g_object_ref(document);
     qv_layer_list_attach(self->layers, document);
+    qv_overview_attach(self->overview, qv_document_source(document),
+                       qv_canvas_viewport(self->canvas)->time);
+    g_signal_connect_object(document, "message", G_CALLBACK(qv_editor_tell), self,
+                            G_CONNECT_SWAPPED);
+    qv_editor_init_look(self);
+    qv_editor_init_forms(self);
     qv_editor_init_layer_commands(self);
     qv_editor_init_transport(self);
     return g_steal_pointer(&self);
@@ -180,4 +246,9 @@ QvDocument *qv_editor_document(QvEditor *self)
 GActionGroup *qv_editor_actions(QvEditor *self)
 {
     return G_ACTION_GROUP(self->actions);
+}
+
+QvRange qv_editor_span(QvEditor *self)
+{
+    return qv_ruler_span(self->time_ruler);
 }

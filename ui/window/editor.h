@@ -16,3 +16,4 @@ void qv_editor_start(QvEditor *self);
 
 QvDocument *qv_editor_document(QvEditor *self);
 GActionGroup *qv_editor_actions(QvEditor *self);
+QvRange qv_editor_span(QvEditor *self); /* selected on the ruler; empty if none is */

@@ -2,32 +2,54 @@
 
 #include "canvas/canvas.h"
 
+#include <glib/gi18n.h>
+
+/* A row without a trigger starts a group. The tools join the last one. */
 static const struct {
-    const char *trigger, *action;
+    const char *trigger, *action, *title;
 } KEYS[] = {
-    {"<Control>o", "win.open"},
-    {"<Control>s", "win.save"},
-    {"<Control><Shift>s", "win.save-as"},
-    {"<Control>e", "win.export"},
-    {"<Control>q|<Control>w", "window.close"},
-    {"<Control>z", "editor.undo"},
-    {"<Control><Shift>z|<Control>y", "editor.redo"},
-    {"<Control><Shift>n|n", "editor.add-layer"},
-    {"m", "editor.mute"},
-    {"s", "editor.solo"},
-    {"space", "editor.play"},
-    {"Home", "editor.go-to-start"},
-    {"<Control>plus|<Control>equal", "editor.zoom-in"},
-    {"<Control>minus", "editor.zoom-out"},
-    {"<Control>0", "editor.zoom-to-fit"},
-    {"bracketright", "editor.enlarge-brush"},
-    {"bracketleft", "editor.shrink-brush"},
-    {"c", "editor.compare"},
-    {"p", "editor.show-layers"},
-    {"l", "editor.loop"},
-    {"i", "editor.isolate"},
-    {"f", "editor.follow"},
-    {"Escape", "editor.clear-span"},
+    {.title = N_("Files")},
+    {"<Control>o", "win.open", N_("Open")},
+    {"<Control>s", "win.save", N_("Save")},
+    {"<Control><Shift>s", "win.save-as", N_("Save as")},
+    {"<Control>e", "win.export", N_("Export")},
+    {"<Control><Shift>e", "win.export-mask", N_("Export the layer’s mask")},
+    {"<Control><Shift>i", "win.import-mask", N_("Import a mask")},
+    {"<Control>question", "win.shortcuts", N_("Keyboard shortcuts")},
+    {"<Control>q|<Control>w", "window.close", N_("Close")},
+    {.title = N_("Layers")},
+    {"<Control>z", "editor.undo", N_("Undo")},
+    {"<Control><Shift>z|<Control>y", "editor.redo", N_("Redo")},
+    {"n|<Control><Shift>n", "editor.add-layer", N_("Add")},
+    {"<Control>d", "editor.duplicate-layer", N_("Duplicate")},
+    {"<Control>Delete", "editor.remove-layer", N_("Remove")},
+    {"F2", "editor.layer-properties", N_("Name, colour and channels")},
+    {"<Control>i", "editor.invert-layer", N_("Invert")},
+    {"Delete", "editor.clear-layer", N_("Clear")},
+    {"<Control>Page_Up", "editor.raise-layer", N_("Move up")},
+    {"<Control>Page_Down", "editor.lower-layer", N_("Move down")},
+    {"o", "editor.hide-layer", N_("Hide the overlay")},
+    {"k", "editor.lock-layer", N_("Lock")},
+    {.title = N_("Listening")},
+    {"space", "editor.play", N_("Play or pause")},
+    {"Home", "editor.go-to-start", N_("Go to the start")},
+    {"m", "editor.mute", N_("Mute")},
+    {"s", "editor.solo", N_("Solo")},
+    {"i", "editor.isolate", N_("Play only the selected layer")},
+    {"l", "editor.loop", N_("Loop")},
+    {"Escape", "editor.clear-span", N_("Clear the span")},
+    {"c", "editor.compare", N_("Flip between original and result")},
+    {"p", "editor.show-layers", N_("Show the layers")},
+    {.title = N_("View")},
+    {"<Control>plus|<Control>equal", "editor.zoom-in", N_("Zoom in")},
+    {"<Control>minus", "editor.zoom-out", N_("Zoom out")},
+    {"<Control>0", "editor.zoom-to-fit", N_("Show all")},
+    {"z", "editor.zoom-to-selection", N_("Zoom to the span or the layer")},
+    {"f", "editor.follow", N_("Follow the playhead")},
+    {"<Control>t", "editor.transform", N_("Transform settings")},
+    {.title = N_("Tools")},
+    {"bracketright", "editor.enlarge-brush", N_("Larger brush")},
+    {"bracketleft", "editor.shrink-brush", N_("Smaller brush")},
 };
 
 static const struct {
@@ -51,6 +73,9 @@ static gboolean on_key(GtkWidget *window, GVariant *target, gpointer action)
     /* Lists, sliders and fields have their own use for the arrows. */
     if (g_str_equal(action, "editor.nudge") && focus && !QV_IS_CANVAS(focus))
         return FALSE;
+    if (GTK_IS_TEXT(focus) &&
+        (g_str_equal(action, "editor.clear-layer") || g_str_equal(action, "editor.remove-layer")))
+        return FALSE; /* Delete is for the digits */
     return gtk_widget_activate_action_variant(window, action, target);
 }
 
@@ -68,7 +93,8 @@ void qv_keys_attach(GtkWindow *window)
     GtkEventController *controller = gtk_shortcut_controller_new();
     GtkShortcutController *keys = GTK_SHORTCUT_CONTROLLER(controller);
     for (size_t i = 0; i < G_N_ELEMENTS(KEYS); i++)
-        add(keys, KEYS[i].trigger, KEYS[i].action);
+        if (KEYS[i].trigger)
+            add(keys, KEYS[i].trigger, KEYS[i].action);
     for (size_t i = 0; i < G_N_ELEMENTS(NUDGES); i++)
         gtk_shortcut_set_arguments(add(keys, NUDGES[i].trigger, "editor.nudge"),
                                    g_variant_new("(dd)", NUDGES[i].semitones, NUDGES[i].shift_s));
@@ -77,4 +103,42 @@ void qv_keys_attach(GtkWindow *window)
                                    g_variant_new_string((*tool)->name));
     gtk_event_controller_set_propagation_phase(controller, GTK_PHASE_CAPTURE);
     gtk_widget_add_controller(GTK_WIDGET(window), controller);
+}
+
+static void describe(GString *xml, const char *trigger, const char *title)
+{
+    g_autofree char *first = g_strndup(trigger, strcspn(trigger, "|"));
+    g_autofree char *row =
+        g_markup_printf_escaped("<child><object class='GtkShortcutsShortcut'>"
+                                "<property name='accelerator'>%s</property>"
+                                "<property name='title'>%s</property></object></child>",
+                                first, title);
+    g_string_append(xml, row);
+}
+
+/* GTK 4.8 can fill such a window only from XML. */
+void qv_keys_show(GtkWindow *parent)
+{
+    g_autoptr(GString) xml = g_string_new(
+        "<interface><object class='GtkShortcutsWindow' id='window'><child>"
+        "<object class='GtkShortcutsSection'><property name='max-height'>14</property>");
+    for (size_t i = 0; i < G_N_ELEMENTS(KEYS); i++) {
+        if (KEYS[i].trigger) {
+            describe(xml, KEYS[i].trigger, _(KEYS[i].title));
+            continue;
+        }
+        g_autofree char *title = g_markup_escape_text(_(KEYS[i].title), -1);
+        g_string_append_printf(
+            xml, "%s<child><object class='GtkShortcutsGroup'><property name='title'>%s</property>",
+            i ? "</object></child>" : "", title);
+    }
+    for (const QvTool *const *tool = qv_tools; *tool; tool++)
+        describe(xml, (*tool)->key, _((*tool)->label));
+    describe(xml, "Up Down", _("Transpose the layer"));
+    describe(xml, "Left Right", _("Shift the layer in time"));
+    g_string_append(xml, "</object></child></object></child></object></interface>");
+    g_autoptr(GtkBuilder) builder = gtk_builder_new_from_string(xml->str, -1);
+    GtkWindow *window = GTK_WINDOW(gtk_builder_get_object(builder, "window"));
+    g_object_set(window, "transient-for", parent, "modal", TRUE, "destroy-with-parent", TRUE, NULL);
+    gtk_window_present(window);
 }

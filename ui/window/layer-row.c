@@ -10,7 +10,7 @@ struct _QvLayerRow {
     QvDocument *document; /* outlives the row */
     GtkDrawingArea *swatch;
     GtkLabel *name, *summary;
-    GtkToggleButton *mute, *solo;
+    GtkToggleButton *mute, *solo, *hidden, *locked;
     GtkAdjustment *gain, *semitones, *shift;
     GtkCheckButton *copy, *keep_formants;
     GtkRevealer *details;
@@ -73,6 +73,8 @@ static void on_control(QvLayerRow *self, gpointer control)
     if (layer && control == self->shift)
         layer->shift_s = gtk_adjustment_get_value(self->shift);
     if (layer) {
+        layer->hidden = gtk_toggle_button_get_active(self->hidden);
+        layer->locked = gtk_toggle_button_get_active(self->locked);
         layer->copy = gtk_check_button_get_active(self->copy);
         layer->keep_formants = gtk_check_button_get_active(self->keep_formants);
     }
@@ -125,10 +127,58 @@ void qv_layer_row_refresh(QvLayerRow *self)
     gtk_adjustment_set_value(self->shift, layer ? layer->shift_s : 0);
     gtk_check_button_set_active(self->copy, layer && layer->copy);
     gtk_check_button_set_active(self->keep_formants, layer && layer->keep_formants);
+    gtk_toggle_button_set_active(self->hidden, layer && layer->hidden);
+    gtk_toggle_button_set_active(self->locked, layer && layer->locked);
+    gtk_widget_set_visible(GTK_WIDGET(self->hidden), layer && (selected || layer->hidden));
+    gtk_widget_set_visible(GTK_WIDGET(self->locked), layer && (selected || layer->locked));
     gtk_widget_set_visible(self->layer_controls, layer != NULL);
     gtk_revealer_set_reveal_child(self->details, selected);
     gtk_widget_queue_draw(GTK_WIDGET(self->swatch));
     self->refreshing = FALSE;
+}
+
+static GdkContentProvider *on_drag_prepare(QvLayerRow *self, G_GNUC_UNUSED double x,
+                                           G_GNUC_UNUSED double y, GtkDragSource *source)
+{
+    if (!layer_in(self, qv_document_project(self->document)))
+        return NULL;
+    g_autoptr(GdkPaintable) icon =
+        gtk_widget_paintable_new(gtk_widget_get_parent(GTK_WIDGET(self->name)));
+    gtk_drag_source_set_icon(source, icon, 0, 0);
+    return gdk_content_provider_new_typed(QV_TYPE_LAYER_ROW, self);
+}
+
+static gboolean on_drop(QvLayerRow *self, const GValue *value)
+{
+    QvLayerRow *dragged = g_value_get_object(value);
+    int to = MIN(stem_of(self), qv_project_n_layers(qv_document_project(self->document)) - 1);
+    if (dragged->document != self->document || stem_of(dragged) == to)
+        return FALSE;
+    QvProject *project = qv_document_copy(self->document);
+    qv_project_move_layer(project, stem_of(dragged), to);
+    qv_document_commit(self->document, project, 0);
+    return TRUE;
+}
+
+static void on_name_pressed(QvLayerRow *self, int n_presses)
+{
+    if (n_presses == 2)
+        gtk_widget_activate_action(GTK_WIDGET(self), "editor.layer-properties", NULL);
+}
+
+/* The name is the handle, so that the sliders keep their drags. */
+static void make_draggable(QvLayerRow *self)
+{
+    GtkDragSource *source = gtk_drag_source_new();
+    gtk_drag_source_set_actions(source, GDK_ACTION_MOVE);
+    g_signal_connect_swapped(source, "prepare", G_CALLBACK(on_drag_prepare), self);
+    gtk_widget_add_controller(GTK_WIDGET(self->name), GTK_EVENT_CONTROLLER(source));
+    GtkDropTarget *target = gtk_drop_target_new(QV_TYPE_LAYER_ROW, GDK_ACTION_MOVE);
+    g_signal_connect_swapped(target, "drop", G_CALLBACK(on_drop), self);
+    gtk_widget_add_controller(GTK_WIDGET(self), GTK_EVENT_CONTROLLER(target));
+    GtkGesture *click = gtk_gesture_click_new();
+    g_signal_connect_swapped(click, "pressed", G_CALLBACK(on_name_pressed), self);
+    gtk_widget_add_controller(GTK_WIDGET(self->name), GTK_EVENT_CONTROLLER(click));
 }
 
 static void qv_layer_row_class_init(QvLayerRowClass *class)
@@ -140,6 +190,8 @@ static void qv_layer_row_class_init(QvLayerRowClass *class)
     gtk_widget_class_bind_template_child(widget, QvLayerRow, summary);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, mute);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, solo);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, hidden);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, locked);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, gain);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, semitones);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, shift);
@@ -153,6 +205,7 @@ static void qv_layer_row_class_init(QvLayerRowClass *class)
 static void qv_layer_row_init(QvLayerRow *self)
 {
     gtk_widget_init_template(GTK_WIDGET(self));
+    make_draggable(self);
     gtk_drawing_area_set_draw_func(self->swatch, draw_swatch, self, NULL);
     GtkEventController *events = gtk_event_controller_legacy_new();
     gtk_event_controller_set_propagation_phase(events, GTK_PHASE_CAPTURE);

@@ -1,3 +1,4 @@
+#include "settings.h"
 #include "window/keys.h"
 #include "window/window-private.h"
 
@@ -38,6 +39,11 @@ void qv_window_update(QvWindow *self)
     enable(self, "save", document != NULL);
     enable(self, "save-as", document != NULL);
     enable(self, "export", document && !self->exporting);
+    enable(self, "export-spectrogram", document && !self->exporting);
+    enable(self, "export-mask",
+           document && !self->exporting && qv_document_selected_layer(document));
+    enable(self, "import-mask",
+           document && qv_project_n_layers(qv_document_project(document)) < QV_MAX_LAYERS);
     gtk_widget_set_visible(self->export_bar, self->exporting != NULL);
     const char *page = document ? "editor" : "start";
     gtk_stack_set_visible_child_name(self->pages, self->loading ? "loading" : page);
@@ -78,6 +84,7 @@ static gboolean on_drop(QvWindow *self, const GValue *value)
 static void close_for_good(QvWindow *self)
 {
     self->may_close = TRUE;
+    g_clear_pointer(&self->draft, qv_draft_discard);
     /* An export closes the window when it has cleaned up. */
     if (self->exporting)
         qv_window_cancel_export(self);
@@ -101,12 +108,53 @@ static void show_about(QvWindow *self)
                           NULL);
 }
 
+static void show_shortcuts(QvWindow *self)
+{
+    qv_keys_show(GTK_WINDOW(self));
+}
+
+static void fill_recent_menu(QvWindow *self)
+{
+    qv_window_list_recent(self, self->recent_menu);
+}
+
+/* A spectrogram reads best on a dark ground, so that is the default. */
+static void apply_style(GtkSwitch *light)
+{
+    adw_style_manager_set_color_scheme(adw_style_manager_get_default(),
+                                       gtk_switch_get_active(light) ? ADW_COLOR_SCHEME_FORCE_LIGHT
+                                                                    : ADW_COLOR_SCHEME_PREFER_DARK);
+}
+
+static void remember_settings(QvWindow *self)
+{
+    /* The switch is never shown. It is the property that the menu and the settings share. */
+    g_autoptr(GtkSwitch) light = g_object_ref_sink(GTK_SWITCH(gtk_switch_new()));
+    g_autoptr(GPropertyAction) action = g_property_action_new("light", light, "active");
+    g_action_map_add_action(G_ACTION_MAP(self), G_ACTION(action));
+    qv_settings_bind(light, "active", "light-style");
+    g_signal_connect(light, "notify::active", G_CALLBACK(apply_style), NULL);
+    apply_style(light);
+    qv_settings_bind(self, "default-width", "window-width");
+    qv_settings_bind(self, "default-height", "window-height");
+    qv_settings_bind(self, "maximized", "window-maximized");
+
+    qv_window_list_recent(self, self->recent_list);
+    gtk_widget_set_visible(GTK_WIDGET(self->recent_list),
+                           gtk_list_box_get_row_at_index(self->recent_list, 0) != NULL);
+    g_signal_connect_swapped(self->recent_popover, "show", G_CALLBACK(fill_recent_menu), self);
+}
+
 static void qv_window_dispose(GObject *object)
 {
     QvWindow *self = QV_WINDOW(object);
     g_cancellable_cancel(self->loading);
     g_clear_object(&self->loading);
     g_clear_object(&self->chooser);
+    g_clear_pointer(&self->draft, qv_draft_release);
+    g_clear_pointer(&self->offered_draft, qv_draft_release);
+    if (!self->exporting)
+        qv_window_drop_job(self);
     g_clear_weak_pointer(&self->toast);
     g_clear_pointer(&self->path_to_open, g_free);
     G_OBJECT_CLASS(qv_window_parent_class)->dispose(object);
@@ -124,6 +172,9 @@ static void qv_window_class_init(QvWindowClass *class)
     gtk_widget_class_bind_template_child(widget, QvWindow, editor_page);
     gtk_widget_class_bind_template_child(widget, QvWindow, export_bar);
     gtk_widget_class_bind_template_child(widget, QvWindow, export_progress);
+    gtk_widget_class_bind_template_child(widget, QvWindow, recent_list);
+    gtk_widget_class_bind_template_child(widget, QvWindow, recent_menu);
+    gtk_widget_class_bind_template_child(widget, QvWindow, recent_popover);
 }
 
 static void qv_window_init(QvWindow *self)
@@ -139,6 +190,10 @@ static void qv_window_init(QvWindow *self)
         {"export", qv_window_export},
         {"cancel-export", qv_window_cancel_export},
         {"about", show_about},
+        {"shortcuts", show_shortcuts},
+        {"export-spectrogram", qv_window_export_spectrogram},
+        {"export-mask", qv_window_export_mask},
+        {"import-mask", qv_window_import_mask},
     };
     gtk_widget_init_template(GTK_WIDGET(self));
     for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++) {
@@ -147,6 +202,7 @@ static void qv_window_init(QvWindow *self)
         g_action_map_add_action(G_ACTION_MAP(self), G_ACTION(action));
     }
     qv_keys_attach(GTK_WINDOW(self));
+    remember_settings(self);
     GtkDropTarget *drop = gtk_drop_target_new(G_TYPE_FILE, GDK_ACTION_COPY);
     g_signal_connect_swapped(drop, "drop", G_CALLBACK(on_drop), self);
     gtk_widget_add_controller(GTK_WIDGET(self), GTK_EVENT_CONTROLLER(drop));

@@ -9,3 +9,5 @@ G_DECLARE_FINAL_TYPE(QvWindow, qv_window, QV, WINDOW, AdwApplicationWindow)
 QvWindow *qv_window_new(GtkApplication *application);
 /* A recording or a project. It asks first about unsaved changes, and loads in the background. */
 void qv_window_open(QvWindow *self, GFile *file);
+/* Asks about work that a crash left unsaved, if there is any. Opening a file does this too. */
+void qv_window_offer_draft(QvWindow *self);

@@ -1,0 +1,127 @@
+/* The dialogs for a layer's properties and for the transform. */
+#include "edit/mask-image.h"
+#include "window/editor-private.h"
+#include "window/form.h"
+
+#include <glib/gi18n.h>
+
+static void accept_properties(QvEditor *self, GtkWidget *form)
+{
+    QvProject *project = qv_document_copy(self->document);
+    QvLayer *layer = qv_project_layer(project, qv_document_selected(self->document));
+    g_free(layer->name);
+    layer->name = g_strdup(gtk_editable_get_text(qv_form_control(form, "name")));
+    GdkRGBA colour;
+    gtk_color_chooser_get_rgba(qv_form_control(form, "colour"), &colour);
+    layer->colour = lroundf(255 * colour.red) << 16 | lroundf(255 * colour.green) << 8 |
+                    lroundf(255 * colour.blue);
+    uint64_t channels = 0;
+    gboolean all = TRUE;
+    GtkFlowBox *box = qv_form_control(form, "channels");
+    for (int c = 0; c < qv_source_n_channels(qv_document_source(self->document)); c++) {
+        GtkWidget *check = gtk_flow_box_child_get_child(gtk_flow_box_get_child_at_index(box, c));
+        gboolean on = gtk_check_button_get_active(GTK_CHECK_BUTTON(check));
+        channels |= (uint64_t)on << c;
+        all &= on;
+    }
+    layer->channels = all ? QV_ALL_CHANNELS : channels;
+    qv_document_commit(self->document, project, 0);
+}
+
+char *qv_editor_channel_name(QvEditor *self, int channel)
+{
+    if (qv_source_n_channels(qv_document_source(self->document)) == 2)
+        return g_strdup(channel == 0 ? _("Left") : _("Right"));
+    return g_strdup_printf("%d", channel + 1);
+}
+
+static void show_properties(QvEditor *self)
+{
+    const QvLayer *layer = qv_document_selected_layer(self->document);
+    GtkWidget *form = qv_form_new(GTK_WIDGET(self), _("Layer Properties"), _("_Apply"),
+                                  G_CALLBACK(accept_properties));
+    GtkWidget *name = qv_form_add(
+        form, "name", _("Name"),
+        g_object_new(GTK_TYPE_ENTRY, "text", layer->name, "activates-default", TRUE, NULL));
+    GdkRGBA colour = {(float)(layer->colour >> 16) / 255, (float)(layer->colour >> 8 & 255) / 255,
+                      (float)(layer->colour & 255) / 255, 1};
+    qv_form_add(form, "colour", _("Colour"), gtk_color_button_new_with_rgba(&colour));
+    int n_channels = qv_source_n_channels(qv_document_source(self->document));
+    guint per_line = MIN(n_channels, n_channels > 16 ? 8 : 4);
+    GtkWidget *box =
+        g_object_new(GTK_TYPE_FLOW_BOX, "selection-mode", GTK_SELECTION_NONE,
+                     "min-children-per-line", per_line, "max-children-per-line", per_line, NULL);
+    for (int c = 0; c < n_channels; c++) {
+        g_autofree char *label = qv_editor_channel_name(self, c);
+        gtk_flow_box_append(GTK_FLOW_BOX(box),
+                            g_object_new(GTK_TYPE_CHECK_BUTTON, "label", label, "active",
+                                         (gboolean)(layer->channels >> c & 1), NULL));
+    }
+    qv_form_add(form, "channels", _("Channels"), box);
+    gtk_window_set_focus(GTK_WINDOW(form), name);
+    gtk_window_present(GTK_WINDOW(form));
+}
+
+static double nyquist_hz(QvEditor *self)
+{
+    return qv_source_rate_hz(qv_document_source(self->document)) / 2.0;
+}
+
+static void accept_transform(QvEditor *self, GtkWidget *form)
+{
+    g_autoptr(QvProject) project = qv_document_copy(self->document);
+    double max_hz = qv_form_value(form, "max");
+    project->transform = (QvTransformSettings){
+        (int)qv_form_value(form, "bins"), qv_form_value(form, "min"),
+        max_hz < floor(nyquist_hz(self)) ? max_hz : 0, qv_form_value(form, "overlap"),
+        (QvFilterShape)qv_form_value(form, "shape")};
+    g_autoptr(GError) error = NULL;
+    QvView view;
+    if (!qv_mask_image_view(qv_document_source(self->document), &project->transform, &view, &error))
+        qv_editor_tell(self, error->message);
+    else if (!qv_transform_settings_equal(&project->transform,
+                                          &qv_document_project(self->document)->transform))
+        qv_document_commit(self->document, g_steal_pointer(&project), 0);
+}
+
+static void on_preset(GtkWidget *form)
+{
+    static const int BINS_PER_OCTAVE[] = {0, 12, 48, 96};
+    int bins = BINS_PER_OCTAVE[(int)qv_form_value(form, "preset")];
+    if (bins) {
+        qv_form_set_value(form, "bins", bins);
+        qv_form_set_value(form, "overlap", 2);
+        qv_form_set_value(form, "shape", QV_FILTER_HANN);
+    }
+}
+
+static void show_transform(QvEditor *self)
+{
+    const QvTransformSettings *now = &qv_document_project(self->document)->transform;
+    GtkWidget *form =
+        qv_form_new(GTK_WIDGET(self), _("Transform"), _("_Apply"), G_CALLBACK(accept_transform));
+    GtkWidget *preset = qv_form_add_choice(
+        form, "preset", _("Preset"),
+        (const char *[]){_("Custom"), _("Transients"), _("Balanced"), _("Partials"), NULL});
+    qv_form_add_number(form, "bins", _("Bands per octave"), 1, QV_MAX_BINS_PER_OCTAVE, 1);
+    qv_form_add_number(form, "min", _("Lowest band, Hz"), 1, nyquist_hz(self), 0.1);
+    qv_form_add_number(form, "max", _("Highest band, Hz"), 2, floor(nyquist_hz(self)), 100);
+    qv_form_add_number(form, "overlap", _("Overlap"), 1, QV_MAX_OVERLAP, 0.25);
+    qv_form_add_choice(form, "shape", _("Window"),
+                       (const char *[]){"Hann", "Blackman-Harris", NULL});
+    qv_form_set_value(form, "bins", now->bins_per_octave);
+    qv_form_set_value(form, "min", now->min_hz);
+    qv_form_set_value(form, "max", now->max_hz > 0 ? now->max_hz : nyquist_hz(self));
+    qv_form_set_value(form, "overlap", now->overlap);
+    qv_form_set_value(form, "shape", now->window);
+    g_signal_connect_object(preset, "notify::selected", G_CALLBACK(on_preset), form,
+                            G_CONNECT_SWAPPED);
+    gtk_window_present(GTK_WINDOW(form));
+}
+
+void qv_editor_init_forms(QvEditor *self)
+{
+    static const QvCommand COMMANDS[] = {{"layer-properties", show_properties},
+                                         {"transform", show_transform}};
+    qv_editor_add_commands(self, COMMANDS, G_N_ELEMENTS(COMMANDS));
+}

@@ -1,0 +1,242 @@
+/* Opening: recordings, projects, the demo, and drafts after a crash. */
+#include "edit/project-file.h"
+#include "io/demo.h"
+#include "io/source-tools.h"
+#include "settings.h"
+#include "window/form.h"
+#include "window/window-private.h"
+
+#include <glib/gi18n.h>
+
+/* What to open. The thread has its own copy. */
+typedef struct {
+    char *path;      /* NULL for the demo */
+    char *recording; /* where the user has found a project's recording, or NULL */
+    gboolean is_draft;
+    char *origin;  /* of the draft */
+    char *missing; /* set if the project's recording is not where it says */
+    gboolean has_changed;
+} Request;
+
+static void request_free(gpointer data)
+{
+    Request *request = data;
+    g_free(request->path);
+    g_free(request->recording);
+    g_free(request->origin);
+    g_free(request->missing);
+    g_free(request);
+}
+
+static QvDocument *open_project(Request *request, GError **error)
+{
+    g_autoptr(QvProject) project = qv_project_load(request->path, error);
+    if (!project)
+        return NULL;
+    const char *recording = request->recording ? request->recording : project->source_path;
+    gboolean is_demo = request->is_draft && !recording;
+    if (!is_demo && (!recording || !g_file_test(recording, G_FILE_TEST_EXISTS))) {
+        request->missing = recording ? g_filename_display_name(recording) : g_strdup("");
+        return NULL;
+    }
+    g_autoptr(QvSource) source = is_demo ? qv_demo_new() : qv_source_open(recording, error);
+    if (!source)
+        return NULL;
+    g_autofree char *fingerprint = qv_source_fingerprint(source);
+    request->has_changed =
+        project->source_fingerprint && !g_str_equal(fingerprint, project->source_fingerprint);
+    QvDocument *document = qv_document_new(source, g_steal_pointer(&project),
+                                           request->is_draft ? request->origin : request->path);
+    if (request->is_draft || request->recording)
+        qv_document_mark_unsaved(document);
+    return document;
+}
+
+static QvDocument *open_sound(const char *path, GError **error)
+{
+    g_autoptr(QvSource) source = path ? qv_source_open(path, error) : qv_demo_new();
+    return source ? qv_document_new(source, qv_project_new(), NULL) : NULL;
+}
+
+static void load(GTask *task, G_GNUC_UNUSED gpointer object, gpointer data,
+                 G_GNUC_UNUSED GCancellable *cancellable)
+{
+    Request *request = data;
+    GError *error = NULL;
+    QvDocument *document = request->path && qv_project_file_detect(request->path)
+                               ? open_project(request, &error)
+                               : open_sound(request->path, &error);
+    if (error)
+        g_task_return_error(task, error);
+    else
+        g_task_return_pointer(task, document, document ? g_object_unref : NULL);
+}
+
+static void start_loading(QvWindow *self, const char *recording);
+
+static void choose_recording(QvWindow *self)
+{
+    qv_window_choose_to_read(self, _("Find the Recording"), "audio/*", start_loading);
+}
+
+static void ask_for_recording(QvWindow *self, const char *missing)
+{
+    GtkWidget *form = qv_form_new(GTK_WIDGET(self), _("Where Is the Recording?"), _("_Find…"),
+                                  G_CALLBACK(choose_recording));
+    if (*missing)
+        adw_message_dialog_format_body(ADW_MESSAGE_DIALOG(form),
+                                       _("The project’s recording is no longer at “%s”."), missing);
+    else
+        adw_message_dialog_set_body(ADW_MESSAGE_DIALOG(form), _("The project names no recording."));
+    gtk_window_present(GTK_WINDOW(form));
+}
+
+static void show_document(QvWindow *self, QvEditor *editor, const Request *request)
+{
+    QvDocument *document = qv_editor_document(editor);
+    g_clear_pointer(&self->draft, qv_draft_discard);
+    self->draft = request->is_draft ? g_steal_pointer(&self->offered_draft) : qv_draft_new();
+    qv_draft_follow(self->draft, document);
+    qv_window_set_editor(self, editor);
+    if (request->path && !request->is_draft)
+        qv_settings_add_recent_file(request->path);
+    g_autofree char *warning = qv_source_warning(qv_document_source(document));
+    if (request->has_changed)
+        qv_window_tell(self, _("The recording has changed since this project was saved"));
+    else if (warning)
+        qv_window_tell(self, warning);
+}
+
+static void on_loaded(G_GNUC_UNUSED GObject *object, GAsyncResult *result, gpointer window)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(QvDocument) document = g_task_propagate_pointer(G_TASK(result), &error);
+    if (g_error_matches(error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
+        return; /* the window may be gone */
+    QvWindow *self = window;
+    const Request *request = g_task_get_task_data(G_TASK(result));
+    g_clear_object(&self->loading);
+    qv_window_update(self);
+    g_autoptr(QvEditor) editor = document ? qv_editor_new(document, &error) : NULL;
+    if (document && !editor)
+        g_prefix_error(&error, "%s: ", request->path);
+    if (editor)
+        show_document(self, editor, request);
+    else if (request->missing)
+        ask_for_recording(self, request->missing);
+    else
+        qv_window_fail(self, _("Could Not Open"), error);
+    if (editor && !self->has_offered_draft)
+        qv_window_offer_draft(self);
+}
+
+static void start_loading(QvWindow *self, const char *recording)
+{
+    g_cancellable_cancel(self->loading);
+    g_clear_object(&self->loading);
+    self->loading = g_cancellable_new();
+    Request *request = g_new0(Request, 1);
+    request->path = g_strdup(self->path_to_open);
+    request->recording = g_strdup(recording);
+    request->is_draft =
+        self->offered_draft && g_strcmp0(request->path, qv_draft_path(self->offered_draft)) == 0;
+    request->origin = request->is_draft ? g_strdup(qv_draft_origin(self->offered_draft)) : NULL;
+    g_autoptr(GTask) task = g_task_new(NULL, self->loading, on_loaded, self);
+    g_task_set_task_data(task, request, request_free);
+    g_task_run_in_thread(task, load);
+    qv_window_update(self);
+}
+
+static void load_afresh(QvWindow *self)
+{
+    start_loading(self, NULL);
+}
+
+void qv_window_open_path(QvWindow *self, const char *path)
+{
+    g_free(self->path_to_open);
+    self->path_to_open = g_strdup(path);
+    qv_window_guard_changes(self, load_afresh);
+}
+
+void qv_window_open(QvWindow *self, GFile *file)
+{
+    if (g_file_peek_path(file))
+        qv_window_open_path(self, g_file_peek_path(file));
+    else
+        qv_window_tell(self, _("Qanvas works on local files only"));
+}
+
+void qv_window_open_demo(QvWindow *self)
+{
+    qv_window_open_path(self, NULL);
+}
+
+void qv_window_choose_to_open(QvWindow *self)
+{
+    qv_window_choose_to_read(self, _("Open a Recording or a Project"), "audio/*",
+                             qv_window_open_path);
+}
+
+static void on_draft_response(QvWindow *self, const char *response)
+{
+    if (g_str_equal(response, "recover"))
+        qv_window_open_path(self, qv_draft_path(self->offered_draft));
+    else if (g_str_equal(response, "discard"))
+        g_clear_pointer(&self->offered_draft, qv_draft_discard);
+    else
+        g_clear_pointer(&self->offered_draft, qv_draft_release);
+}
+
+void qv_window_offer_draft(QvWindow *self)
+{
+    self->has_offered_draft = TRUE;
+    self->offered_draft = qv_draft_find_abandoned();
+    if (!self->offered_draft)
+        return;
+    g_autoptr(QvProject) project = qv_project_load(qv_draft_path(self->offered_draft), NULL);
+    const char *path = qv_draft_origin(self->offered_draft);
+    if (!path && project)
+        path = project->source_path;
+    g_autofree char *name = path ? g_filename_display_basename(path) : g_strdup(_("Demo"));
+    AdwMessageDialog *dialog = ADW_MESSAGE_DIALOG(
+        adw_message_dialog_new(GTK_WINDOW(self), _("Recover Unsaved Work?"), NULL));
+    adw_message_dialog_format_body(dialog, _("Qanvas ended before the changes to “%s” were saved."),
+                                   name);
+    adw_message_dialog_add_responses(dialog, "later", _("_Later"), "discard", _("_Discard"),
+                                     "recover", _("_Recover"), NULL);
+    adw_message_dialog_set_response_appearance(dialog, "discard", ADW_RESPONSE_DESTRUCTIVE);
+    adw_message_dialog_set_response_appearance(dialog, "recover", ADW_RESPONSE_SUGGESTED);
+    adw_message_dialog_set_default_response(dialog, "recover");
+    gtk_window_set_title(GTK_WINDOW(dialog), adw_message_dialog_get_heading(dialog));
+    g_signal_connect_object(dialog, "response", G_CALLBACK(on_draft_response), self,
+                            G_CONNECT_SWAPPED);
+    gtk_window_present(GTK_WINDOW(dialog));
+}
+
+static void on_recent(QvWindow *self, GObject *row)
+{
+    qv_window_open_path(self, g_object_get_data(row, "qv-path"));
+}
+
+void qv_window_list_recent(QvWindow *self, GtkListBox *list)
+{
+    for (GtkListBoxRow *row; (row = gtk_list_box_get_row_at_index(list, 0));)
+        gtk_list_box_remove(list, GTK_WIDGET(row));
+    g_auto(GStrv) paths = qv_settings_recent_files();
+    for (char **path = paths; *path; path++) {
+        g_autofree char *name = g_filename_display_basename(*path);
+        g_autofree char *folder = g_path_get_dirname(*path);
+        g_autofree char *place = g_filename_display_name(folder);
+        g_autofree char *title = g_markup_escape_text(name, -1),
+                        *subtitle = g_markup_escape_text(place, -1);
+        GObject *row =
+            g_object_new(ADW_TYPE_ACTION_ROW, "title", title, "subtitle", subtitle, "title-lines",
+                         1, "subtitle-lines", 1, "activatable", TRUE, NULL);
+        g_object_set_data_full(row, "qv-path", g_strdup(*path), g_free);
+        g_signal_connect_swapped(row, "activated", G_CALLBACK(on_recent), self);
+        g_signal_connect_swapped(row, "activated", G_CALLBACK(gtk_popover_popdown),
+                                 self->recent_popover);
+        gtk_list_box_append(list, GTK_WIDGET(row));
+    }
+}
