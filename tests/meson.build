@@ -8,6 +8,7 @@ support_dep = declare_dependency(
 )
 test_env = {
   'G_TEST_SRCDIR': meson.current_source_dir(),
+  'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
   'QANVAS': qanvas.full_path(),
   'QANVAS_CLI': qanvas_cli.full_path(),
 }

@@ -89,7 +89,8 @@ static void test_comma_locale(void)
     int status = 0;
     g_assert_true(g_spawn_command_line_sync("localedef -i de_DE -f UTF-8 ./de_DE.UTF-8", NULL, NULL,
                                             &status, NULL));
-    g_setenv("LOCPATH", g_get_home_dir(), TRUE);
+    g_autofree char *folder = g_get_current_dir();
+    g_setenv("LOCPATH", folder, TRUE);
     g_assert_nonnull(setlocale(LC_NUMERIC, "de_DE.UTF-8"));
     g_assert_cmpstr(localeconv()->decimal_point, ==, ",");
     test_version_1();

@@ -3,19 +3,28 @@
 #include "edit/project-file.h"
 #include "io/writer.h"
 
+#include <ftw.h>
 #include <glib/gstdio.h>
 
 void test_init(int *argc, char ***argv)
 {
-    g_test_init(argc, argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+    g_test_init(argc, argv, NULL);
 }
 
+static int remove_entry(const char *path, G_GNUC_UNUSED const struct stat *status,
+                        G_GNUC_UNUSED int kind, G_GNUC_UNUSED struct FTW *place)
+{
+    return remove(path);
+}
+
+/* GLib's own isolation of folders leaks memory, which the sanitizer would report. */
 static void run_in_own_folder(gconstpointer test)
 {
-    g_assert_cmpint(g_mkdir_with_parents(g_get_home_dir(), 0700), ==, 0);
-    g_assert_cmpint(g_chdir(g_get_home_dir()), ==, 0);
+    g_autofree char *folder = g_dir_make_tmp("qanvas-test-XXXXXX", NULL);
+    g_assert_cmpint(g_chdir(folder), ==, 0);
     ((GTestFunc)test)();
     g_assert_cmpint(g_chdir("/"), ==, 0);
+    nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }
 
 void test_add(const char *path, GTestFunc test)

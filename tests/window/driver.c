@@ -106,12 +106,11 @@ static GSubprocess *launch(const char *const *arguments, const char *output)
     g_autoptr(GSubprocessLauncher) launcher = g_subprocess_launcher_new(G_SUBPROCESS_FLAGS_NONE);
     g_subprocess_launcher_set_stdout_file_path(launcher, output);
     g_subprocess_launcher_setenv(launcher, "G_DEBUG", "fatal-warnings", TRUE);
-    /* GLib's isolation of folders would hide the icons and schemas from the program. */
-    g_subprocess_launcher_unsetenv(launcher, "XDG_DATA_DIRS");
+    g_autofree char *folder = g_get_current_dir();
     static const char *const FOLDERS[] = {"HOME",          "XDG_CACHE_HOME", "XDG_CONFIG_HOME",
                                           "XDG_DATA_HOME", "XDG_STATE_HOME", "XDG_RUNTIME_DIR"};
     for (size_t i = 0; i < G_N_ELEMENTS(FOLDERS); i++)
-        g_subprocess_launcher_setenv(launcher, FOLDERS[i], g_get_home_dir(), TRUE);
+        g_subprocess_launcher_setenv(launcher, FOLDERS[i], folder, TRUE);
     GSubprocess *process = g_subprocess_launcher_spawnv(launcher, arguments, NULL);
     g_assert_nonnull(process);
     return process;
@@ -129,9 +128,10 @@ Driver driver_open(const double *signal, int64_t n_frames, const char *more)
     g_autofree char *json =
         g_strdup_printf("{'qanvas': 1, 'source': {'path': 'song.wav'}%s}", more);
     test_write_json("song.qanvas", json);
-    Driver driver = {
-        .program = launch((const char *[]){g_getenv("QANVAS"), "song.qanvas", NULL}, "/dev/null")};
-    driver_xdotool("search --sync --onlyvisible --name ^song.qanvas sleep 0.5 windowfocus sleep 1");
+    Driver driver = {0};
+    driver_start(&driver);
+    focus("^song.qanvas");
+    driver_xdotool("sleep 0.5");
     find_axes(&driver);
     return driver;
 }

@@ -59,7 +59,9 @@ static void test_paint_hear_export(void)
 static void test_tools_and_undo_without_a_device(void)
 {
     g_autofree char *alsa_config = g_strdup(g_getenv("ALSA_CONFIG_PATH"));
-    g_setenv("ALSA_CONFIG_PATH", "/dev/null", TRUE);
+    g_autofree char *no_card = g_canonicalize_filename("asound.conf", NULL);
+    g_assert_true(g_file_set_contents(no_card, "pcm.!default { type hw card 31 }", -1, NULL));
+    g_setenv("ALSA_CONFIG_PATH", no_card, TRUE);
     Driver driver = open_two_tones("");
     g_setenv("ALSA_CONFIG_PATH", alsa_config, TRUE);
     driver_xdotool("key space n r");

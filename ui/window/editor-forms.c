@@ -106,7 +106,7 @@ static void show_transform(QvEditor *self)
     qv_form_add_number(form, "bins", _("Bands per octave"), 1, QV_MAX_BINS_PER_OCTAVE, 1);
     qv_form_add_number(form, "min", _("Lowest band, Hz"), 1, nyquist_hz(self), 0.1);
     qv_form_add_number(form, "max", _("Highest band, Hz"), 2, floor(nyquist_hz(self)), 100);
-    qv_form_add_number(form, "overlap", _("Overlap"), 1, QV_MAX_OVERLAP, 0.25);
+    qv_form_add_number(form, "overlap", _("Overlap"), 1, QV_MAX_OVERLAP, 0.01);
     qv_form_add_choice(form, "shape", _("Window"),
                        (const char *[]){"Hann", "Blackman-Harris", NULL});
     qv_form_set_value(form, "bins", now->bins_per_octave);

@@ -18,6 +18,7 @@ GtkWidget *qv_form_new(GtkWidget *parent, const char *heading, const char *butto
     adw_message_dialog_add_responses(dialog, "cancel", _("_Cancel"), "accept", button, NULL);
     adw_message_dialog_set_response_appearance(dialog, "accept", ADW_RESPONSE_SUGGESTED);
     adw_message_dialog_set_default_response(dialog, "accept");
+    gtk_window_set_focus(GTK_WINDOW(form), gtk_window_get_default_widget(GTK_WINDOW(form)));
     gtk_window_set_title(GTK_WINDOW(form), heading);
     g_object_set_data(G_OBJECT(form), "qv-accept", accept);
     g_signal_connect_object(form, "response", G_CALLBACK(on_response), parent, G_CONNECT_SWAPPED);

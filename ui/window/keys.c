@@ -2,6 +2,7 @@
 
 #include "canvas/canvas.h"
 
+#include <adwaita.h>
 #include <glib/gi18n.h>
 
 /* A row without a trigger starts a group. The tools join the last one. */
@@ -105,40 +106,35 @@ void qv_keys_attach(GtkWindow *window)
     gtk_widget_add_controller(GTK_WIDGET(window), controller);
 }
 
-static void describe(GString *xml, const char *trigger, const char *title)
+static void describe(AdwPreferencesGroup *group, const char *trigger, const char *title)
 {
     g_autofree char *first = g_strndup(trigger, strcspn(trigger, "|"));
-    g_autofree char *row =
-        g_markup_printf_escaped("<child><object class='GtkShortcutsShortcut'>"
-                                "<property name='accelerator'>%s</property>"
-                                "<property name='title'>%s</property></object></child>",
-                                first, title);
-    g_string_append(xml, row);
+    AdwActionRow *row = g_object_new(ADW_TYPE_ACTION_ROW, "title", title, NULL);
+    adw_action_row_add_suffix(row, g_object_new(GTK_TYPE_SHORTCUT_LABEL, "accelerator", first,
+                                                "valign", GTK_ALIGN_CENTER, NULL));
+    adw_preferences_group_add(group, GTK_WIDGET(row));
 }
 
-/* GTK 4.8 can fill such a window only from XML. */
+/* Not a GtkShortcutsWindow, whose page buttons set off layout warnings under libadwaita 1.2. */
 void qv_keys_show(GtkWindow *parent)
 {
-    g_autoptr(GString) xml = g_string_new(
-        "<interface><object class='GtkShortcutsWindow' id='window'><child>"
-        "<object class='GtkShortcutsSection'><property name='max-height'>14</property>");
+    AdwPreferencesPage *page = ADW_PREFERENCES_PAGE(adw_preferences_page_new());
+    AdwPreferencesGroup *group = NULL;
     for (size_t i = 0; i < G_N_ELEMENTS(KEYS); i++) {
         if (KEYS[i].trigger) {
-            describe(xml, KEYS[i].trigger, _(KEYS[i].title));
-            continue;
+            describe(group, KEYS[i].trigger, _(KEYS[i].title));
+        } else {
+            group = g_object_new(ADW_TYPE_PREFERENCES_GROUP, "title", _(KEYS[i].title), NULL);
+            adw_preferences_page_add(page, group);
         }
-        g_autofree char *title = g_markup_escape_text(_(KEYS[i].title), -1);
-        g_string_append_printf(
-            xml, "%s<child><object class='GtkShortcutsGroup'><property name='title'>%s</property>",
-            i ? "</object></child>" : "", title);
     }
     for (const QvTool *const *tool = qv_tools; *tool; tool++)
-        describe(xml, (*tool)->key, _((*tool)->label));
-    describe(xml, "Up Down", _("Transpose the layer"));
-    describe(xml, "Left Right", _("Shift the layer in time"));
-    g_string_append(xml, "</object></child></object></child></object></interface>");
-    g_autoptr(GtkBuilder) builder = gtk_builder_new_from_string(xml->str, -1);
-    GtkWindow *window = GTK_WINDOW(gtk_builder_get_object(builder, "window"));
-    g_object_set(window, "transient-for", parent, "modal", TRUE, "destroy-with-parent", TRUE, NULL);
-    gtk_window_present(window);
+        describe(group, (*tool)->key, _((*tool)->label));
+    describe(group, "Up Down", _("Transpose the layer"));
+    describe(group, "Left Right", _("Shift the layer in time"));
+    AdwPreferencesWindow *window = g_object_new(
+        ADW_TYPE_PREFERENCES_WINDOW, "title", _("Keyboard Shortcuts"), "transient-for", parent,
+        "destroy-with-parent", TRUE, "default-width", 520, "default-height", 560, NULL);
+    adw_preferences_window_add(window, page);
+    gtk_window_present(GTK_WINDOW(window));
 }
