@@ -10,6 +10,13 @@ static void on_response(GtkWidget *parent, const char *response, GtkWidget *form
         accept(parent, form);
 }
 
+/* So that Return accepts the form, and does not open its first list. */
+static void focus_default(GtkWindow *form)
+{
+    if (!GTK_IS_EDITABLE(gtk_window_get_focus(form)) && gtk_window_get_default_widget(form))
+        gtk_widget_grab_focus(gtk_window_get_default_widget(form));
+}
+
 GtkWidget *qv_form_new(GtkWidget *parent, const char *heading, const char *button, GCallback accept)
 {
     GtkWidget *form =
@@ -18,7 +25,7 @@ GtkWidget *qv_form_new(GtkWidget *parent, const char *heading, const char *butto
     adw_message_dialog_add_responses(dialog, "cancel", _("_Cancel"), "accept", button, NULL);
     adw_message_dialog_set_response_appearance(dialog, "accept", ADW_RESPONSE_SUGGESTED);
     adw_message_dialog_set_default_response(dialog, "accept");
-    gtk_window_set_focus(GTK_WINDOW(form), gtk_window_get_default_widget(GTK_WINDOW(form)));
+    g_signal_connect_after(form, "show", G_CALLBACK(focus_default), NULL);
     gtk_window_set_title(GTK_WINDOW(form), heading);
     g_object_set_data(G_OBJECT(form), "qv-accept", accept);
     g_signal_connect_object(form, "response", G_CALLBACK(on_response), parent, G_CONNECT_SWAPPED);

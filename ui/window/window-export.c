@@ -81,7 +81,7 @@ static void confirm(QvWindow *self, const char *heading, const char *body, const
     adw_message_dialog_set_response_appearance(ADW_MESSAGE_DIALOG(form), "accept",
                                                ADW_RESPONSE_DESTRUCTIVE);
     adw_message_dialog_set_default_response(ADW_MESSAGE_DIALOG(form), "cancel");
-    gtk_window_set_focus(GTK_WINDOW(form), gtk_window_get_default_widget(GTK_WINDOW(form)));
+
     gtk_window_present(GTK_WINDOW(form));
 }
 

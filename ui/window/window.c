@@ -81,6 +81,13 @@ static gboolean on_drop(QvWindow *self, const GValue *value)
     return TRUE;
 }
 
+static void destroy(gpointer window)
+{
+    gtk_window_destroy(window);
+    g_object_unref(window);
+}
+
+/* It waits for the main loop, since the dialog that asked may still be in its handler. */
 static void close_for_good(QvWindow *self)
 {
     self->may_close = TRUE;
@@ -89,7 +96,7 @@ static void close_for_good(QvWindow *self)
     if (self->exporting)
         qv_window_cancel_export(self);
     else
-        gtk_window_destroy(GTK_WINDOW(self));
+        g_idle_add_once(destroy, g_object_ref(self));
 }
 
 static gboolean qv_window_close_request(GtkWindow *window)
