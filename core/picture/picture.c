@@ -34,7 +34,7 @@ struct QvPicture {
     Hop *hops;
     GQueue detailed; /* the hops that hold every level, the oldest first */
     Need need;
-    int64_t next_overview, n_made;
+    int64_t next_overview;
     gboolean closing;
     GError *error;
 };
@@ -88,7 +88,7 @@ static gboolean needs_detail(const QvPicture *picture, const Hop *hop)
 
 static void store(QvPicture *picture, Hop *hop, QvTile tile)
 {
-    picture->n_made += !hop->tile.codes[OVERVIEW_LEVEL];
+
     drop_levels(&hop->tile, QV_TILE_LEVELS);
     *hop = (Hop){tile, FALSE};
     const QvTiling *tiling = picture->tiling;
@@ -210,12 +210,6 @@ gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels
     g_mutex_unlock(&picture->lock);
     qv_raster_finish(raster, levels_db);
     return complete;
-}
-
-double qv_picture_progress(QvPicture *picture)
-{
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
-    return (double)picture->n_made / (double)picture->n_hops;
 }
 
 gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error)

@@ -26,8 +26,6 @@ double qv_picture_high_hz(const QvPicture *picture);
  * What this view lacks is computed next. Returns TRUE if it lacked nothing. */
 gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels_db);
 
-double qv_picture_progress(QvPicture *picture); /* of the whole file's overview, 0 … 1 */
-
 /* Waits until `view` lacks nothing. Fails if the source could not be read. */
 gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error);
 

@@ -43,22 +43,6 @@ double qv_bank_filter_at(const QvBank *bank, int band, double hz)
     return inside <= 0 ? 0 : 1 - window_at(QV_FILTER_HANN, inside);
 }
 
-double qv_bank_dual_at(const QvBank *bank, int band, double hz)
-{
-    double own = qv_bank_filter_at(bank, band, hz), sum = own * own;
-    if (own == 0)
-        return 0;
-    for (int step = -1; step <= 1; step += 2) {
-        for (int k = band + step; k >= 0 && k < bank->n_bands; k += step) {
-            double other = qv_bank_filter_at(bank, k, hz);
-            if (other == 0 && step * (bank->bands[k].centre_hz - hz) > 0)
-                break;
-            sum += other * other;
-        }
-    }
-    return own / sum;
-}
-
 /* Table 1, without its mirror half. */
 static GArray *lay_out_bands(const QvBankParams *params)
 {

@@ -68,6 +68,5 @@ int qv_bank_n_bands(const QvBank *bank); /* with the two plateaus */
 const QvBand *qv_bank_band(const QvBank *bank, int band);
 int64_t qv_bank_most_columns(const QvBank *bank); /* of any band */
 
-/* The filter of `band` and its dual at any frequency, on a bin or between two. */
+/* The filter of `band` at any frequency, on a bin or between two. */
 double qv_bank_filter_at(const QvBank *bank, int band, double hz);
-double qv_bank_dual_at(const QvBank *bank, int band, double hz);

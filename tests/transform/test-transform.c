@@ -214,27 +214,12 @@ static void test_two_layers(void)
     }
 }
 
-static void test_dual_between_bins(void)
-{
-    g_autoptr(GRand) random = g_rand_new_with_seed(6);
-    for (int trial = 0; trial < 10; trial++) {
-        QvBankParams params = random_params(random);
-        g_autoptr(QvBank) bank = qv_bank_new(&params, 1000, NULL);
-        for (int i = 0; i < 50; i++) {
-            double hz = params.rate_hz / 2 * exp2(g_rand_double_range(random, -10, 0)), sum = 0;
-            for (int k = 0; k < qv_bank_n_bands(bank); k++)
-                sum += qv_bank_filter_at(bank, k, hz) * qv_bank_dual_at(bank, k, hz);
-            g_assert_cmpfloat_with_epsilon(sum, 1, 1e-12);
-        }
-    }
-}
-
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     test_add("/cqt/round-trip", test_round_trip);
     test_add("/cqt/inner-products", test_inner_products);
-    test_add("/bank/dual-between-bins", test_dual_between_bins);
+
     test_add("/slicq/streaming", test_streaming);
     test_add("/slicq/float-streaming", test_float_streaming);
     test_add("/slicq/two-layers", test_two_layers);

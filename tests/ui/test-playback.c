@@ -1,4 +1,5 @@
 /* The feeder and the deck, with the test in the place of the sound card. */
+#include "audio/adapter.h"
 #include "audio/feeder.h"
 #include "support/fixtures.h"
 
@@ -110,6 +111,17 @@ static void test_resampling_and_mixdown(void)
                                    LEVEL / 2, 0.001);
 }
 
+static void test_surround_mixdown(void)
+{
+    /* Left, right, centre, subwoofer, and the two behind. */
+    static const double FRAME[] = {4, 8, 16, 32, 64, 128};
+    QvAdapter *adapter = qv_adapter_new((QvAudioShape){48000, 6}, (QvAudioShape){48000, 2}, 1);
+    const float *stereo = qv_adapter_convert(adapter, FRAME, &(int64_t){1});
+    g_assert_cmpfloat(stereo[0], ==, (4 + 16 + 32 + 64) / 4.0);
+    g_assert_cmpfloat(stereo[1], ==, (8 + 16 + 32 + 128) / 4.0);
+    qv_adapter_free(adapter);
+}
+
 static void test_underrun_fades_and_resumes(void)
 {
     QvDeck *deck = qv_deck_new(TEST_RATE, 1);
@@ -141,5 +153,6 @@ int main(int argc, char **argv)
     test_add("/playback/loop", test_loop);
     test_add("/playback/resampling-and-mixdown", test_resampling_and_mixdown);
     test_add("/playback/underrun-fades-and-resumes", test_underrun_fades_and_resumes);
+    test_add("/playback/surround-mixdown", test_surround_mixdown);
     return g_test_run();
 }

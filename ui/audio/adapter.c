@@ -1,5 +1,7 @@
 #include "audio/adapter.h"
 
+#include "io/source.h"
+
 #include <soxr.h>
 
 struct QvAdapter {
@@ -39,16 +41,31 @@ int64_t qv_adapter_max_out_frames(const QvAdapter *adapter)
     return adapter->max_out_frames;
 }
 
+/* In the usual order of surround channels, the centre is third and the subwoofer fourth. */
+static gboolean feeds(const QvAdapter *adapter, int in, int out)
+{
+    int n_in = adapter->from.n_channels, n_out = adapter->to.n_channels;
+    if (n_in == 1 || n_out == 1)
+        return TRUE;
+    if (n_in <= n_out)
+        return in == out;
+    int n_shared = n_in == 4 || n_in > 8 ? 0 : n_in <= 5 ? 1 : 2;
+    return (in >= 2 && in < 2 + n_shared) || (in < 2 ? in : in - n_shared) % n_out == out;
+}
+
 static void mix(const QvAdapter *adapter, const double *frames, int64_t n_frames)
 {
     int n_in = adapter->from.n_channels, n_out = adapter->to.n_channels;
-    for (int c = 0; c < n_out; c++) {
-        int first = c % n_in, n_sources = (n_in - first + n_out - 1) / n_out;
+    for (int out = 0; out < n_out; out++) {
+        int sources[QV_MAX_CHANNELS], n_sources = 0;
+        for (int in = 0; in < n_in; in++)
+            if (feeds(adapter, in, out))
+                sources[n_sources++] = in;
         for (int64_t i = 0; i < n_frames; i++) {
             double sum = 0;
-            for (int from = first; from < n_in; from += n_out)
-                sum += frames[i * n_in + from];
-            adapter->mixed[i * n_out + c] = (float)(sum / n_sources);
+            for (int s = 0; s < n_sources; s++)
+                sum += frames[i * n_in + sources[s]];
+            adapter->mixed[i * n_out + out] = (float)(sum / MAX(n_sources, 1));
         }
     }
 }

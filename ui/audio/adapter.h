@@ -10,7 +10,7 @@ typedef struct {
 
 typedef struct QvAdapter QvAdapter;
 
-/* Mono goes to every channel. Surplus channels are mixed down, the even ones to the left. */
+/* Mono goes to every channel. Surplus channels are mixed down, a centre channel to both sides. */
 QvAdapter *qv_adapter_new(QvAudioShape from, QvAudioShape to, int64_t max_frames);
 void qv_adapter_free(QvAdapter *adapter);
 

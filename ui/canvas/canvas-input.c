@@ -101,6 +101,9 @@ static void add_backlog(QvCanvas *self, GtkEventController *gesture, double x, d
         move_pointer(self, x + earlier[i].axes[GDK_AXIS_X] - event_x,
                      y + earlier[i].axes[GDK_AXIS_Y] - event_y);
         note_pressure(self, gesture);
+        if (self->drag.pressures->len > 0 && earlier[i].flags & GDK_AXIS_FLAG_PRESSURE)
+            g_array_index(self->drag.pressures, double, self->drag.pressures->len - 1) =
+                CLAMP(earlier[i].axes[GDK_AXIS_PRESSURE], 0, 1);
     }
 }
 
