@@ -26,11 +26,12 @@ typedef enum {
 typedef struct QvKey QvKey;
 struct QvKey {
     const char *name; /* NULL ends a table */
-    QvKeyKind kind;
+
     size_t offset;
     double low, high;
     const char *const *words;
     const QvKey *members;
+    QvKeyKind kind;
     unsigned mark_types; /* a bit for each type of mark that has this key; 0 for all */
     gboolean required;
     gboolean omit_zero; /* a number that is not written when it is 0 */
