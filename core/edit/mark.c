@@ -20,6 +20,15 @@ QvMark *qv_mark_new(QvMarkType type)
     return mark;
 }
 
+QvMark *qv_mark_copy(const QvMark *mark)
+{
+    g_return_val_if_fail(!mark->image, NULL);
+    QvMark *copy = g_atomic_rc_box_dup(sizeof *mark, mark);
+    copy->points = g_array_copy(mark->points);
+    copy->pressures = g_array_copy(mark->pressures);
+    return copy;
+}
+
 QvMark *qv_mark_ref(QvMark *mark)
 {
     return g_atomic_rc_box_acquire(mark);
@@ -80,7 +89,10 @@ guint64 qv_mark_digest(const QvMark *mark)
                         mark->scale,
                         mark->negative,
                         mark->feather_s,
-                        mark->feather_semitones};
+                        mark->feather_semitones,
+                        mark->balance,
+                        mark->profile_s.low,
+                        mark->profile_s.high};
     guint64 digest = mark->image ? mark->image->digest : 0;
     for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
         digest = qv_digest_add_double(digest, numbers[i]);

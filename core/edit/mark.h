@@ -13,6 +13,9 @@ typedef enum {
     QV_MARK_STROKE,
     QV_MARK_POLYGON,
     QV_MARK_IMAGE,
+    QV_MARK_TONAL,
+    QV_MARK_TRANSIENT,
+    QV_MARK_NOISE,
 } QvMarkType;
 
 typedef enum {
@@ -55,6 +58,9 @@ typedef struct {
     char *path;        /* image; absolute */
     QvImageScale scale;
     QvGreyImage *image; /* owned */
+
+    double balance;    /* tonal, transient: −1 … 1, the higher the more counts as tonal */
+    QvRange profile_s; /* noise */
 } QvMark;
 
 /* With the project file's defaults. */
@@ -62,6 +68,15 @@ QvMark *qv_mark_new(QvMarkType type);
 QvMark *qv_mark_ref(QvMark *mark);
 void qv_mark_unref(QvMark *mark);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMark, qv_mark_unref)
+
+/* A copy to change. Not for images. */
+QvMark *qv_mark_copy(const QvMark *mark);
+
+/* Does its weight follow from the sound, and not from a shape? */
+static inline gboolean qv_mark_listens(const QvMark *mark)
+{
+    return mark->type >= QV_MARK_TONAL;
+}
 
 /* Outside these ranges the weight is 0. */
 void qv_mark_bounds(const QvMark *mark, QvRange *time_s, QvRange *freq_hz);

@@ -1,8 +1,11 @@
 #include "edit/mask-image.h"
 
+#include "base/error.h"
 #include "edit/mask.h"
 #include "io/png-writer.h"
 #include "transform/slicing.h"
+
+#include <glib/gi18n-lib.h>
 
 #define PIXELS_PER_S 2000
 #define MAX_WIDTH 32767 /* what every image editor opens */
@@ -36,6 +39,10 @@ static guint16 grey_of(float weight, QvImageScale scale)
 gboolean qv_mask_image_save(const QvLayer *layer, const QvView *view, QvImageScale scale,
                             const char *path, GError **error)
 {
+    if (qv_layer_listens(layer))
+        return qv_error_set(
+            error, QV_ERROR_RANGE, path,
+            _("this layer selects by sound, and only a painted mask can be exported"));
     QvMaskExtent extent = {view->end_s,
                            {qv_view_hz(view, view->height - 1.5), qv_view_hz(view, 1.5)}};
     g_autoptr(QvMask) mask = qv_mask_new(layer->marks, &extent, QV_EVERYTHING);

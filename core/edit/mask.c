@@ -9,6 +9,7 @@ struct QvMask {
     QvMaskExtent extent;
     GPtrArray *marks; /* keeps the shapes' marks alive */
     GArray *shapes;
+    GPtrArray *listeners;
 };
 
 static void shape_clear(gpointer data)
@@ -41,17 +42,24 @@ static gboolean adds(const QvMark *mark)
 QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s)
 {
     QvMask *mask = g_new(QvMask, 1);
-    *mask = (QvMask){*extent, g_ptr_array_ref(marks), g_array_new(FALSE, FALSE, sizeof(QvShape))};
+    *mask = (QvMask){*extent, g_ptr_array_ref(marks), g_array_new(FALSE, FALSE, sizeof(QvShape)),
+                     g_ptr_array_new()};
     g_array_set_clear_func(mask->shapes, shape_clear);
     time_s = (QvRange){MIN(time_s.low, extent->duration_s), MAX(time_s.high, 0)};
     for (guint i = 0; i < marks->len; i++) {
         const QvMark *mark = marks->pdata[i];
         QvShape shape = shape_of(mark, extent);
         gboolean near = shape.time_s.low <= time_s.high && shape.time_s.high >= time_s.low;
+        if (!near && mark->mode == QV_MODE_INTERSECT && mark->strength == 1) {
+            g_array_set_size(mask->shapes, 0);
+            g_ptr_array_set_size(mask->listeners, 0);
+        }
         gboolean matters =
             adds(mark) ? near : mask->shapes->len > 0 && (near || mark->mode == QV_MODE_INTERSECT);
         if (!matters)
             continue;
+        if (qv_mark_listens(mark))
+            g_ptr_array_add(mask->listeners, (gpointer)mark);
         shape.digest = qv_mark_digest(mark);
         shape.octaves = g_new(double, mark->points->len);
         for (guint p = 0; p < mark->points->len; p++)
@@ -65,12 +73,34 @@ void qv_mask_free(QvMask *mask)
 {
     g_array_unref(mask->shapes);
     g_ptr_array_unref(mask->marks);
+    g_ptr_array_unref(mask->listeners);
     g_free(mask);
 }
 
 gboolean qv_mask_is_empty(const QvMask *mask)
 {
     return mask->shapes->len == 0;
+}
+
+gboolean qv_mask_is_broadband(const QvMask *mask)
+{
+    for (guint i = 0; i < mask->shapes->len; i++)
+        if (!isinf(g_array_index(mask->shapes, QvShape, i).freq_hz.low))
+            return FALSE;
+    return TRUE;
+}
+
+guint64 qv_mask_digest(const QvMask *mask)
+{
+    guint64 digest = 0;
+    for (guint i = 0; i < mask->shapes->len; i++)
+        digest = qv_digest_add(digest, g_array_index(mask->shapes, QvShape, i).digest);
+    return digest;
+}
+
+const GPtrArray *qv_mask_listeners(const QvMask *mask)
+{
+    return mask->listeners;
 }
 
 static double hz_for(const QvShape *shape, double hz)
@@ -91,13 +121,16 @@ guint64 qv_mask_row_digest(const QvMask *mask, double hz)
     return digest;
 }
 
-static void apply(const QvShape *shape, QvMaskRow row, float *m, float *w)
+static void apply(const QvShape *shape, QvMaskRow row, const QvEar *ear, float *m, float *w)
 {
     QvColumns columns = {0, 0};
     row.hz = hz_for(shape, row.hz);
     if (qv_shape_reaches(shape, row.hz)) {
         columns = qv_mask_row_columns(&row, shape->time_s);
-        qv_shape_row(shape, &row, w);
+        if (ear && qv_mark_listens(shape->mark))
+            ear->hear(shape->mark, &row, w, ear->data);
+        else
+            qv_shape_row(shape, &row, w);
     }
     float s = (float)shape->mark->strength;
     switch (shape->mark->mode) {
@@ -120,18 +153,19 @@ static void apply(const QvShape *shape, QvMaskRow row, float *m, float *w)
     }
 }
 
-static void apply_all(const QvMask *mask, const QvMaskRow *row, float *weights, float *scratch)
+static void apply_all(const QvMask *mask, const QvMaskRow *row, const QvEar *ear, float *weights,
+                      float *scratch)
 {
     memset(weights, 0, sizeof(float) * row->n_columns);
     for (guint i = 0; i < mask->shapes->len; i++)
-        apply(&g_array_index(mask->shapes, QvShape, i), *row, weights, scratch);
+        apply(&g_array_index(mask->shapes, QvShape, i), *row, ear, weights, scratch);
 }
 
-static float value_at(const QvMask *mask, double hz, double time_s)
+static float value_at(const QvMask *mask, const QvEar *ear, double hz, double time_s)
 {
     QvMaskRow row = {hz, time_s, INSTANT_S, 1};
     float value = 0, scratch = 0;
-    apply_all(mask, &row, &value, &scratch);
+    apply_all(mask, &row, ear, &value, &scratch);
     return value;
 }
 
@@ -154,19 +188,26 @@ static gboolean is_level(const QvMask *mask, const QvMaskRow *row)
 
 QvFill qv_mask_row(const QvMask *mask, const QvMaskRow *row, float *weights, float *scratch)
 {
+    return qv_mask_row_by_ear(mask, row, NULL, weights, scratch);
+}
+
+QvFill qv_mask_row_by_ear(const QvMask *mask, const QvMaskRow *row, const QvEar *ear,
+                          float *weights, float *scratch)
+{
     if (!qv_mask_row_digest(mask, row->hz))
         return QV_FILL_ZERO;
     if (is_level(mask, row)) {
-        weights[0] = value_at(mask, row->hz, MAX(0, row->start_s - row->step_s) + INSTANT_S);
+        weights[0] = value_at(mask, ear, row->hz, MAX(0, row->start_s - row->step_s) + INSTANT_S);
         return weights[0] == 0 ? QV_FILL_ZERO : QV_FILL_CONSTANT;
     }
-    apply_all(mask, row, weights, scratch);
+    apply_all(mask, row, ear, weights, scratch);
     /* A cell that an end of the recording cuts takes the edge value too. */
     int64_t n_before = qv_mask_row_columns(row, (QvRange){-INFINITY, 0}).end;
     int64_t after = qv_mask_row_columns(row, (QvRange){mask->extent.duration_s, INFINITY}).first;
-    float first = n_before > 0 ? value_at(mask, row->hz, INSTANT_S) : 0;
-    float last =
-        after < row->n_columns ? value_at(mask, row->hz, mask->extent.duration_s - INSTANT_S) : 0;
+    float first = n_before > 0 ? value_at(mask, ear, row->hz, INSTANT_S) : 0;
+    float last = after < row->n_columns
+                     ? value_at(mask, ear, row->hz, mask->extent.duration_s - INSTANT_S)
+                     : 0;
     for (int64_t n = 0; n < n_before; n++)
         weights[n] = first;
     for (int64_t n = after; n < row->n_columns; n++)

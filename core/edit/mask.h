@@ -23,6 +23,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMask, qv_mask_free)
 /* TRUE if it is certain that every row is 0 throughout. */
 gboolean qv_mask_is_empty(const QvMask *mask);
 
+/* TRUE if it is certain that all rows are equal. */
+gboolean qv_mask_is_broadband(const QvMask *mask);
+/* Equal digests mean equal masks within the span. */
+guint64 qv_mask_digest(const QvMask *mask);
+
 /* Column n stands at start_s + n·step_s, in the middle of its time cell, and takes the fraction
  * of that cell that a shape covers. */
 typedef struct {
@@ -39,6 +44,17 @@ typedef enum {
 
 /* Fills weights[n_columns]. scratch[n_columns] is overwritten. */
 QvFill qv_mask_row(const QvMask *mask, const QvMaskRow *row, float *weights, float *scratch);
+
+/* Gives the weights of the marks that listen, which without one are 1. */
+typedef struct {
+    void (*hear)(const QvMark *mark, const QvMaskRow *row, float *weights, gpointer data);
+    gpointer data;
+} QvEar;
+
+QvFill qv_mask_row_by_ear(const QvMask *mask, const QvMaskRow *row, const QvEar *ear,
+                          float *weights, float *scratch);
+/* The marks that it would ask an ear about. */
+const GPtrArray *qv_mask_listeners(const QvMask *mask);
 
 /* Equal digests mean equal rows at `hz` within the mask's span, whichever mask they come from.
  * 0 if no mark reaches that row. Much cheaper than the row. */

@@ -132,6 +132,55 @@ void qv_layer_add_mark(QvLayer *layer, QvMark *mark)
     g_ptr_array_add(layer->marks, qv_mark_ref(mark));
 }
 
+gboolean qv_layer_listens(const QvLayer *layer)
+{
+    for (guint i = 0; i < layer->marks->len; i++)
+        if (qv_mark_listens(layer->marks->pdata[i]))
+            return TRUE;
+    return FALSE;
+}
+
+void qv_project_split(QvProject *project, QvRange time_s)
+{
+    g_autoptr(QvMark) tonal = qv_mark_new(QV_MARK_TONAL), all = qv_mark_new(QV_MARK_ALL);
+    g_autoptr(QvMark) within = qv_mark_new(QV_MARK_RECT);
+    within->mode = QV_MODE_INTERSECT;
+    within->time_s = time_s;
+    QvLayer *layers[] = {qv_project_insert_layer(project, -1, _("Tonal")), NULL};
+    layers[1] = qv_project_insert_layer(project, -1, _("Transient"));
+    for (int i = 0; i < 2; i++) {
+        qv_layer_add_mark(layers[i], i == 0 ? tonal : all);
+        if (!isinf(time_s.low))
+            qv_layer_add_mark(layers[i], within);
+    }
+}
+
+static gboolean is_split(const QvMark *mark)
+{
+    return mark->type == QV_MARK_TONAL || mark->type == QV_MARK_TRANSIENT;
+}
+
+const QvMark *qv_layer_find_split(const QvLayer *layer)
+{
+    for (guint i = 0; i < layer->marks->len; i++)
+        if (is_split(layer->marks->pdata[i]))
+            return layer->marks->pdata[i];
+    return NULL;
+}
+
+void qv_layer_set_balance(QvLayer *layer, double balance)
+{
+    g_autoptr(GPtrArray) old = layer->marks;
+    layer->marks = marks_new(old->len);
+    for (guint i = 0; i < old->len; i++) {
+        QvMark *mark =
+            is_split(old->pdata[i]) ? qv_mark_copy(old->pdata[i]) : qv_mark_ref(old->pdata[i]);
+        if (is_split(mark))
+            mark->balance = balance;
+        g_ptr_array_add(layer->marks, mark);
+    }
+}
+
 QvMix *qv_project_mix(QvProject *project, int stem)
 {
     return stem < qv_project_n_layers(project) ? &qv_project_layer(project, stem)->mix
@@ -149,7 +198,10 @@ double qv_project_stem_gain(const QvProject *project, int stem)
 
 void qv_project_isolate(QvProject *project, int stem)
 {
-    for (int i = 0; i <= qv_project_n_layers(project); i++)
-        *qv_project_mix(project, i) =
-            (QvMix){qv_project_mix(project, i)->gain_db, .solo = i == stem};
+    for (int i = 0; i <= qv_project_n_layers(project); i++) {
+        QvMix *mix = qv_project_mix(project, i);
+        gboolean heals = i < qv_project_n_layers(project) && qv_project_layer(project, i)->heal;
+        /* A repair that is switched off stays off. */
+        *mix = (QvMix){mix->gain_db, heals && mix->mute && i != stem, i == stem};
+    }
 }

@@ -29,6 +29,7 @@ typedef struct {
     double shift_s;          /* later, if positive */
     gboolean copy;           /* it takes nothing away, and adds its sound */
     gboolean hidden, locked; /* in the window: no overlay, and no painting */
+    gboolean heal;           /* it takes no share, and replaces what it covers */
     uint64_t channels;       /* bit c for channel c; QV_ALL_CHANNELS by default */
 } QvLayer;
 
@@ -64,6 +65,16 @@ void qv_project_move_layer(QvProject *project, int from, int to);
 QvLayer *qv_project_duplicate_layer(QvProject *project, int index);
 void qv_layer_clear(QvLayer *layer);
 void qv_layer_add_mark(QvLayer *layer, QvMark *mark); /* takes a reference of its own */
+
+/* Has it a mark whose weight follows from the sound? */
+gboolean qv_layer_listens(const QvLayer *layer);
+
+/* Adds a tonal and a transient layer at the bottom, which divide all that is left within `time_s`.
+ */
+void qv_project_split(QvProject *project, QvRange time_s);
+/* The first tonal or transient mark of a layer, or NULL; and a new balance for all of them. */
+const QvMark *qv_layer_find_split(const QvLayer *layer);
+void qv_layer_set_balance(QvLayer *layer, double balance);
 
 /* The factor on a stem after gain, mute and every solo. Stems are the layers in order, then the
  * remainder at qv_project_n_layers(). */

@@ -7,6 +7,8 @@
 #define RECT (1U << QV_MARK_RECT)
 #define POLYGON (1U << QV_MARK_POLYGON)
 #define IMAGE (1U << QV_MARK_IMAGE)
+#define SPLIT (1U << QV_MARK_TONAL | 1U << QV_MARK_TRANSIENT)
+#define NOISE (1U << QV_MARK_NOISE)
 
 /* A key that is named as its field is. */
 #define KEY(type, field, of_kind)                                                                  \
@@ -19,7 +21,8 @@
         MIX_KEY(base, solo, BOOLEAN)                                                               \
     }
 
-static const char *const TYPES[] = {"all", "rect", "stroke", "polygon", "image", NULL};
+static const char *const TYPES[] = {"all",   "rect",      "stroke", "polygon", "image",
+                                    "tonal", "transient", "noise",  NULL};
 static const char *const MODES[] = {"add", "erase", "intersect", "invert", NULL};
 static const char *const SCALES[] = {"db", "linear", NULL};
 static const char *const PHASES[] = {"locked", "plain", NULL};
@@ -45,6 +48,9 @@ const QvKey qv_mark_keys[] = {
     {KEY(QvMark, negative, BOOLEAN), .mark_types = IMAGE},
     {KEY(QvMark, path, PATH), .mark_types = IMAGE, .required = TRUE},
     {KEY(QvMark, scale, WORD), .words = SCALES, .mark_types = IMAGE},
+    {KEY(QvMark, balance, NUMBER), .low = -1, .high = 1, .mark_types = SPLIT},
+    {KEY(QvMark, profile_s, RANGE), .low = -MAX_S, .high = MAX_S, .mark_types = NOISE,
+     .required = TRUE},
     {0},
 };
 
@@ -57,6 +63,7 @@ const QvKey qv_layer_keys[] = {
     {KEY(QvLayer, keep_formants, BOOLEAN)},
     {KEY(QvLayer, shift_s, NUMBER), .low = -QV_MAX_SHIFT_S, .high = QV_MAX_SHIFT_S},
     {KEY(QvLayer, copy, BOOLEAN)},
+    {KEY(QvLayer, heal, BOOLEAN)},
     {KEY(QvLayer, hidden, BOOLEAN)},
     {KEY(QvLayer, locked, BOOLEAN)},
     {KEY(QvLayer, channels, CHANNELS), .high = 63},

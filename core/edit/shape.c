@@ -281,6 +281,8 @@ void qv_shape_row(const QvShape *shape, const QvMaskRow *row, float *weights)
         case QV_MARK_IMAGE:
             image_row(shape, row, row->hz, weights);
             break;
+        default:
+            cover(row, shape->time_s, 1, weights);
         }
     }
 }

@@ -3,6 +3,10 @@
 
 #include "io/source.h"
 
+/* Called one at a time, for frames within the source. */
+typedef gboolean (*QvSourceRead)(QvSource *source, int64_t start, int64_t n_frames, double *frames,
+                                 GError **error);
+
 struct QvSource {
     char *path;
     const char *name; /* for messages, if there is no path */
@@ -13,9 +17,7 @@ struct QvSource {
     gboolean cut_off;
     int has_non_finite; /* atomic */
 
-    /* Called one at a time, for frames within the source. */
-    gboolean (*read)(QvSource *source, int64_t start, int64_t n_frames, double *frames,
-                     GError **error);
+    QvSourceRead read;
     gboolean (*advance)(QvSource *source, int64_t start, int64_t end, GError **error); /* streams */
     gpointer data;
     GDestroyNotify free_data;
@@ -24,5 +26,8 @@ struct QvSource {
 
 /* Takes over what `fields` points to. */
 QvSource *qv_source_new(QvSource fields);
+/* One with the shape of `other`, and no file. */
+QvSource *qv_source_new_derived(const QvSource *other, QvSourceRead read, gpointer data,
+                                GDestroyNotify free_data);
 
 gboolean qv_source_check_limits(const QvSource *source, const char *name, GError **error);

@@ -33,17 +33,24 @@ static gboolean read_channel(QvSource *source, int64_t start, int64_t n_frames, 
 QvSource *qv_source_new_for_channel(QvSource *source, int channel)
 {
     Channel data = {qv_source_ref(source), channel};
-    return qv_source_new((QvSource){
-        .name = "",
-        .rate_hz = source->rate_hz,
-        .n_channels = 1,
-        .n_frames = source->n_frames,
-        .format = source->format,
-        .encoding = source->encoding,
-        .read = read_channel,
-        .data = g_memdup2(&data, sizeof data),
-        .free_data = channel_free,
-    });
+    QvSource *one =
+        qv_source_new_derived(source, read_channel, g_memdup2(&data, sizeof data), channel_free);
+    one->n_channels = 1;
+    return one;
+}
+
+gboolean qv_source_is_silent(QvSource *source, QvFrames frames)
+{
+    g_autofree double *block = g_new(double, (size_t)EXCERPT_FRAMES * source->n_channels);
+    for (int64_t at = frames.start; at < frames.end; at += EXCERPT_FRAMES) {
+        int64_t n_frames = MIN(EXCERPT_FRAMES, frames.end - at);
+        if (!qv_source_read(source, at, n_frames, block, NULL))
+            return FALSE;
+        for (int64_t i = 0; i < n_frames * source->n_channels; i++)
+            if (block[i] != 0)
+                return FALSE;
+    }
+    return TRUE;
 }
 
 char *qv_source_fingerprint(QvSource *source)

@@ -1,15 +1,34 @@
 #include "base/error.h"
+#include "base/simd.h"
 #include "io/source-private.h"
 
 #include <glib/gi18n-lib.h>
 #include <math.h>
 #include <string.h>
 
+#define BLOCK_FRAMES 16384L
+
 QvSource *qv_source_new(QvSource fields)
 {
     QvSource *source = g_atomic_rc_box_dup(sizeof fields, &fields);
     g_mutex_init(&source->lock);
     return source;
+}
+
+QvSource *qv_source_new_derived(const QvSource *other, QvSourceRead read, gpointer data,
+                                GDestroyNotify free_data)
+{
+    return qv_source_new((QvSource){
+        .name = "",
+        .rate_hz = other->rate_hz,
+        .n_channels = other->n_channels,
+        .n_frames = other->n_frames,
+        .format = other->format,
+        .encoding = other->encoding,
+        .read = read,
+        .data = data,
+        .free_data = free_data,
+    });
 }
 
 gboolean qv_source_check_limits(const QvSource *source, const char *name, GError **error)
@@ -144,5 +163,33 @@ gboolean qv_source_read(QvSource *source, int64_t start, int64_t n_frames, doubl
         return FALSE;
     if (source->format == QV_FORMAT_FLOAT || source->format == QV_FORMAT_DOUBLE)
         zero_non_finite(source, inside, n_inside * source->n_channels);
+    return TRUE;
+}
+
+/* Inlined for one and two channels, where the loop then vectorises. */
+static inline void split(const double *frames, int64_t n_channels, QvWindowed block,
+                         float *restrict signals)
+{
+    for (int64_t c = 0; c < n_channels; c++)
+        for (int64_t i = 0; i < block.n_frames; i++)
+            signals[c * block.stride + i] = (float)frames[i * n_channels + c] * block.window[i];
+}
+
+QV_VECTORISED gboolean qv_source_read_windowed(QvSource *source, QvWindowed read, float *signals,
+                                               GError **error)
+{
+    g_autofree double *frames = g_new(double, BLOCK_FRAMES * source->n_channels);
+    for (int64_t done = 0; done < read.n_frames; done += BLOCK_FRAMES) {
+        QvWindowed block = {read.start + done, MIN(BLOCK_FRAMES, read.n_frames - done),
+                            read.window + done, read.stride};
+        if (!qv_source_read(source, block.start, block.n_frames, frames, error))
+            return FALSE;
+        if (source->n_channels == 1)
+            split(frames, 1, block, signals + done);
+        else if (source->n_channels == 2)
+            split(frames, 2, block, signals + done);
+        else
+            split(frames, source->n_channels, block, signals + done);
+    }
     return TRUE;
 }

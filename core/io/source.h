@@ -12,6 +12,11 @@
 
 typedef struct QvSource QvSource;
 
+/* Frames start … end − 1. */
+typedef struct {
+    int64_t start, end;
+} QvFrames;
+
 /* Anything that libsndfile reads. Returns quickly, even for hours of PCM. */
 QvSource *qv_source_open(const char *path, GError **error);
 /* Copies frames[n_frames][n_channels]. */
@@ -43,3 +48,12 @@ char *qv_source_warning(const QvSource *source);
  * Before frame 0 and past the end there are zeros. Never gives NaN or infinity. */
 gboolean qv_source_read(QvSource *source, int64_t start, int64_t n_frames, double *frames,
                         GError **error);
+
+typedef struct {
+    int64_t start, n_frames;
+    const float *window; /* [n_frames] */
+    int64_t stride;      /* from one channel's signal to the next */
+} QvWindowed;
+
+/* Fills signals[n_channels][n_frames] with the frames times the window. */
+gboolean qv_source_read_windowed(QvSource *source, QvWindowed read, float *signals, GError **error);

@@ -28,12 +28,8 @@ static double whole_bytes(const QvGrid *grid, const QvProject *project)
 
 static void make_windows(QvGrid *grid)
 {
-    grid->window = g_new(float, grid->slice_frames);
-    grid->synthesis_window = g_new(float, grid->slice_frames);
-    for (int64_t i = 0; i < grid->slice_frames; i++) {
-        grid->window[i] = (float)qv_slicing_window(grid->slicing, (double)i);
-        grid->synthesis_window[i] = (float)qv_slicing_synthesis_window(grid->slicing, (double)i);
-    }
+    grid->window = qv_slicing_new_window(grid->slicing);
+    grid->synthesis_window = qv_slicing_new_synthesis_window(grid->slicing);
     grid->margin_frames = MAX(0, (grid->hop_frames - grid->slicing.transition_frames) / 2 - 1);
 }
 
@@ -110,14 +106,12 @@ int64_t qv_grid_slice_start(const QvGrid *grid, int64_t slice)
 
 float *qv_grid_new_signals(const QvGrid *grid)
 {
-    size_t n_bytes = sizeof(float) * grid->signal_stride * grid->n_channels;
-    return memset(qv_fft_alloc(n_bytes), 0, n_bytes);
+    return qv_fft_alloc0(sizeof(float) * grid->signal_stride * grid->n_channels);
 }
 
 float complex *qv_grid_new_spectra(const QvGrid *grid)
 {
-    size_t n_bytes = sizeof(float complex) * grid->spectrum_stride * grid->n_channels;
-    return memset(qv_fft_alloc(n_bytes), 0, n_bytes);
+    return qv_fft_alloc0(sizeof(float complex) * grid->spectrum_stride * grid->n_channels);
 }
 
 void qv_grid_synthesize(const QvGrid *grid, float complex *spectrum, float *signal)

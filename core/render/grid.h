@@ -35,10 +35,6 @@ float _Complex *qv_grid_new_spectra(const QvGrid *grid);
  * to be overlap-added. */
 void qv_grid_synthesize(const QvGrid *grid, float _Complex *spectrum, float *signal);
 
-typedef struct {
-    int64_t start, end;
-} QvFrames;
-
 /* Adds what a slice's part[slice_frames] has within `frames` to sum[end − start]. */
 void qv_grid_overlap_add(const QvGrid *grid, int64_t slice, const float *part, QvFrames frames,
                          float *sum);

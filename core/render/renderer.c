@@ -1,6 +1,7 @@
 #include "render/renderer.h"
 
 #include "base/error.h"
+#include "heal/healer.h"
 #include "render/transposer.h"
 
 #include <glib/gi18n-lib.h>
@@ -20,10 +21,14 @@ typedef struct {
     QvTransposer *transposer; /* NULL if the layer stays at its pitch */
     int64_t shift_frames;
     gboolean copy;
+    gboolean plays_removed; /* a heal layer that is solo gives what it has taken out */
 } Voice;
 
 struct QvRenderer {
-    QvSource *source;
+    QvHealer *healer;
+    QvSource *source; /* the healer's */
+    QvSenses *senses;
+    gboolean listens;
     QvProject *project;
     QvRenderOptions options;
     QvWorkers *workers;
@@ -47,11 +52,10 @@ static void free_voices(QvRenderer *self)
     self->n_voices = 0;
 }
 
-static void free_grid(QvRenderer *self)
+static void free_slices(QvRenderer *self)
 {
     free_voices(self);
     g_clear_pointer(&self->slices, qv_slices_free);
-    g_clear_pointer(&self->grid, qv_grid_free);
 }
 
 static QvTransposer *take_transposer(QvRenderer *self, const QvLayer *layer)
@@ -72,6 +76,10 @@ static void make_voices(QvRenderer *self, const gboolean *changed)
     for (int l = 0; l < n_layers; l++) {
         const QvLayer *layer = qv_project_layer(self->project, l);
         voices[l].layer_id = layer->id;
+        if (layer->heal) {
+            voices[l].plays_removed = layer->mix.solo && !layer->mix.mute;
+            continue;
+        }
         voices[l].gain = qv_project_stem_gain(self->project, l);
         voices[l].shift_frames = llround(layer->shift_s * self->grid->rate_hz);
         voices[l].copy = layer->copy;
@@ -104,21 +112,60 @@ static gboolean suits_a_stream(const QvProject *project, QvEngine engine, GError
     return !cause;
 }
 
+/* Noise is learnt from the repaired sound, so the repairs come first. */
+static void follow_repairs(QvRenderer *self, const QvProject *project)
+{
+    if (!qv_healer_set_project(self->healer, project) && self->senses)
+        return;
+    free_slices(self);
+    g_clear_pointer(&self->senses, qv_senses_free);
+    self->source = qv_healer_source(self->healer);
+    self->senses = qv_senses_new(self->source);
+}
+
+static gboolean check_senses(QvRenderer *self, const QvProject *project, GError **error)
+{
+    self->listens = FALSE;
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const QvLayer *layer = qv_project_layer(project, l);
+        for (guint i = 0; !layer->heal && i < layer->marks->len; i++) {
+            const QvMark *mark = layer->marks->pdata[i];
+            self->listens |= qv_mark_listens(mark);
+            if (mark->type == QV_MARK_NOISE && !qv_senses_check(self->senses, mark, error))
+                return FALSE;
+        }
+    }
+    return TRUE;
+}
+
+static gboolean follow_transform(QvRenderer *self, const QvProject *project, GError **error)
+{
+    /* What the whole-file engine needs of memory depends on the layers too. */
+    if (self->grid && self->options.engine != QV_ENGINE_WHOLE &&
+        qv_transform_settings_equal(&project->transform, &self->project->transform))
+        return TRUE;
+    QvGrid *grid = qv_grid_new(self->source, project, &self->options, error);
+    if (!grid)
+        return FALSE;
+    free_slices(self);
+    g_clear_pointer(&self->grid, qv_grid_free);
+    self->grid = grid;
+    return TRUE;
+}
+
 gboolean qv_renderer_set_project(QvRenderer *renderer, const QvProject *project, GError **error)
 {
     QvRenderer *self = renderer;
     if (qv_source_is_stream(self->source) && !suits_a_stream(project, self->options.engine, error))
         return FALSE;
-    /* What the whole-file engine needs of memory depends on the layers too. */
-    if (!self->grid || self->options.engine == QV_ENGINE_WHOLE ||
-        !qv_transform_settings_equal(&project->transform, &self->project->transform)) {
-        QvGrid *grid = qv_grid_new(self->source, project, &self->options, error);
-        if (!grid)
-            return FALSE;
-        free_grid(self);
-        self->grid = grid;
-        self->slices = qv_slices_new(grid, self->source, self->workers);
+    follow_repairs(self, project);
+    if (!check_senses(self, project, error) || !follow_transform(self, project, error)) {
+        if (self->project && project != self->project)
+            qv_renderer_set_project(self, self->project, NULL);
+        return FALSE;
     }
+    if (!self->slices)
+        self->slices = qv_slices_new(self->grid, self->source, self->senses, self->workers);
     g_autoptr(QvProject) old = self->project;
     self->project = qv_project_copy(project);
     g_autofree gboolean *changed = g_new0(gboolean, qv_project_n_layers(project));
@@ -132,7 +179,8 @@ QvRenderer *qv_renderer_new(QvSource *source, const QvProject *project,
                             const QvRenderOptions *options, GError **error)
 {
     g_autoptr(QvRenderer) self = g_new0(QvRenderer, 1);
-    self->source = qv_source_ref(source);
+    self->healer = qv_healer_new(source);
+    self->source = source;
     if (options)
         self->options = *options;
     self->workers = qv_workers_new(self->options.n_threads);
@@ -141,10 +189,12 @@ QvRenderer *qv_renderer_new(QvSource *source, const QvProject *project,
 
 void qv_renderer_free(QvRenderer *renderer)
 {
-    free_grid(renderer);
+    free_slices(renderer);
+    g_clear_pointer(&renderer->grid, qv_grid_free);
+    g_clear_pointer(&renderer->senses, qv_senses_free);
     g_clear_pointer(&renderer->project, qv_project_free);
     qv_workers_free(renderer->workers);
-    qv_source_unref(renderer->source);
+    qv_healer_free(renderer->healer);
     g_free(renderer);
 }
 
@@ -223,12 +273,14 @@ static QvFrames source_frames(const QvRenderer *self, QvFrames frames)
         frames.end =
             MAX(frames.end, qv_grid_hop_start(grid, qv_grid_hop_at(grid, span.end - 1) + 2));
     }
-    return frames;
+    int64_t reach = self->listens ? qv_senses_reach_frames(grid->rate_hz) : 0;
+    return (QvFrames){frames.start - reach, frames.end + reach};
 }
 
 int64_t qv_renderer_delay_frames(const QvRenderer *renderer)
 {
-    return source_frames(renderer, (QvFrames){0, renderer->grid->hop_frames}).end;
+    return source_frames(renderer, (QvFrames){0, renderer->grid->hop_frames}).end +
+           qv_healer_delay_frames(renderer->healer);
 }
 
 static gboolean prepare(QvRenderer *self, gboolean for_stems, GError **error)
@@ -303,6 +355,14 @@ static void mix_voice(QvRenderer *self, int layer, Block block)
                  (Gains){voice->gain, voice->gain, 0}, block);
 }
 
+static gboolean mix_removed(QvRenderer *self, const Voice *voice, double *sum, int64_t n_frames,
+                            GError **error)
+{
+    QvFrames frames = {self->position, self->position + n_frames};
+    return !sum || !voice->plays_removed ||
+           qv_healer_add_removed(self->healer, voice->layer_id, frames, sum, error);
+}
+
 static gboolean mix_block(QvRenderer *self, Block block, double *const *stems, int64_t offset,
                           GError **error)
 {
@@ -318,6 +378,9 @@ static gboolean mix_block(QvRenderer *self, Block block, double *const *stems, i
         if (stems)
             block.stem = memset(stems[l] + offset, 0, sizeof(double) * n_samples);
         mix_voice(self, l, block);
+        if (!mix_removed(self, &self->voices[l], block.mix, block.n_frames, error) ||
+            !mix_removed(self, &self->voices[l], block.stem, block.n_frames, error))
+            return FALSE;
     }
     return TRUE;
 }

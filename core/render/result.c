@@ -15,15 +15,5 @@ QvSource *qv_result_source_new(QvSource *source, const QvProject *project, GErro
         source, project, &(QvRenderOptions){.interactive = TRUE, .n_threads = 1}, error);
     if (!renderer)
         return NULL;
-    return qv_source_new((QvSource){
-        .name = "",
-        .rate_hz = source->rate_hz,
-        .n_channels = source->n_channels,
-        .n_frames = source->n_frames,
-        .format = source->format,
-        .encoding = source->encoding,
-        .read = read_result,
-        .data = renderer,
-        .free_data = (GDestroyNotify)qv_renderer_free,
-    });
+    return qv_source_new_derived(source, read_result, renderer, (GDestroyNotify)qv_renderer_free);
 }

@@ -9,7 +9,7 @@
 struct QvSliceMasks {
     const QvGrid *grid;
     const QvProject *project;
-    double start_s;
+    QvRange time_s;
     int n_layers, n_bands;
     QvMask **masks;       /* [n_layers] */
     guint64 *row_digests; /* [n_layers][n_bands] */
@@ -21,7 +21,8 @@ QvSliceMasks *qv_slice_masks_new(const QvGrid *grid, const QvProject *project, i
     QvSliceMasks *self = g_new0(QvSliceMasks, 1);
     self->grid = grid;
     self->project = project;
-    self->start_s = (double)qv_grid_slice_start(grid, slice) / grid->rate_hz;
+    self->time_s = (QvRange){(double)qv_grid_slice_start(grid, slice) / grid->rate_hz,
+                             (double)qv_grid_slice_start(grid, slice + 2) / grid->rate_hz};
     self->n_layers = qv_project_n_layers(project);
     self->n_bands = qv_bank_n_bands(grid->bank);
     self->masks = g_new0(QvMask *, self->n_layers);
@@ -30,10 +31,10 @@ QvSliceMasks *qv_slice_masks_new(const QvGrid *grid, const QvProject *project, i
     QvMaskExtent extent = {duration_s,
                            {qv_bank_band(grid->bank, 1)->centre_hz,
                             qv_bank_band(grid->bank, self->n_bands - 2)->centre_hz}};
-    QvRange span = {self->start_s, self->start_s + (double)grid->slice_frames / grid->rate_hz};
+
     for (int l = 0; l < self->n_layers; l++) {
-        self->masks[l] = qv_mask_new(qv_project_layer(project, l)->marks, &extent, span);
-        if (qv_mask_is_empty(self->masks[l]))
+        self->masks[l] = qv_mask_new(qv_project_layer(project, l)->marks, &extent, self->time_s);
+        if (qv_mask_is_empty(self->masks[l]) || qv_project_layer(project, l)->heal)
             continue;
         for (int k = 0; k < self->n_bands; k++) {
             const QvBand *band = qv_bank_band(grid->bank, k);
@@ -78,9 +79,19 @@ guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer)
     return digest;
 }
 
+void qv_slice_masks_list_senses(const QvSliceMasks *masks, int layer, GArray *spans)
+{
+    for (int l = 0; l <= layer; l++) {
+        const GPtrArray *marks = qv_mask_listeners(masks->masks[l]);
+        for (guint i = 0; !qv_project_layer(masks->project, l)->heal && i < marks->len; i++)
+            g_array_append_vals(spans, &(QvSenseSpan){marks->pdata[i], masks->time_s}, 1);
+    }
+}
+
 /* What makes a layer's share of one slice, band by band. */
 typedef struct {
     const QvSliceMasks *masks;
+    QvSenseBand heard;
     int layer;
     /* The weight of a coefficient is `level`, times weights[column] if `varying`. */
     float level;
@@ -95,10 +106,11 @@ static gboolean on_channel(const QvSliceMasks *masks, int layer, int channel)
     return channels == QV_ALL_CHANNELS || (channel < 64 && channels >> channel & 1);
 }
 
-static gboolean same_layers(const Sharer *sharer, int a, int b)
+static gboolean same_weights(const Sharer *sharer, int a, int b)
 {
     for (int l = 0; l <= sharer->layer; l++)
-        if (on_channel(sharer->masks, l, a) != on_channel(sharer->masks, l, b))
+        if (on_channel(sharer->masks, l, a) != on_channel(sharer->masks, l, b) ||
+            qv_mask_listeners(sharer->masks->masks[l])->len > 0)
             return FALSE;
     return TRUE;
 }
@@ -107,7 +119,9 @@ static gboolean same_layers(const Sharer *sharer, int a, int b)
 static void weigh_by(Sharer *sharer, int layer, const QvMaskRow *row, float offset, float slope)
 {
     float *mask = sharer->factor;
-    QvFill fill = qv_mask_row(sharer->masks->masks[layer], row, mask, sharer->mask_scratch);
+    QvEar ear = {qv_senses_hear, &sharer->heard};
+    QvFill fill =
+        qv_mask_row_by_ear(sharer->masks->masks[layer], row, &ear, mask, sharer->mask_scratch);
     if (fill != QV_FILL_VARYING) {
         sharer->level *= offset + slope * (fill == QV_FILL_ZERO ? 0 : mask[0]);
         return;
@@ -123,8 +137,10 @@ static void weigh(Sharer *sharer, QvRow grid_row, int channel)
     const QvSliceMasks *masks = sharer->masks;
     const QvBand *band = qv_bank_band(grid_row.bank, grid_row.band);
     double slice_s = (double)masks->grid->slice_frames / masks->grid->rate_hz;
-    QvMaskRow row = {band->centre_hz, masks->start_s, slice_s / (double)grid_row.n_columns,
+    QvMaskRow row = {band->centre_hz, masks->time_s.low, slice_s / (double)grid_row.n_columns,
                      grid_row.n_columns};
+    sharer->heard.channel = channel;
+    sharer->heard.bandwidth_hz = band->bandwidth_hz;
     sharer->varying = FALSE;
     sharer->level = on_channel(masks, sharer->layer, channel) ? 1 : 0;
     if (sharer->level != 0)
@@ -160,7 +176,7 @@ static gboolean add_bands(Sharer *sharer, const float complex *in, float complex
             continue;
         QvRow row = {grid->bank, k, qv_bank_band(grid->bank, k)->n_columns};
         for (int c = 0; c < grid->n_channels; c++) {
-            if (c == 0 || !same_layers(sharer, c, c - 1))
+            if (c == 0 || !same_weights(sharer, c, c - 1))
                 weigh(sharer, row, c);
             if (sharer->level == 0)
                 continue;
@@ -171,13 +187,15 @@ static gboolean add_bands(Sharer *sharer, const float complex *in, float complex
     return any;
 }
 
-float *qv_share_new(const QvSliceMasks *masks, int layer, const float complex *spectra)
+float *qv_share_new(const QvSliceMasks *masks, int layer, const float complex *spectra,
+                    const QvSenses *senses)
 {
     const QvGrid *grid = masks->grid;
     int64_t n_columns = qv_bank_most_columns(grid->bank);
     g_autofree float *rows = g_new(float, 3 * n_columns);
     Sharer sharer = {
         .masks = masks,
+        .heard = {.senses = senses},
         .layer = layer,
         .weights = rows,
         .factor = rows + n_columns,

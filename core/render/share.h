@@ -4,6 +4,7 @@
 
 #include "edit/mask.h"
 #include "render/grid.h"
+#include "sense/senses.h"
 
 /* The masks of a project's layers over one slice. Immutable, so threads may share it. */
 typedef struct QvSliceMasks QvSliceMasks;
@@ -16,6 +17,10 @@ void qv_slice_masks_free(QvSliceMasks *masks);
 /* Equal digests mean equal shares of this slice. 0 if the layer takes nothing. */
 guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer);
 
+/* Appends the QvSenseSpans that the share of `layer` needs. */
+void qv_slice_masks_list_senses(const QvSliceMasks *masks, int layer, GArray *spans);
+
 /* From the slice's spectra, signals to overlap-add, as qv_grid_new_signals() lays them out;
  * or NULL if the share is silence. */
-float *qv_share_new(const QvSliceMasks *masks, int layer, const float _Complex *spectra);
+float *qv_share_new(const QvSliceMasks *masks, int layer, const float _Complex *spectra,
+                    const QvSenses *senses);

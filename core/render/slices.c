@@ -23,6 +23,7 @@ typedef struct {
 struct QvSlices {
     const QvGrid *grid;
     QvSource *source;
+    QvSenses *senses;
     QvWorkers *workers;
     const QvProject *project;
     GHashTable *held; /* Slice by index */
@@ -86,18 +87,15 @@ static gboolean slice_analyze(Slice *slice)
 {
     const QvGrid *grid = slice->owner->grid;
     int64_t first = grid->margin_frames, n_frames = grid->slice_frames - 2 * first;
-    g_autofree double *frames = g_new(double, n_frames * grid->n_channels);
-    if (!qv_source_read(slice->owner->source, qv_grid_slice_start(grid, slice->index) + first,
-                        n_frames, frames, &slice->error))
+    g_autoptr(QvFloats) signals = qv_grid_new_signals(grid);
+    QvWindowed read = {qv_grid_slice_start(grid, slice->index) + first, n_frames,
+                       grid->window + first, grid->signal_stride};
+    if (!qv_source_read_windowed(slice->owner->source, read, signals + first, &slice->error))
         return FALSE;
-    slice->spectra = qv_grid_new_spectra(grid);
-    float *signal = qv_grid_new_signals(grid);
-    for (int c = 0; c < grid->n_channels; c++) {
-        for (int64_t i = 0; i < n_frames; i++)
-            signal[first + i] = (float)frames[i * grid->n_channels + c] * grid->window[first + i];
-        qv_fft_real_f(grid->slice_frames, signal, slice->spectra + c * grid->spectrum_stride);
-    }
-    qv_fft_free(signal);
+    slice->spectra = qv_fft_alloc(sizeof(float complex) * grid->spectrum_stride * grid->n_channels);
+    for (int c = 0; c < grid->n_channels; c++)
+        qv_fft_real_f(grid->slice_frames, signals + c * grid->signal_stride,
+                      slice->spectra + c * grid->spectrum_stride);
     return TRUE;
 }
 
@@ -106,7 +104,7 @@ static void make_share(int layer, gpointer data)
     Slice *slice = data;
     Share *share = &slice->shares[layer];
     if (share->wanted && !share->made) {
-        share->signals = qv_share_new(slice->masks, layer, slice->spectra);
+        share->signals = qv_share_new(slice->masks, layer, slice->spectra, slice->owner->senses);
         share->made = TRUE;
     }
 }
@@ -118,11 +116,12 @@ static void make_shares(int index, gpointer data)
         qv_workers_run(slice->owner->workers, slice->n_shares, make_share, slice);
 }
 
-QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvWorkers *workers)
+QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvSenses *senses, QvWorkers *workers)
 {
     QvSlices *slices = g_new(QvSlices, 1);
-    *slices = (QvSlices){grid, source, workers, NULL,
-                         g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, slice_free)};
+    *slices = (QvSlices){
+        grid,    source, senses,
+        workers, NULL,   g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, slice_free)};
     return slices;
 }
 
@@ -181,6 +180,19 @@ static void let_go(QvSlices *slices, const QvShareSpan *spans, int n_spans, int 
     }
 }
 
+static gboolean prepare_senses(QvSlices *slices, const GPtrArray *lacking, GError **error)
+{
+    g_autoptr(GArray) spans = g_array_new(FALSE, FALSE, sizeof(QvSenseSpan));
+    for (guint i = 0; i < lacking->len; i++) {
+        const Slice *slice = lacking->pdata[i];
+        for (int l = 0; l < slice->n_shares; l++)
+            if (slice->shares[l].wanted && !slice->shares[l].made)
+                qv_slice_masks_list_senses(slice->masks, l, spans);
+    }
+    return spans->len == 0 || qv_senses_prepare(slices->senses, slices->workers,
+                                                (QvSenseSpan *)spans->data, (int)spans->len, error);
+}
+
 gboolean qv_slices_prepare(QvSlices *slices, const QvShareSpan *spans, int n_spans, int n_spare,
                            GError **error)
 {
@@ -195,6 +207,8 @@ gboolean qv_slices_prepare(QvSlices *slices, const QvShareSpan *spans, int n_spa
                 g_ptr_array_add(lacking, slice);
         }
     }
+    if (!prepare_senses(slices, lacking, error))
+        return FALSE;
     qv_workers_run(slices->workers, (int)lacking->len, make_shares, lacking);
     for (guint i = 0; i < lacking->len; i++) {
         Slice *slice = lacking->pdata[i];

@@ -4,11 +4,12 @@
 
 #include "base/workers.h"
 #include "render/grid.h"
+#include "sense/senses.h"
 
 typedef struct QvSlices QvSlices;
 
-/* Borrows all three. */
-QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvWorkers *workers);
+/* Borrows all four. The senses are those of `source`. */
+QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvSenses *senses, QvWorkers *workers);
 void qv_slices_free(QvSlices *slices);
 
 /* Borrows `project` until the next call. changed[n_layers] tells the layers whose share of a

@@ -20,6 +20,11 @@ void *qv_fft_alloc(size_t n_bytes)
     return g_aligned_alloc(MAX(n_bytes, 1), 1, 64);
 }
 
+void *qv_fft_alloc0(size_t n_bytes)
+{
+    return g_aligned_alloc0(MAX(n_bytes, 1), 1, 64);
+}
+
 void qv_fft_free(void *array)
 {
     g_aligned_free(array);

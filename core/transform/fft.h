@@ -4,12 +4,24 @@
 #pragma once
 
 #include <complex.h>
-#include <stddef.h>
+#include <glib.h>
 #include <stdint.h>
 
 /* Not zeroed. Aborts when memory runs out, as g_malloc() does. */
 void *qv_fft_alloc(size_t n_bytes);
+void *qv_fft_alloc0(size_t n_bytes);
 void qv_fft_free(void *array);
+
+/* So that g_autoptr can free such arrays. */
+typedef float QvFloats;
+typedef float complex QvComplexes;
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvFloats, qv_fft_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvComplexes, qv_fft_free)
+
+static inline float qv_power_f(float complex value)
+{
+    return crealf(value) * crealf(value) + cimagf(value) * cimagf(value);
+}
 
 /* The least even length, at least `n`, that FFTW transforms quickly. */
 int64_t qv_fft_fast_length(int64_t n);

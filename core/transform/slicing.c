@@ -57,3 +57,21 @@ double qv_slicing_synthesis_window(QvSlicing slicing, double frame)
     double padding = (hop - (double)slicing.transition_frames) / 2;
     return rise(hop - fabs(frame - hop) - padding / 2, padding);
 }
+
+static float *sample(QvSlicing slicing, double (*window)(QvSlicing, double))
+{
+    float *values = g_new(float, slicing.slice_frames + 1);
+    for (int64_t i = 0; i <= slicing.slice_frames / 2; i++)
+        values[i] = values[slicing.slice_frames - i] = (float)window(slicing, (double)i);
+    return values;
+}
+
+float *qv_slicing_new_window(QvSlicing slicing)
+{
+    return sample(slicing, qv_slicing_window);
+}
+
+float *qv_slicing_new_synthesis_window(QvSlicing slicing)
+{
+    return sample(slicing, qv_slicing_synthesis_window);
+}

@@ -23,3 +23,7 @@ QvBankParams qv_slicing_bank_params(QvSlicing slicing, const QvTransformSettings
  * padding, at `frame` (fractions too) of a slice, 0 … slice_frames. */
 double qv_slicing_window(QvSlicing slicing, double frame);
 double qv_slicing_synthesis_window(QvSlicing slicing, double frame);
+
+/* The same at every frame: [slice_frames], to free with g_free(). */
+float *qv_slicing_new_window(QvSlicing slicing);
+float *qv_slicing_new_synthesis_window(QvSlicing slicing);

@@ -1,0 +1,14 @@
+/* Fills a short gap in a signal with what an autoregressive model of its surroundings predicts. */
+#pragma once
+
+#include <stdint.h>
+
+/* signal[n_before + n_missing + n_after]. Either side may be empty. */
+typedef struct {
+    int64_t n_before, n_missing, n_after;
+} QvGap;
+
+/* The frames that are worth giving it on each side. */
+int64_t qv_gap_context_frames(int64_t n_missing, int rate_hz);
+
+void qv_gap_fill(QvGap gap, double *signal);

@@ -1,0 +1,22 @@
+/* The spans of time that a heal layer covers, cut into pieces that are healed one by one. */
+#pragma once
+
+#include "edit/project.h"
+#include "io/source.h"
+
+typedef struct {
+    QvFrames frames;    /* what it changes */
+    QvFrames fades;     /* how many of those fade in at its start, and out at its end */
+    QvFrames context;   /* what it reads */
+    int64_t fft_frames; /* the length of its short-time spectra */
+    gboolean is_short;  /* it is predicted sample by sample */
+} QvPiece;
+
+/* Returns QvFrames in order, none touching another. */
+GArray *qv_wounds_find(const QvLayer *layer, int rate_hz);
+
+/* Returns the QvPieces that change any of `frames`. Their fades sum to 1. */
+GArray *qv_wounds_pieces(const GArray *wounds, int rate_hz, QvFrames frames);
+
+/* No piece reads further than this from a frame that it changes. */
+int64_t qv_wounds_reach_frames(int rate_hz);

@@ -1,0 +1,6 @@
+core_sources += files(
+  'noise.c',
+  'senses.c',
+  'survey.c',
+  'tonal.c',
+)
