@@ -17,10 +17,13 @@ foreach path : [
   'app/test-cli',
   'edit/test-mask',
   'edit/test-project',
+  'heal/test-heal',
   'io/test-files',
+  'pick/test-pick',
   'picture/test-picture',
   'render/test-renderer',
   'render/test-transposition',
+  'sense/test-senses',
   'transform/test-transform',
   'ui/test-playback',
 ]

@@ -1,5 +1,7 @@
 #include "edit/project.h"
 
+#include "base/error.h"
+
 #include <glib/gi18n-lib.h>
 
 /* Hues that stand out from the spectrogram's own. */
@@ -80,6 +82,15 @@ static char *unused_name(const QvProject *project)
         if (!g_ptr_array_find_with_equal_func(project->layers, name, has_name, NULL))
             return g_steal_pointer(&name);
     }
+}
+
+gboolean qv_project_check_room(const QvProject *project, int n_layers, GError **error)
+{
+    if (qv_project_n_layers(project) + n_layers <= QV_MAX_LAYERS)
+        return TRUE;
+    g_set_error(error, QV_ERROR, QV_ERROR_LIMIT, _("A project holds up to %d layers"),
+                QV_MAX_LAYERS);
+    return FALSE;
 }
 
 QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name)

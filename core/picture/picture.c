@@ -136,12 +136,9 @@ static gpointer work(gpointer data)
     return NULL;
 }
 
-QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
-                          QvPictureChanged changed, gpointer data, GError **error)
+static QvPicture *picture_new(QvSource *source, QvTiling *tiling, QvPictureChanged changed,
+                              gpointer data)
 {
-    QvTiling *tiling = qv_tiling_new(settings, qv_source_rate_hz(source), error);
-    if (!tiling)
-        return NULL;
     QvPicture *picture = g_new(QvPicture, 1);
     int64_t n_hops = (qv_source_n_frames(source) + tiling->hop_frames - 1) / tiling->hop_frames;
     *picture = (QvPicture){
@@ -151,6 +148,7 @@ QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
         .data = data,
         .threads = g_ptr_array_new(),
         .n_hops = n_hops,
+        .next_overview = tiling->mark ? n_hops : 0,
         .hops = g_new0(Hop, n_hops),
     };
     g_mutex_init(&picture->lock);
@@ -158,6 +156,19 @@ QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
     for (guint i = MIN(g_get_num_processors(), MAX_THREADS); i > 0; i--)
         g_ptr_array_add(picture->threads, g_thread_new("qv-picture", work, picture));
     return picture;
+}
+
+QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
+                          QvPictureChanged changed, gpointer data, GError **error)
+{
+    QvTiling *tiling = qv_tiling_new(settings, qv_source_rate_hz(source), error);
+    return tiling ? picture_new(source, tiling, changed, data) : NULL;
+}
+
+QvPicture *qv_picture_new_for_mark(QvSource *source, QvMark *mark, QvPictureChanged changed,
+                                   gpointer data)
+{
+    return picture_new(source, qv_tiling_new_for_mark(source, mark), changed, data);
 }
 
 void qv_picture_free(QvPicture *picture)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/view.h"
+#include "edit/mark.h"
 #include "io/source.h"
 #include "transform/bank.h"
 
@@ -13,6 +14,10 @@ typedef void (*QvPictureChanged)(gpointer data);
 
 QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
                           QvPictureChanged changed, gpointer data, GError **error);
+/* A picture whose levels are not decibels but the weights, from 0 to 1, of a mark that listens,
+ * before qv_senses_finish(). Only what is looked at is computed. */
+QvPicture *qv_picture_new_for_mark(QvSource *source, QvMark *mark, QvPictureChanged changed,
+                                   gpointer data);
 /* Stops the workers; `changed` is not called afterwards. */
 void qv_picture_free(QvPicture *picture);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvPicture, qv_picture_free)

@@ -2,7 +2,7 @@
  * the finer one, so that a click survives zooming out. */
 #pragma once
 
-#include "io/source.h"
+#include "sense/senses.h"
 #include "transform/slicing.h"
 
 #define QV_TILE_LEVELS 4 /* 0 is the finest */
@@ -18,9 +18,13 @@ typedef struct {
     float *window;
     /* [level][n_bands + 1]. A row is a power of two of columns, and the next hop's first. */
     int *offsets[QV_TILE_LEVELS];
+    QvMark *mark; /* if not NULL, codes are its weights from 0 to 1, and not levels */
+    QvSenses *senses;
 } QvTiling;
 
 QvTiling *qv_tiling_new(const QvTransformSettings *settings, int rate_hz, GError **error);
+/* For a mark that listens; see qv_senses_mix(). */
+QvTiling *qv_tiling_new_for_mark(QvSource *source, QvMark *mark);
 void qv_tiling_free(QvTiling *tiling);
 int qv_tiling_n_columns(const QvTiling *tiling, int level, int band);
 

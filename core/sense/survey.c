@@ -7,15 +7,12 @@
 
 #include <math.h>
 
-#define LOWEST_HZ 32.7
-
 QvSurvey *qv_survey_new(QvSource *source)
 {
     int rate_hz = qv_source_rate_hz(source);
     QvSlicing slicing = qv_slicing_default(rate_hz);
-    QvTransformSettings settings = {
-        .bins_per_octave = QV_SURVEY_PER_OCTAVE, .min_hz = LOWEST_HZ, .overlap = 2};
-    QvBankParams params = qv_slicing_bank_params(slicing, &settings, rate_hz);
+
+    QvBankParams params = qv_slicing_bank_params(slicing, &QV_SURVEY_SETTINGS, rate_hz);
     QvSurvey *survey = g_new(QvSurvey, 1);
     *survey = (QvSurvey){
         .source = qv_source_ref(source),
@@ -39,12 +36,12 @@ void qv_survey_free(QvSurvey *survey)
 
 double qv_survey_band(double hz)
 {
-    return 1 + QV_SURVEY_PER_OCTAVE * log2(hz / LOWEST_HZ);
+    return 1 + QV_SURVEY_PER_OCTAVE * log2(hz / QV_SURVEY_SETTINGS.min_hz);
 }
 
 double qv_survey_hz(double band)
 {
-    return LOWEST_HZ * exp2((band - 1) / QV_SURVEY_PER_OCTAVE);
+    return QV_SURVEY_SETTINGS.min_hz * exp2((band - 1) / QV_SURVEY_PER_OCTAVE);
 }
 
 double qv_survey_bandwidth_hz(const QvSurvey *survey, double band)

@@ -11,6 +11,8 @@
 #define QV_SURVEY_LEAD (QV_SURVEY_COLUMNS / 2)
 #define QV_SURVEY_WIDTH (2 * QV_SURVEY_COLUMNS)
 #define QV_SURVEY_PER_OCTAVE 48
+#define QV_SURVEY_SETTINGS                                                                         \
+    ((QvTransformSettings){.bins_per_octave = QV_SURVEY_PER_OCTAVE, .min_hz = 32.7, .overlap = 2})
 
 typedef struct {
     QvSource *source;

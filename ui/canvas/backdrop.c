@@ -1,5 +1,6 @@
 #include "canvas/backdrop.h"
 
+#include "canvas/alarm.h"
 #include "io/source-tools.h"
 
 #define REDRAW_US 60000
@@ -7,8 +8,7 @@
 struct _QvBackdrop {
     GObject parent;
     QvPicture *picture;
-    GSource *alarm; /* set off by the picture's workers */
-    int alarm_set;  /* atomic */
+    QvAlarm *alarm; /* rung by the picture's workers */
     QvLook look;
     QvView view;
     float *levels_db;
@@ -22,8 +22,7 @@ static void qv_backdrop_finalize(GObject *object)
 {
     QvBackdrop *self = QV_BACKDROP(object);
     g_clear_pointer(&self->picture, qv_picture_free);
-    g_source_destroy(self->alarm);
-    g_source_unref(self->alarm);
+    qv_alarm_free(self->alarm);
     g_free(self->levels_db);
     g_free(self->pixels);
     G_OBJECT_CLASS(qv_backdrop_parent_class)->finalize(object);
@@ -36,11 +35,9 @@ static void qv_backdrop_class_init(QvBackdropClass *class)
                  0);
 }
 
-static gboolean on_alarm(GSource *alarm, G_GNUC_UNUSED GSourceFunc callback, gpointer data)
+static gboolean on_alarm(gpointer data)
 {
     QvBackdrop *self = data;
-    g_source_set_ready_time(alarm, -1);
-    g_atomic_int_set(&self->alarm_set, FALSE);
     if (!self->complete) {
         self->stale = TRUE;
         g_signal_emit_by_name(self, "changed");
@@ -50,18 +47,12 @@ static gboolean on_alarm(GSource *alarm, G_GNUC_UNUSED GSourceFunc callback, gpo
 
 static void qv_backdrop_init(QvBackdrop *self)
 {
-    static GSourceFuncs alarm_functions = {.dispatch = on_alarm};
-
-    self->alarm = g_source_new(&alarm_functions, sizeof(GSource));
-    g_source_set_callback(self->alarm, NULL, self, NULL);
-    g_source_attach(self->alarm, NULL);
+    self->alarm = qv_alarm_new(on_alarm, self);
 }
 
 static void on_picture_changed(gpointer data)
 {
-    QvBackdrop *self = data;
-    if (g_atomic_int_compare_and_exchange(&self->alarm_set, FALSE, TRUE))
-        g_source_set_ready_time(self->alarm, g_get_monotonic_time() + REDRAW_US);
+    qv_alarm_ring(QV_BACKDROP(data)->alarm, REDRAW_US);
 }
 
 QvBackdrop *qv_backdrop_new(QvSource *source, const QvLook *look,

@@ -68,7 +68,7 @@ static void apply_tool(QvCanvas *self, GtkEventController *controller)
     self->drag.view = qv_canvas_view(self);
     g_autoptr(QvProject) project = qv_project_copy(self->before);
     self->applying = TRUE;
-    if (self->tool->apply(&self->drag, project))
+    if (self->tool->apply && self->tool->apply(&self->drag, project))
         qv_document_commit(self->document, g_steal_pointer(&project), self->gesture);
     self->applying = FALSE;
 }
@@ -110,13 +110,14 @@ static void add_backlog(QvCanvas *self, GtkEventController *gesture, double x, d
 static void on_drag_begin(QvCanvas *self, double x, double y, GtkEventController *gesture)
 {
     gtk_widget_grab_focus(GTK_WIDGET(self));
-    if (!qv_document_selected_layer(self->document)) {
+    const QvLayer *layer = qv_document_selected_layer(self->document);
+    if (!self->tool->makes_layer && !layer) {
         g_signal_emit_by_name(
             self, "message",
             _("The remainder is what no layer takes. Select or add a layer to paint on."));
         return;
     }
-    if (qv_document_selected_layer(self->document)->locked) {
+    if (!self->tool->makes_layer && layer->locked) {
         g_signal_emit_by_name(self, "message", _("This layer is locked"));
         return;
     }
@@ -141,8 +142,24 @@ static void on_drag_update(QvCanvas *self, double dx, double dy, GtkGestureDrag 
     apply_tool(self, GTK_EVENT_CONTROLLER(gesture));
 }
 
+static void finish_tool(QvCanvas *self)
+{
+    g_autoptr(QvProject) project = g_steal_pointer(&self->before);
+    g_autoptr(GError) error = NULL;
+    if (!self->tool->finish(&self->drag, project, &error)) {
+        g_signal_emit_by_name(self, "message", error->message);
+        return;
+    }
+    int made = qv_project_find_layer(project, project->last_id);
+    qv_document_commit(self->document, g_steal_pointer(&project), self->gesture);
+    if (self->tool->makes_layer)
+        qv_document_select(self->document, made);
+}
+
 static void on_drag_end(QvCanvas *self)
 {
+    if (self->before && self->tool->finish)
+        finish_tool(self);
     g_clear_pointer(&self->before, qv_project_free);
     move_pointer(self, self->x, self->y);
 }

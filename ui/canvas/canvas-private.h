@@ -17,7 +17,8 @@ struct _QvCanvas {
     QvTransformSettings transform; /* of the backdrop */
     QvBackdrop *drawn;             /* one of those two, as in the texture */
     QvOverlay *overlay;
-    GdkTexture *texture; /* the two together; NULL when out of date */
+    GdkTexture *texture; /* of `drawn`; NULL when out of date */
+    gboolean overlay_outdated;
     double playhead_s;
     QvRange span_s;
 

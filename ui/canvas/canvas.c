@@ -2,10 +2,22 @@
 
 G_DEFINE_FINAL_TYPE(QvCanvas, qv_canvas, GTK_TYPE_WIDGET)
 
+static gboolean redraw(gpointer self)
+{
+    gtk_widget_queue_draw(self);
+    return G_SOURCE_CONTINUE;
+}
+
 static void invalidate(QvCanvas *self)
 {
     g_clear_object(&self->texture);
-    gtk_widget_queue_draw(GTK_WIDGET(self));
+    redraw(self);
+}
+
+static void on_view_changed(QvCanvas *self)
+{
+    self->overlay_outdated = TRUE;
+    invalidate(self);
 }
 
 QvView qv_canvas_view(QvCanvas *self)
@@ -15,10 +27,10 @@ QvView qv_canvas_view(QvCanvas *self)
 }
 
 /* `view` is in the display's own pixels. */
-static GdkTexture *make_texture(QvCanvas *self, const QvView *view)
+static void request_overlay(QvCanvas *self, const QvView *view)
 {
     QvPicture *picture = qv_backdrop_picture(self->backdrop);
-    QvOverlayScene scene = {
+    QvTintScene scene = {
         .project = qv_document_project(self->document),
         .selected = qv_document_selected(self->document),
         .extent = {qv_source_duration_s(qv_document_source(self->document)),
@@ -26,17 +38,21 @@ static GdkTexture *make_texture(QvCanvas *self, const QvView *view)
         .view = *view,
         .over_result = self->showing == QV_SHOWING_RESULT,
     };
-    QvBackdrop *result = scene.over_result ? qv_result_picture_backdrop(self->result, view) : NULL;
+    qv_overlay_request(self->overlay, &scene);
+    self->overlay_outdated = FALSE;
+}
+
+static GdkTexture *make_texture(QvCanvas *self, const QvView *view)
+{
+    QvBackdrop *result =
+        self->showing == QV_SHOWING_RESULT ? qv_result_picture_backdrop(self->result, view) : NULL;
     g_set_object(&self->drawn, (result ? result : self->backdrop));
-    if (!scene.over_result)
+    if (self->showing != QV_SHOWING_RESULT)
         qv_result_picture_rest(self->result);
     size_t stride = sizeof(guint32) * view->width;
     gboolean complete = FALSE;
-    guint32 *pixels =
-        g_memdup2(qv_backdrop_pixels(self->drawn, view, &complete), stride * view->height);
-    if (self->showing != QV_SHOWING_ORIGINAL)
-        qv_overlay_draw(self->overlay, &scene, pixels);
-    g_autoptr(GBytes) bytes = g_bytes_new_take(pixels, stride * view->height);
+    g_autoptr(GBytes) bytes =
+        g_bytes_new(qv_backdrop_pixels(self->drawn, view, &complete), stride * view->height);
     return gdk_memory_texture_new(view->width, view->height, GDK_MEMORY_DEFAULT, bytes, stride);
 }
 
@@ -100,12 +116,18 @@ static void qv_canvas_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
     fine.width *= gtk_widget_get_scale_factor(widget);
     fine.height *= gtk_widget_get_scale_factor(widget);
     if (self->texture && (gdk_texture_get_width(self->texture) != fine.width ||
-                          gdk_texture_get_height(self->texture) != fine.height))
+                          gdk_texture_get_height(self->texture) != fine.height)) {
         g_clear_object(&self->texture);
+        self->overlay_outdated = TRUE;
+    }
+    if (self->overlay_outdated)
+        request_overlay(self, &fine);
     if (!self->texture)
         self->texture = make_texture(self, &fine);
     gtk_snapshot_append_texture(snapshot, self->texture,
                                 &GRAPHENE_RECT_INIT(0, 0, view.width, view.height));
+    if (self->showing != QV_SHOWING_ORIGINAL)
+        qv_overlay_snapshot(self->overlay, &view, snapshot);
     if (self->span_s.low < self->span_s.high) {
         draw_line(&view, self->span_s.low, 0.35F, snapshot);
         draw_line(&view, self->span_s.high, 0.35F, snapshot);
@@ -130,7 +152,7 @@ static void qv_canvas_finalize(GObject *object)
     g_object_unref(self->viewport.pitch);
     g_array_unref(self->drag.points);
     g_array_unref(self->drag.pressures);
-    qv_overlay_free(self->overlay);
+    g_clear_pointer(&self->overlay, qv_overlay_free);
     G_OBJECT_CLASS(qv_canvas_parent_class)->finalize(object);
 }
 
@@ -148,14 +170,14 @@ static void qv_canvas_class_init(QvCanvasClass *class)
 static GtkAdjustment *new_axis(QvCanvas *self)
 {
     GtkAdjustment *axis = g_object_ref_sink(gtk_adjustment_new(0, 0, 1, 0, 1, 1));
-    qv_viewport_watch(axis, G_CALLBACK(invalidate), self);
+    qv_viewport_watch(axis, G_CALLBACK(on_view_changed), self);
     return axis;
 }
 
 static void qv_canvas_init(QvCanvas *self)
 {
     self->viewport = (QvViewport){new_axis(self), new_axis(self), 1000};
-    self->overlay = qv_overlay_new();
+
     self->look = (QvLook){.scale = qv_colour_scale_new(QV_MAP_EMBER), .channel = -1};
     self->drag.pressures = g_array_new(FALSE, FALSE, sizeof(double));
     self->drag.options = QV_TOOL_OPTIONS_DEFAULT;
@@ -204,11 +226,13 @@ static void on_document_changed(QvCanvas *self)
         QvView view = qv_canvas_view(self);
         show_all(self);
         qv_viewport_show(self->viewport.time, view.start_s, view.end_s - view.start_s);
+        invalidate(self);
     }
     /* Something else has changed the project in the middle of a drag, as Undo might. */
     if (!self->applying)
         g_clear_pointer(&self->before, qv_project_free);
-    invalidate(self);
+    self->overlay_outdated = TRUE;
+    redraw(self);
 }
 
 gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **error)
@@ -216,6 +240,9 @@ gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **e
     self->document = g_object_ref(document);
     if (!renew_backdrop(self, error))
         return FALSE;
+    self->drag.source = qv_document_source(document);
+    self->overlay = qv_overlay_new(self->drag.source, redraw, self);
+    self->overlay_outdated = TRUE;
     renew_result(self);
     show_all(self);
     g_signal_connect_object(document, "state-changed", G_CALLBACK(on_document_changed), self,
@@ -263,7 +290,7 @@ void qv_canvas_set_playhead(QvCanvas *self, double time_s)
 void qv_canvas_set_showing(QvCanvas *self, QvShowing showing)
 {
     self->showing = showing;
-    invalidate(self);
+    on_view_changed(self);
 }
 
 void qv_canvas_set_span(QvCanvas *self, QvRange time_s)

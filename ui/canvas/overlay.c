@@ -1,154 +1,131 @@
 #include "canvas/overlay.h"
 
-#include <string.h>
+#include "canvas/alarm.h"
 
-/* A mask as pixels. */
-typedef struct {
-    QvView view;
-    GPtrArray *marks;
-    guint8 *weights;  /* [height][width] */
-    guint64 *digests; /* [height]; 0 for a line that is empty */
-    gboolean in_use;
-} Sheet;
+#define PATIENCE_US 7000 /* from a request; then the frame goes without it */
+#define GATHER_US 150000 /* what is heard meanwhile is painted in one go */
 
 struct QvOverlay {
-    GHashTable *sheets; /* by key */
+    QvTint *tint; /* the thread's */
+    GThread *thread;
+    QvAlarm *alarm;
+
+    GMutex lock; /* guards all below */
+    GCond cond;
+    QvTintScene scene;           /* owns its project */
+    gint64 requested_us, due_us; /* G_MAXINT64 if nothing is due */
+    guint64 n_requested, n_painted;
+    GdkTexture *texture; /* NULL if it is clear */
+    QvView texture_view;
+    gboolean closing;
 };
 
-typedef struct {
-    guint32 colour;
-    unsigned fill, edge; /* opacities, out of 256 */
-} Ink;
-
-static void sheet_free(gpointer data)
+static GdkTexture *paint(QvTint *tint, const QvTintScene *scene)
 {
-    Sheet *sheet = data;
-    g_clear_pointer(&sheet->marks, g_ptr_array_unref);
-    g_free(sheet->weights);
-    g_free(sheet->digests);
-    g_free(sheet);
+    const guint32 *pixels = qv_tint_paint(tint, scene);
+    if (!pixels)
+        return NULL;
+    size_t stride = sizeof(guint32) * scene->view.width;
+    g_autoptr(GBytes) bytes = g_bytes_new(pixels, stride * scene->view.height);
+    return gdk_memory_texture_new(scene->view.width, scene->view.height, GDK_MEMORY_DEFAULT, bytes,
+                                  stride);
 }
 
-QvOverlay *qv_overlay_new(void)
+static gpointer work(gpointer data)
 {
-    QvOverlay *overlay = g_new(QvOverlay, 1);
-    overlay->sheets = g_hash_table_new_full(NULL, NULL, NULL, sheet_free);
-    return overlay;
+    QvOverlay *self = data;
+    g_mutex_lock(&self->lock);
+    while (!self->closing) {
+        if (g_get_monotonic_time() < self->due_us) {
+            g_cond_wait_until(&self->cond, &self->lock,
+                              MIN(self->due_us, g_get_monotonic_time() + G_TIME_SPAN_HOUR));
+            continue;
+        }
+        self->due_us = G_MAXINT64;
+        guint64 n_requested = self->n_requested;
+        QvTintScene scene = self->scene;
+        g_autoptr(QvProject) project = qv_project_copy(scene.project);
+        scene.project = project;
+        g_mutex_unlock(&self->lock);
+        g_autoptr(GdkTexture) texture = paint(self->tint, &scene);
+        g_mutex_lock(&self->lock);
+        /* GTK may have drawn the old texture, so only the main thread lets go of one. */
+        if (self->texture)
+            g_idle_add_once(g_object_unref, self->texture);
+        self->texture = g_steal_pointer(&texture);
+        self->texture_view = scene.view;
+        self->n_painted = n_requested;
+        g_cond_broadcast(&self->cond);
+        qv_alarm_ring(self->alarm, 0);
+    }
+    g_mutex_unlock(&self->lock);
+    return NULL;
+}
+
+static void on_heard(gpointer data)
+{
+    QvOverlay *self = data;
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->lock);
+    self->due_us = MIN(self->due_us, g_get_monotonic_time() + GATHER_US);
+    g_cond_broadcast(&self->cond);
+}
+
+QvOverlay *qv_overlay_new(QvSource *source, GSourceFunc changed, gpointer data)
+{
+    QvOverlay *self = g_new0(QvOverlay, 1);
+    g_mutex_init(&self->lock);
+    g_cond_init(&self->cond);
+    self->due_us = G_MAXINT64;
+    self->tint = qv_tint_new(source, on_heard, self);
+    self->alarm = qv_alarm_new(changed, data);
+    self->thread = g_thread_new("qv-overlay", work, self);
+    return self;
 }
 
 void qv_overlay_free(QvOverlay *overlay)
 {
-    g_hash_table_unref(overlay->sheets);
+    g_mutex_lock(&overlay->lock);
+    overlay->closing = TRUE;
+    g_cond_broadcast(&overlay->cond);
+    g_mutex_unlock(&overlay->lock);
+    g_thread_join(overlay->thread);
+    qv_tint_free(overlay->tint);
+    qv_alarm_free(overlay->alarm);
+    if (overlay->scene.project)
+        qv_project_free((QvProject *)overlay->scene.project);
+    g_clear_object(&overlay->texture);
+    g_mutex_clear(&overlay->lock);
+    g_cond_clear(&overlay->cond);
     g_free(overlay);
 }
 
-static void sheet_update(Sheet *sheet, GPtrArray *marks, const QvMaskExtent *extent)
+void qv_overlay_request(QvOverlay *overlay, const QvTintScene *scene)
 {
-    const QvView *view = &sheet->view;
-    g_autoptr(QvMask) mask = qv_mask_new(marks, extent, (QvRange){view->start_s, view->end_s});
-    g_autofree float *weights = g_new(float, 2L * view->width);
-    for (int y = 0; y < view->height; y++) {
-        QvMaskRow row = {qv_view_hz(view, y + 0.5), qv_view_time_s(view, 0.5),
-                         qv_view_pixel_s(view), view->width};
-        guint64 digest = qv_mask_row_digest(mask, row.hz);
-        if (digest == sheet->digests[y])
-            continue;
-        sheet->digests[y] = digest;
-        guint8 *line = sheet->weights + (size_t)y * view->width;
-        QvFill fill = qv_mask_row(mask, &row, weights, weights + view->width);
-        if (fill != QV_FILL_VARYING)
-            memset(line, fill == QV_FILL_ZERO ? 0 : (int)(255 * weights[0]), view->width);
-        for (int x = 0; fill == QV_FILL_VARYING && x < view->width; x++)
-            line[x] = (guint8)(255 * weights[x]);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&overlay->lock);
+    g_autoptr(QvProject) old = (QvProject *)overlay->scene.project;
+    overlay->scene = *scene;
+    overlay->scene.project = qv_project_copy(scene->project);
+    overlay->n_requested++;
+    overlay->requested_us = overlay->due_us = g_get_monotonic_time();
+    g_cond_broadcast(&overlay->cond);
+}
+
+gboolean qv_overlay_snapshot(QvOverlay *overlay, const QvView *view, GtkSnapshot *snapshot)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&overlay->lock);
+    while (overlay->n_painted < overlay->n_requested &&
+           g_cond_wait_until(&overlay->cond, &overlay->lock, overlay->requested_us + PATIENCE_US))
+        continue;
+    if (overlay->texture) {
+        const QvView *painted = &overlay->texture_view;
+        double left = qv_view_x(view, painted->start_s), top = qv_view_y(view, painted->high_hz);
+        double width = qv_view_x(view, painted->end_s) - left,
+               height = qv_view_y(view, painted->low_hz) - top;
+        /* After a great leap of zoom it would show nothing of use. */
+        if (width < 16.0 * view->width && height < 16.0 * view->height)
+            gtk_snapshot_append_texture(
+                snapshot, overlay->texture,
+                &GRAPHENE_RECT_INIT(round(left), round(top), round(width), round(height)));
     }
-    g_clear_pointer(&sheet->marks, g_ptr_array_unref);
-    sheet->marks = g_ptr_array_ref(marks);
-}
-
-static Sheet *sheet_for(QvOverlay *overlay, guint key, const QvView *view)
-{
-    Sheet *sheet = g_hash_table_lookup(overlay->sheets, GUINT_TO_POINTER(key));
-    if (!sheet || !qv_view_equal(&sheet->view, view)) {
-        sheet = g_new0(Sheet, 1);
-        sheet->view = *view;
-        sheet->weights = g_new0(guint8, (size_t)view->width * view->height);
-        sheet->digests = g_new0(guint64, view->height);
-        g_hash_table_insert(overlay->sheets, GUINT_TO_POINTER(key), sheet);
-    }
-    sheet->in_use = TRUE;
-    return sheet;
-}
-
-static guint32 blend(guint32 under, guint32 over, unsigned opacity)
-{
-    guint32 red_blue = ((under & 0xff00ff) * (256 - opacity) + (over & 0xff00ff) * opacity) >> 8;
-    guint32 green = ((under & 0xff00) * (256 - opacity) + (over & 0xff00) * opacity) >> 8;
-    return 0xff000000 | (red_blue & 0xff00ff) | (green & 0xff00);
-}
-
-/* The edge is where the mask rises through one half. */
-static void sheet_draw(const Sheet *sheet, Ink ink, guint32 *restrict pixels)
-{
-    int width = sheet->view.width, height = sheet->view.height;
-    for (int y = 0; y < height; y++) {
-        if (!sheet->digests[y])
-            continue;
-        const guint8 *line = sheet->weights + (size_t)y * width;
-        const guint8 *up = y > 0 ? line - width : line,
-                     *down = y + 1 < height ? line + width : line;
-        guint32 *out = pixels + (size_t)y * width;
-        out[0] = blend(out[0], ink.colour, line[0] * ink.fill >> 8);
-        for (int x = 1; x < width - 1; x++) {
-            unsigned on_edge = (line[x] & ~(line[x - 1] & line[x + 1] & up[x] & down[x])) >> 7;
-            out[x] = blend(out[x], ink.colour, on_edge ? ink.edge : line[x] * ink.fill >> 8);
-        }
-        if (width > 1)
-            out[width - 1] = blend(out[width - 1], ink.colour, line[width - 1] * ink.fill >> 8);
-    }
-}
-
-static gboolean is_unused(G_GNUC_UNUSED gpointer key, gpointer value, G_GNUC_UNUSED gpointer data)
-{
-    Sheet *sheet = value;
-    gboolean unused = !sheet->in_use;
-    sheet->in_use = FALSE;
-    return unused;
-}
-
-/* Draws a layer's mask where it was painted, or where it has been moved to. */
-static void draw_layer(QvOverlay *overlay, const QvOverlayScene *scene, const QvLayer *layer,
-                       gboolean moved, Ink ink, guint32 *pixels)
-{
-    QvView view = scene->view;
-    if (moved) {
-        double ratio = exp2(layer->semitones / 12);
-        view = (QvView){view.start_s - layer->shift_s,
-                        view.end_s - layer->shift_s,
-                        view.low_hz / ratio,
-                        view.high_hz / ratio,
-                        view.width,
-                        view.height};
-    }
-    Sheet *sheet = sheet_for(overlay, 2 * layer->id + moved, &view);
-    if (sheet->marks != layer->marks)
-        sheet_update(sheet, layer->marks, &scene->extent);
-    sheet_draw(sheet, ink, pixels);
-}
-
-void qv_overlay_draw(QvOverlay *overlay, const QvOverlayScene *scene, guint32 *pixels)
-{
-    for (int l = qv_project_n_layers(scene->project) - 1; l >= 0; l--) {
-        const QvLayer *layer = qv_project_layer(scene->project, l);
-        gboolean selected = l == scene->selected,
-                 moved = layer->semitones != 0 || layer->shift_s != 0;
-        if (layer->marks->len == 0 || layer->hidden)
-            continue;
-        if (!scene->over_result)
-            draw_layer(overlay, scene, layer, FALSE,
-                       (Ink){layer->colour, selected ? 72 : 48, selected ? 240 : 140}, pixels);
-        if (scene->over_result ? selected : moved)
-            draw_layer(overlay, scene, layer, moved, (Ink){layer->colour, 0, selected ? 200 : 110},
-                       pixels);
-    }
-    g_hash_table_foreach_remove(overlay->sheets, is_unused, NULL);
+    return overlay->n_painted == overlay->n_requested;
 }

@@ -1,23 +1,19 @@
-/* Tints the picture with each layer's mask. It keeps the masks as pixels, and draws again only the
- * lines that a changed mark reaches. */
+/* The layers' tint over the picture. It is painted on a thread of its own, so that no number of
+ * marks holds up a frame: until a new one is ready, the last one is stretched into place. */
 #pragma once
 
-#include "base/view.h"
-#include "edit/mask.h"
-#include "edit/project.h"
+#include "canvas/tint.h"
+
+#include <gtk/gtk.h>
 
 typedef struct QvOverlay QvOverlay;
 
-QvOverlay *qv_overlay_new(void);
+/* `changed` is called in the main loop when there is a newer tint to draw. */
+QvOverlay *qv_overlay_new(QvSource *source, GSourceFunc changed, gpointer data);
 void qv_overlay_free(QvOverlay *overlay);
 
-typedef struct {
-    const QvProject *project;
-    int selected;
-    QvMaskExtent extent;
-    QvView view;
-    gboolean over_result; /* only outlines, where each layer is heard */
-} QvOverlayScene;
-
-/* Draws over pixels[height][width]. */
-void qv_overlay_draw(QvOverlay *overlay, const QvOverlayScene *scene, guint32 *pixels);
+/* Has `scene` painted next. It keeps a copy of the project. */
+void qv_overlay_request(QvOverlay *overlay, const QvTintScene *scene);
+/* Draws the latest tint into `view`, after waiting a few milliseconds for the one requested.
+ * Returns FALSE if that was not ready. */
+gboolean qv_overlay_snapshot(QvOverlay *overlay, const QvView *view, GtkSnapshot *snapshot);

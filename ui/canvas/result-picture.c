@@ -70,11 +70,12 @@ QvResultPicture *qv_result_picture_new(QvDocument *document, const QvLook *look)
 
 static void begin_next(QvResultPicture *self)
 {
-    /* Neither can fail, since the source's own picture was made with these settings. */
+
     const QvProject *project = qv_document_project(self->document);
     g_autoptr(QvSource) result =
         qv_result_source_new(qv_document_source(self->document), project, NULL);
-    g_return_if_fail(result);
+    if (!result) /* the player has said why */
+        return;
     g_clear_object(&self->next);
     self->next = qv_backdrop_new(result, &self->look, &project->transform, NULL);
     self->next_since_us = g_get_monotonic_time();

@@ -43,6 +43,7 @@ const QvTool qv_brush_tool = {
     .icon = "qv-brush-symbolic",
     .key = "b",
     .cursor = "crosshair",
+    .options = QV_OPTIONS_BRUSH,
     .apply = apply_brush,
     .outline = outline,
 };
@@ -54,6 +55,7 @@ const QvTool qv_eraser_tool = {
     .icon = "qv-eraser-symbolic",
     .key = "e",
     .cursor = "crosshair",
+    .options = QV_OPTIONS_BRUSH,
     .apply = apply_eraser,
     .outline = outline,
 };

@@ -47,7 +47,7 @@ const QvTool qv_move_tool = {
     .icon = "qv-move-symbolic",
     .key = "v",
     .cursor = "move",
-    .kind = QV_TOOL_OTHER,
+
     .apply = apply_move,
     .describe = describe,
 };

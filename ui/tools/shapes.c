@@ -90,7 +90,7 @@ const QvTool qv_box_tool = {
     .icon = "qv-box-symbolic",
     .key = "r",
     .cursor = "crosshair",
-    .kind = QV_TOOL_SHAPE,
+    .options = QV_OPTIONS_SHAPE,
     .apply = apply_box,
     .outline = outline_harmonics,
 };
@@ -102,7 +102,7 @@ const QvTool qv_lasso_tool = {
     .icon = "qv-lasso-symbolic",
     .key = "a",
     .cursor = "crosshair",
-    .kind = QV_TOOL_SHAPE,
+    .options = QV_OPTIONS_SHAPE,
     .apply = apply_lasso,
     .outline = outline_harmonics,
 };
@@ -114,7 +114,7 @@ const QvTool qv_span_tool = {
     .icon = "qv-span-symbolic",
     .key = "t",
     .cursor = "crosshair",
-    .kind = QV_TOOL_SHAPE,
+    .options = QV_OPTIONS_SHAPE,
     .apply = apply_span,
     .outline = outline_span,
 };
@@ -126,7 +126,7 @@ const QvTool qv_band_tool = {
     .icon = "qv-band-symbolic",
     .key = "h",
     .cursor = "crosshair",
-    .kind = QV_TOOL_SHAPE,
+    .options = QV_OPTIONS_SHAPE,
     .apply = apply_band,
     .outline = outline_band,
 };

@@ -1,5 +1,8 @@
 /* The commands that change the project. */
+#include "io/source-tools.h"
 #include "window/editor-private.h"
+
+#include <glib/gi18n.h>
 
 static void undo(QvEditor *self)
 {
@@ -17,6 +20,26 @@ static void add_layer(QvEditor *self)
     int index = qv_document_selected(self->document);
     QvProject *project = qv_document_copy(self->document);
     qv_project_insert_layer(project, index, NULL);
+    qv_document_commit(self->document, project, 0);
+    qv_document_select(self->document, index);
+}
+
+/* Within the span on the ruler, if there is one. */
+static void split(QvEditor *self)
+{
+    QvSource *source = qv_document_source(self->document);
+    QvRange span_s = qv_editor_span(self);
+    QvFrames frames = {0, qv_source_n_frames(source)};
+    if (span_s.low < span_s.high)
+        frames = (QvFrames){llround(span_s.low * qv_source_rate_hz(source)),
+                            llround(span_s.high * qv_source_rate_hz(source))};
+    if (qv_source_is_silent(source, frames)) {
+        qv_editor_tell(self, _("There is only silence to split"));
+        return;
+    }
+    QvProject *project = qv_document_copy(self->document);
+    int index = qv_project_n_layers(project);
+    qv_project_split(project, span_s.low < span_s.high ? span_s : QV_EVERYTHING);
     qv_document_commit(self->document, project, 0);
     qv_document_select(self->document, index);
 }
@@ -44,6 +67,32 @@ static void invert(QvProject *project, int stem)
     g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_ALL);
     mark->mode = QV_MODE_INVERT;
     qv_layer_add_mark(qv_project_layer(project, stem), mark);
+}
+
+/* An empty layer gets that part of everything. */
+static void keep_part(QvLayer *layer, QvMarkType type)
+{
+    g_autoptr(QvMark) mark = qv_mark_new(type);
+    mark->mode = layer->marks->len > 0 ? QV_MODE_INTERSECT : QV_MODE_ADD;
+    qv_layer_add_mark(layer, mark);
+}
+
+static void keep_tonal(QvProject *project, int stem)
+{
+    keep_part(qv_project_layer(project, stem), QV_MARK_TONAL);
+}
+
+static void keep_transient(QvProject *project, int stem)
+{
+    keep_part(qv_project_layer(project, stem), QV_MARK_TRANSIENT);
+}
+
+/* A layer that was muted to remove a sound would otherwise heal nothing. */
+static void heal(QvProject *project, int stem)
+{
+    QvLayer *layer = qv_project_layer(project, stem);
+    layer->heal ^= TRUE;
+    layer->mix.mute = FALSE;
 }
 
 static void clear(QvProject *project, int stem)
@@ -80,6 +129,9 @@ static const struct {
     {"raise-layer", raise_layer},
     {"lower-layer", lower_layer},
     {"invert-layer", invert},
+    {"keep-tonal", keep_tonal},
+    {"keep-transient", keep_transient},
+    {"heal", heal},
     {"clear-layer", clear},
     {"hide-layer", hide},
     {"lock-layer", lock},
@@ -142,6 +194,10 @@ static void update_availability(QvEditor *self)
     enable(self, "remove-layer", unlocked);
     enable(self, "invert-layer", unlocked);
     enable(self, "clear-layer", unlocked);
+    enable(self, "keep-tonal", unlocked && !layer->heal);
+    enable(self, "keep-transient", unlocked && !layer->heal);
+    enable(self, "heal", on_layer);
+    enable(self, "split", n_layers + 2 <= QV_MAX_LAYERS);
     enable(self, "nudge", unlocked);
 }
 
@@ -151,6 +207,7 @@ void qv_editor_init_layer_commands(QvEditor *self)
         {"undo", undo},
         {"redo", redo},
         {"add-layer", add_layer},
+        {"split", split},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(EDITS); i++)
         g_action_map_add_action_entries(G_ACTION_MAP(self->actions),

@@ -17,8 +17,10 @@ struct _QvEditor {
     QvRuler *time_ruler, *pitch_ruler;
     GtkScrollbar *time_scrollbar, *pitch_scrollbar;
     GtkBox *tool_box;
-    GtkAdjustment *size, *hardness, *strength, *harmonics, *feather;
-    GtkWidget *options, *size_option, *hardness_option, *feather_option;
+    GtkAdjustment *size, *hardness, *strength, *harmonics, *feather, *tolerance;
+    GtkCheckButton *whole_note;
+    GtkWidget *options; /* a child for each QvToolOption, in order, and then the hint */
+    GtkLabel *hint;
     QvOverview *overview;
     GtkDropDown *colour_map, *channel;
     GtkAdjustment *top_db, *range_db, *tilt;

@@ -85,16 +85,21 @@ static void on_option(QvEditor *self)
                               .hardness = gtk_adjustment_get_value(self->hardness) / 100,
                               .strength = gtk_adjustment_get_value(self->strength) / 100,
                               .feather = gtk_adjustment_get_value(self->feather),
+                              .tolerance_db = gtk_adjustment_get_value(self->tolerance),
+                              .whole_note = gtk_check_button_get_active(self->whole_note),
                               .harmonics = (int)gtk_adjustment_get_value(self->harmonics),
                           });
 }
 
 static void choose_tool(QvEditor *self, const QvTool *tool)
 {
-    gtk_widget_set_sensitive(self->options, tool->kind != QV_TOOL_OTHER);
-    gtk_widget_set_visible(self->size_option, tool->kind != QV_TOOL_SHAPE);
-    gtk_widget_set_visible(self->hardness_option, tool->kind != QV_TOOL_SHAPE);
-    gtk_widget_set_visible(self->feather_option, tool->kind == QV_TOOL_SHAPE);
+    GtkWidget *control = gtk_widget_get_first_child(self->options);
+    for (unsigned option = 1; control != GTK_WIDGET(self->hint); option <<= 1) {
+        gtk_widget_set_visible(control, (tool->options & option) != 0);
+        control = gtk_widget_get_next_sibling(control);
+    }
+    gtk_label_set_text(self->hint, _(tool->hint));
+    gtk_widget_set_visible(control, !(tool->options & QV_OPTION_HARMONICS));
     qv_canvas_set_tool(self->canvas, tool);
 }
 
@@ -164,9 +169,9 @@ static void qv_editor_class_init(QvEditorClass *class)
     BIND(no_device);
     BIND(feather);
     BIND(options);
-    BIND(size_option);
-    BIND(hardness_option);
-    BIND(feather_option);
+    BIND(hint);
+    BIND(tolerance);
+    BIND(whole_note);
     BIND(overview);
     BIND(colour_map);
     BIND(channel);
@@ -202,6 +207,7 @@ static void qv_editor_init(QvEditor *self)
     qv_settings_bind(self->size, "value", "brush-size");
     qv_settings_bind(self->hardness, "value", "brush-hardness");
     qv_settings_bind(self->feather, "value", "feather");
+    qv_settings_bind(self->tolerance, "value", "tolerance-db");
 
     QvViewport *viewport = qv_canvas_viewport(self->canvas);
     qv_ruler_attach(self->time_ruler, viewport, GTK_ORIENTATION_HORIZONTAL);

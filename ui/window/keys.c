@@ -27,6 +27,8 @@ static const struct {
     {"F2", "editor.layer-properties", N_("Name, colour and channels")},
     {"<Control>i", "editor.invert-layer", N_("Invert")},
     {"Delete", "editor.clear-layer", N_("Clear")},
+    {"j", "editor.heal", N_("Heal what it covers")},
+    {"y", "editor.split", N_("Split into tonal and transient")},
     {"<Control>Page_Up", "editor.raise-layer", N_("Move up")},
     {"<Control>Page_Down", "editor.lower-layer", N_("Move down")},
     {"o", "editor.hide-layer", N_("Hide the overlay")},

@@ -11,10 +11,10 @@ struct _QvLayerRow {
     GtkDrawingArea *swatch;
     GtkLabel *name, *summary;
     GtkToggleButton *mute, *solo, *hidden, *locked;
-    GtkAdjustment *gain, *semitones, *shift;
-    GtkCheckButton *copy, *keep_formants;
+    GtkAdjustment *gain, *semitones, *shift, *balance;
+    GtkCheckButton *copy, *keep_formants, *heal;
     GtkRevealer *details;
-    GtkWidget *layer_controls;
+    GtkWidget *layer_controls, *gain_control, *balance_control;
     gboolean refreshing, held;
     gpointer last_control;
     gint64 last_change_us;
@@ -72,7 +72,12 @@ static void on_control(QvLayerRow *self, gpointer control)
         layer->semitones = gtk_adjustment_get_value(self->semitones);
     if (layer && control == self->shift)
         layer->shift_s = gtk_adjustment_get_value(self->shift);
+    if (layer && control == self->balance)
+        qv_layer_set_balance(layer, round(gtk_adjustment_get_value(self->balance) * 100) / 100);
+    if (layer && control == self->heal)
+        layer->mix.mute = FALSE;
     if (layer) {
+        layer->heal = gtk_check_button_get_active(self->heal);
         layer->hidden = gtk_toggle_button_get_active(self->hidden);
         layer->locked = gtk_toggle_button_get_active(self->locked);
         layer->copy = gtk_check_button_get_active(self->copy);
@@ -100,6 +105,8 @@ static void draw_swatch(G_GNUC_UNUSED GtkDrawingArea *area, cairo_t *cr, int wid
 
 static char *summary_of(const QvMix *mix, const QvLayer *layer)
 {
+    if (layer && layer->heal)
+        return g_strdup(_("heals"));
     GString *text = g_string_new(NULL);
     if (mix->gain_db != 0)
         g_string_append_printf(text, _("%+g dB "), mix->gain_db);
@@ -131,7 +138,14 @@ void qv_layer_row_refresh(QvLayerRow *self)
     gtk_toggle_button_set_active(self->locked, layer && layer->locked);
     gtk_widget_set_visible(GTK_WIDGET(self->hidden), layer && (selected || layer->hidden));
     gtk_widget_set_visible(GTK_WIDGET(self->locked), layer && (selected || layer->locked));
-    gtk_widget_set_visible(self->layer_controls, layer != NULL);
+    gboolean heals = layer && layer->heal;
+    const QvMark *split = layer && !heals ? qv_layer_find_split(layer) : NULL;
+    gtk_adjustment_set_value(self->balance, split ? split->balance : 0);
+    gtk_check_button_set_active(self->heal, heals);
+    gtk_widget_set_visible(self->balance_control, split != NULL);
+    gtk_widget_set_visible(self->gain_control, !heals);
+    gtk_widget_set_visible(self->layer_controls, layer && !heals);
+    gtk_widget_set_visible(GTK_WIDGET(self->heal), layer && (heals || !qv_layer_listens(layer)));
     gtk_revealer_set_reveal_child(self->details, selected);
     gtk_widget_queue_draw(GTK_WIDGET(self->swatch));
     self->refreshing = FALSE;
@@ -199,6 +213,10 @@ static void qv_layer_row_class_init(QvLayerRowClass *class)
     gtk_widget_class_bind_template_child(widget, QvLayerRow, keep_formants);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, details);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, layer_controls);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, heal);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, balance);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, gain_control);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, balance_control);
     gtk_widget_class_bind_template_callback(widget, on_control);
 }
 

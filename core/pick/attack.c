@@ -1,0 +1,157 @@
+/* The attack picker: the moment at which most bands rise together, and a funnel around it. */
+#include "pick/scan.h"
+
+#include <glib/gi18n-lib.h>
+
+#define LEAST_SLACK_S 0.03
+#define RISE 2.8         /* in amplitude, over what the band has just had */
+#define LEAST_RISING 36  /* bands */
+#define INAUDIBLE 0.001  /* of the loudest band nearby */
+#define NEIGHBOURS 8     /* bands to each side, whose median no single partial moves */
+#define RING_PERIODS 1.3 /* holds 99 % of a click */
+#define DIED_AWAY 0.12
+#define LONGEST_TAIL_S 0.08
+
+#define SEARCH_S 0.015
+#define BEFORE_S 0.01
+#define AFTER_S 0.002
+
+static double level_before(QvScan *scan, int64_t column, int band)
+{
+    double lag = MAX(2, RING_PERIODS * qv_scan_period(scan, band)), power = 0;
+    for (int i = 2; i < 6; i++) {
+        double level = qv_scan_column(scan, column - (int64_t)(lag * i / 2))[band];
+        power += level * level / 4;
+    }
+    return sqrt(power);
+}
+
+static double level_from(QvScan *scan, int64_t column, int band)
+{
+    return MAX(qv_scan_column(scan, column)[band], qv_scan_column(scan, column + 1)[band]);
+}
+
+/* The column at which the attack begins, or −1. */
+static int64_t find_onset(QvScan *scan, double *inaudible)
+{
+    int64_t slack = MAX(scan->slack_columns, (int64_t)(LEAST_SLACK_S / scan->survey->step_s)),
+            found = -1;
+    int64_t first = MAX(scan->first, scan->clicked - slack), last = scan->clicked + slack;
+    *inaudible = QV_SCAN_SILENCE;
+    for (int64_t n = first; n <= last; n++)
+        for (int k = 1; k < scan->n_bands - 1; k++)
+            *inaudible = MAX(*inaudible, INAUDIBLE * qv_scan_column(scan, n)[k]);
+    double best = 0;
+    for (int64_t n = first; n <= last; n++) {
+        int n_rising = 0;
+        double score = 0;
+        for (int k = 1; k < scan->n_bands - 1; k++) {
+            double rise = qv_scan_column(scan, n)[k] / (level_before(scan, n, k) + *inaudible);
+            n_rising += rise > RISE;
+            score += rise > RISE ? log(rise) : 0;
+        }
+        score *= 2 - (double)llabs(n - scan->clicked) / (double)slack;
+        if (n_rising >= LEAST_RISING && score > best) {
+            best = score;
+            found = n;
+        }
+    }
+    return found;
+}
+
+/* The instant near `time_s` at which the treble's energy leaps. */
+static double refine(QvScan *scan, double time_s)
+{
+    QvSource *source = scan->survey->source;
+    int64_t rate_hz = qv_source_rate_hz(source), n_channels = qv_source_n_channels(source);
+    int64_t before = (int64_t)(BEFORE_S * (double)rate_hz),
+            after = (int64_t)(AFTER_S * (double)rate_hz);
+    int64_t start = (int64_t)((time_s - SEARCH_S) * (double)rate_hz) - before;
+    int64_t n = before + (int64_t)(2 * SEARCH_S * (double)rate_hz) + after, found = before;
+    g_autofree double *frames = g_new(double, (n + 1) * n_channels), *sums = g_new0(double, n + 1);
+    if (scan->error || !qv_source_read(source, start - 1, n + 1, frames, &scan->error))
+        return time_s;
+    for (int64_t i = 0; i < n; i++) {
+        sums[i + 1] = sums[i];
+        for (int64_t at = i * n_channels; at < (i + 1) * n_channels; at++)
+            sums[i + 1] += pow(frames[at + n_channels] - frames[at], 2);
+    }
+    double best = 0;
+    for (int64_t i = before; i + after <= n; i++) {
+        double leap =
+            (sums[i + after] - sums[i]) / (sums[i] - sums[i - before] + 0.02 * sums[n] + 1e-30);
+        if (leap >= best) {
+            best = leap;
+            found = i;
+        }
+    }
+    return (double)(start + found) / (double)rate_hz;
+}
+
+/* Do most bands around this one rise? */
+static gboolean is_reached(QvScan *scan, int64_t onset, int band, double inaudible)
+{
+    int n_rising = 0;
+    for (int k = MAX(1, band - NEIGHBOURS); k <= MIN(band + NEIGHBOURS, scan->n_bands - 2); k++)
+        n_rising += level_from(scan, onset, k) > 1.5 * level_before(scan, onset, k) + inaudible;
+    return n_rising > NEIGHBOURS;
+}
+
+/* Is the band mostly a partial that was sounding already? */
+static gboolean is_passed_through(QvScan *scan, int64_t onset, int band)
+{
+    double before = level_before(scan, onset, band);
+    return before > 0.7 * level_from(scan, onset, band) &&
+           before > 2 * qv_scan_quantile(scan, onset + 1, band, NEIGHBOURS, 0.5);
+}
+
+/* The column at which the bands around this one have died away, or sunk to where they were. */
+static int64_t find_end(QvScan *scan, int64_t onset, int band)
+{
+    int64_t n = onset, lag = 2 + (int64_t)(2 * qv_scan_period(scan, band));
+    double peak = 0, before = qv_scan_quantile(scan, onset - lag, band, NEIGHBOURS, 0.5);
+    for (; (double)(n - onset) * scan->survey->step_s < LONGEST_TAIL_S; n++) {
+        double level = qv_scan_quantile(scan, n, band, NEIGHBOURS, 0.5);
+        peak = MAX(peak, level);
+        if (n > onset && level < MAX(DIED_AWAY * peak, 1.5 * before))
+            break;
+    }
+    return n;
+}
+
+static void draw_funnel(QvScan *scan, int64_t onset, double inaudible, GArray *points)
+{
+    int low = 1, high = scan->n_bands - 2;
+    while (low < high && !is_reached(scan, onset, low, inaudible))
+        low++;
+    while (high > low && !is_reached(scan, onset, high, inaudible))
+        high--;
+    double instant = refine(scan, (double)onset * scan->survey->step_s) / scan->survey->step_s;
+    for (int k = low; k <= high && low < high; k++) {
+        double ring = RING_PERIODS * qv_scan_period(scan, k) + AFTER_S / 2 / scan->survey->step_s;
+        QvRange columns = {instant - ring,
+                           MAX(instant + ring, (double)find_end(scan, onset, k) - 0.5)};
+        if (is_passed_through(scan, onset, k))
+            columns.low = columns.high = instant;
+        double band = k + (k == low ? -0.5 : k == high ? 0.5 : 0);
+        QvPoint start = qv_scan_point(scan, columns.low, band),
+                end = qv_scan_point(scan, columns.high, band);
+        g_array_prepend_val(points, start);
+        g_array_append_val(points, end);
+    }
+}
+
+QvMark *qv_pick_attack(const QvClick *click, GError **error)
+{
+    g_autoptr(QvScan) scan = qv_scan_new(click, error);
+    if (!scan)
+        return NULL;
+    g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_POLYGON);
+    double inaudible = 0;
+    int64_t onset = find_onset(scan, &inaudible);
+    if (onset >= 0)
+        draw_funnel(scan, onset, inaudible, mark->points);
+    const char *complaint =
+        mark->points->len ? NULL : _("There is no attack here. Click on an upright line.");
+    return qv_scan_finish(scan, complaint, error) ? g_steal_pointer(&mark) : NULL;
+}

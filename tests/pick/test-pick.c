@@ -1,0 +1,205 @@
+#include "edit/mask.h"
+#include "pick/pick.h"
+#include "support/fixtures.h"
+
+#define N (4 * TEST_RATE)
+
+typedef struct {
+    double hz, start_s, end_s;
+    double vibrato_semitones, glide_semitones, decay_s;
+    int n_harmonics;
+} Note;
+
+static void add_note(double *signal, Note note)
+{
+    double phase = 0, length_s = note.end_s - note.start_s;
+    for (int64_t i = 0; (double)i < length_s * TEST_RATE; i++) {
+        double t = (double)i / TEST_RATE;
+        double bend = note.vibrato_semitones * sin(2 * G_PI * (5 + fmod(note.hz, 1.5)) * t) +
+                      note.glide_semitones * t / length_s;
+        double level =
+            0.1 * exp(-t / note.decay_s) * MIN(1, t / 0.02) * MIN(1, (length_s - t) / 0.05);
+        phase += 2 * G_PI * note.hz * exp2(bend / 12) / TEST_RATE;
+        for (int h = 1; h <= note.n_harmonics; h++)
+            signal[(int64_t)(note.start_s * TEST_RATE) + i] += level / h * sin(h * phase + h);
+    }
+}
+
+static double *solo(QvSource *source, QvMark **marks, guint n_marks)
+{
+    g_autoptr(QvProject) project = test_project("'layers': [{'solo': true}]");
+    for (guint i = 0; i < n_marks; i++)
+        qv_layer_add_mark(qv_project_layer(project, 0), marks[i]);
+    return test_render(source, project, NULL);
+}
+
+static QvSource *mixed(const double *a, const double *b)
+{
+    g_autofree double *sum = test_noise(N, 1);
+    for (int64_t i = 0; i < N; i++)
+        sum[i] = 0.0003 * sum[i] + a[i] + b[i];
+    return test_source(sum, N);
+}
+
+static double pick_note_db(const double *wanted, const double *others, QvPoint at,
+                           gboolean with_harmonics)
+{
+    g_autoptr(QvSource) source = mixed(wanted, others);
+    g_autoptr(GError) error = NULL;
+    g_autoptr(GPtrArray) strokes =
+        qv_pick_note(&(QvClick){source, at, 0.02, 0.7}, with_harmonics, &error);
+    g_assert_no_error(error);
+    g_autofree double *heard = solo(source, (QvMark **)strokes->pdata, strokes->len);
+    double score_db = test_snr_db(wanted, heard, N);
+    g_test_message("%.0f Hz: %.1f dB, %u strokes", at.hz, score_db, strokes->len);
+    return score_db;
+}
+
+static gboolean coincide(const Note *a, const Note *b)
+{
+    for (int h = 1; h <= a->n_harmonics; h++)
+        for (int g = 1; g <= b->n_harmonics; g++)
+            if (fabs(12 * log2(h * a->hz / (g * b->hz))) <
+                0.8 + a->vibrato_semitones + b->vibrato_semitones)
+                return TRUE;
+    return FALSE;
+}
+
+/* Chords are drawn at random, and those in which a partial of the note meets another are left out.
+ */
+static void check_chords(double vibrato_semitones, guint32 seed)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+    for (int trial = 0; trial < (g_test_thorough() ? 100 : 8); trial++) {
+        Note notes[4];
+        for (int i = 0; i<4; i = i> 0 && coincide(&notes[0], &notes[i]) ? 0 : i + 1)
+            notes[i] = (Note){.hz = 165 * exp2(g_rand_int_range(random, 0, 26) / 12.0),
+                              .start_s = g_rand_double_range(random, 0.4, 0.6),
+                              .end_s = g_rand_double_range(random, 2.6, 3.6),
+                              .vibrato_semitones = i % 2 ? 0 : vibrato_semitones,
+                              .decay_s = g_rand_double_range(random, 1, 5),
+                              .n_harmonics = 6};
+        g_autofree double *wanted = g_new0(double, N), *others = g_new0(double, N);
+        for (int i = 0; i < 4; i++)
+            add_note(i == 0 ? wanted : others, notes[i]);
+        QvPoint at = {g_rand_double_range(random, 0.8, 2.4),
+                      notes[0].hz * g_rand_double_range(random, 0.99, 1.01)};
+        g_assert_cmpfloat(pick_note_db(wanted, others, at, TRUE), >=, 20);
+    }
+}
+
+static void test_note_in_a_chord(void)
+{
+    check_chords(0, 1);
+}
+
+static void test_note_with_vibrato(void)
+{
+    check_chords(0.4, 2);
+}
+
+static void test_glide_and_lone_partial(void)
+{
+    g_autofree double *wanted = g_new0(double, N), *others = g_new0(double, N);
+    add_note(wanted, (Note){800, 0.5, 3, 0.3, 7, 3, 1});
+    add_note(others, (Note){1600, 0.5, 3, 0.3, 7, 3, 1});
+    add_note(others, (Note){700, 0.2, 3.8, 0, 0, 3, 1});
+    g_assert_cmpfloat(pick_note_db(wanted, others, (QvPoint){1.75, 800 * exp2(3.5 / 12)}, FALSE),
+                      >=, 25);
+}
+
+static void test_repeated_note(void)
+{
+    g_autofree double *wanted = g_new0(double, N), *others = g_new0(double, N);
+    add_note(others, (Note){660, 0.2, 1.3, 0, 0, 0.3, 3});
+    add_note(wanted, (Note){660, 1.3, 2.4, 0, 0, 0.3, 3});
+    add_note(others, (Note){660, 2.4, 3.5, 0, 0, 0.3, 3});
+    g_assert_cmpfloat(pick_note_db(wanted, others, (QvPoint){1.8, 660}, TRUE), >=, 15);
+}
+
+static float weight_at(QvMark *mark, double time_s, double hz)
+{
+    g_autoptr(GPtrArray) marks = g_ptr_array_new();
+    g_ptr_array_add(marks, mark);
+    g_autoptr(QvMask) mask = qv_mask_new(marks, &(QvMaskExtent){4, {30, 20000}}, QV_EVERYTHING);
+    float weight = 0, scratch = 0;
+    qv_mask_row(mask, &(QvMaskRow){hz, time_s, 1e-5, 1}, &weight, &scratch);
+    return weight;
+}
+
+static void test_attack(void)
+{
+    g_autofree double *strike = g_new0(double, N), *held = g_new0(double, N),
+                      *noise = test_noise(N, 2);
+    for (int64_t i = 0; i < TEST_RATE / 10; i++)
+        strike[2 * TEST_RATE + i] = noise[i] * exp(-(double)i / (0.003 * TEST_RATE));
+    add_note(held, (Note){440, 0.2, 3.8, 0, 0, 9, 4});
+    g_autoptr(QvSource) source = mixed(strike, held);
+    g_autoptr(QvMark) mark = qv_pick_attack(&(QvClick){source, {2.03, 3000}, 0.05, 1}, NULL);
+    g_autofree double *heard = solo(source, &mark, 1);
+    g_assert_cmpfloat(test_snr_db(strike, heard, N), >=, 13);
+    /* It is narrow where the bands are quick, and leaves the note alone. */
+    g_assert_cmpfloat(weight_at(mark, 2.001, 10000), ==, 1);
+    g_assert_cmpfloat(weight_at(mark, 1.995, 10000) + weight_at(mark, 2.02, 10000), ==, 0);
+    g_assert_cmpfloat(weight_at(mark, 1.99, 600), ==, 1);
+    g_assert_cmpfloat(weight_at(mark, 1.99, 440), ==, 0);
+}
+
+/* Two partials and two clicks make a ring. */
+static void test_region(void)
+{
+    g_autofree double *ring = g_new0(double, N), *apart = g_new0(double, N);
+    add_note(ring, (Note){2000, 1, 3, 0, 0, 99, 2});
+    ring[3 * TEST_RATE / 2] = ring[5 * TEST_RATE / 2] = 20;
+    add_note(apart, (Note){2800, 1.8, 2.2, 0, 0, 99, 1});
+    add_note(apart, (Note){100, 0.2, 0.9, 0, 0, 99, 1});
+    g_autoptr(QvSource) source = mixed(ring, apart);
+    QvClick click = {source, {1.2, 2020}, 0.01, 0.3};
+    g_autoptr(QvMark) wide = qv_pick_region(&click, 20, NULL);
+    g_assert_cmpfloat(
+        weight_at(wide, 2.9, 2000) * weight_at(wide, 2, 4000) * weight_at(wide, 1.5, 3000), ==, 1);
+    g_assert_cmpfloat(
+        weight_at(wide, 2, 2800) + weight_at(wide, 0.5, 100) + weight_at(wide, 3.2, 2000), <, 1e-6);
+    g_autoptr(QvMark) narrow = qv_pick_region(&click, 3, NULL);
+    g_assert_cmpfloat(weight_at(narrow, 1.3, 2000), ==, 1);
+    g_assert_cmpfloat(weight_at(narrow, 2, 4000), ==, 0);
+}
+
+static void check_refusals(QvClick click, const char *region, const char *note, const char *attack)
+{
+    g_autoptr(GError) first = NULL, second = NULL, third = NULL;
+    g_assert_null(qv_pick_note(&click, TRUE, &second));
+    g_assert_null(qv_pick_attack(&click, &third));
+    test_assert_error_has(second, note);
+    test_assert_error_has(third, attack);
+    if (region && !qv_pick_region(&click, 12, &first))
+        test_assert_error_has(first, region);
+    g_assert_true(!region || first);
+}
+
+static void test_nothing_there(void)
+{
+    g_autofree double *signal = g_new0(double, N), *noise = test_noise(N, 3);
+    g_autoptr(QvSource) silence = test_source(signal, N), hiss = test_source(noise, N);
+    check_refusals((QvClick){silence, {1, 440}, 0.02, 1}, "silence", "silence", "silence");
+    check_refusals((QvClick){hiss, {5, 440}, 0.02, 1}, "outside", "outside", "outside");
+    for (int i = 0; i < 5; i++)
+        check_refusals((QvClick){hiss, {1 + 0.4 * i, 300 << i}, 0.02, 0.7}, NULL, "no partial",
+                       "no attack");
+    test_add_sine(signal, N, 440, 0.3);
+    g_autoptr(QvSource) tone = test_source(signal, N);
+    check_refusals((QvClick){tone, {2, 3000}, 0.02, 1}, "no sound", "no partial", "no attack");
+}
+
+int main(int argc, char **argv)
+{
+    test_init(&argc, &argv);
+    test_add("/pick/glide-and-lone-partial", test_glide_and_lone_partial);
+    test_add("/pick/repeated-note", test_repeated_note);
+    test_add("/pick/attack", test_attack);
+    test_add("/pick/region", test_region);
+    test_add("/pick/nothing-there", test_nothing_there);
+    test_add("/pick/note-in-a-chord", test_note_in_a_chord);
+    test_add("/pick/note-with-vibrato", test_note_with_vibrato);
+    return g_test_run();
+}
