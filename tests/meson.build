@@ -48,6 +48,6 @@ test('test-window', find_program('window/desktop.sh'),
 )
 
 executable('qanvas-bench', 'bench/bench.c', 'bench/audition.c', 'bench/render.c',
-  'bench/transposition.c',
+  'bench/repair.c', 'bench/transform.c', 'bench/transposition.c',
   dependencies: [support_dep, ui_dep],
 )

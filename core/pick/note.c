@@ -215,7 +215,10 @@ static void add_strokes(QvScan *scan, const QvTrack *track, int n_harmonics, GPt
             continue;
         }
         top = top < 0 ? REACH : top;
+        /* A partial that it shares with another note may be off, and must not lead the rest astray.
+         */
         double off = mistuning(&path, top);
+        off = h == 1 || fabs(off) < MOST_OFF ? off : 0;
         series = (Series){.mistuned = series.mistuned + off,
                           .stretch = h == 1 ? 0 : MAX(0, series.stretch + off / 2),
                           .loudest = MAX(series.loudest, path.power[top]),

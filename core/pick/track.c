@@ -67,12 +67,26 @@ static double climb(const Follower *follower, int64_t column, double band)
     return NAN;
 }
 
-/* Was something already sounding at `band` a moment ago, while the note was elsewhere? */
+static double harmonics_level(const Follower *follower, int64_t column, double band)
+{
+    double sum = 0;
+    for (int h = 1; h <= follower->n_guides; h++)
+        sum += peak_near(follower->scan, column, band + QV_SURVEY_PER_OCTAVE * log2(h));
+    return sum;
+}
+
+/* Would moving to `band` be a slide onto another note: one that was there a moment ago while this
+ * one was elsewhere, or one that enters much louder? */
 static gboolean is_another(const Follower *follower, int64_t column, double band, int64_t earlier)
 {
     QvScan *scan = follower->scan;
-    return fabs(follower->bands[earlier - scan->first] - band) >= 2.75 &&
-           qv_scan_at(scan, earlier, band) > 0.5 * qv_scan_at(scan, column, band);
+    double was = follower->bands[earlier - scan->first];
+    if (fabs(was - band) >= 2.75 &&
+        qv_scan_at(scan, earlier, band) > 0.5 * qv_scan_at(scan, column, band))
+        return TRUE;
+    return earlier < column && fabs(was - band) >= 1.5 &&
+           harmonics_level(follower, column, band) >
+               ONSET_RISE * harmonics_level(follower, earlier, was);
 }
 
 /* Returns the last column at which it was seen, going in `direction`. */

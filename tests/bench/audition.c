@@ -102,7 +102,7 @@ static void print_row(QvSource *source, const char *name, const char *layers)
 
 void bench_audition(void)
 {
-    bench_write_song(120);
+    bench_write_song("song.wav", 120);
     g_autoptr(QvSource) source = qv_source_open("song.wav", NULL);
     g_print("\n| Stereo, ms until ready to play | start or seek | gain | mute, unmute | interval | "
             "stroke "

@@ -5,6 +5,8 @@
 #include "io/writer.h"
 
 #include <glib/gstdio.h>
+#include <stdio.h>
+#include <stdio.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 
@@ -47,11 +49,43 @@ BenchCost bench_run(const char *format, ...)
     return (BenchCost){bench_now_s() - start_s, (double)usage.ru_maxrss * 1024 / 1e6};
 }
 
-void bench_write_song(int seconds)
+BenchCost bench_cost(const char *command)
+{
+    double seconds[BENCH_RUNS], peak_mb[BENCH_RUNS];
+    for (int i = 0; i < BENCH_RUNS; i++) {
+        g_unlink("out.wav");
+        BenchCost cost = bench_run("%s", command);
+        seconds[i] = cost.seconds;
+        peak_mb[i] = cost.peak_mb;
+    }
+    return (BenchCost){bench_median(seconds), bench_median(peak_mb)};
+}
+
+BenchCost bench_render_cost(const char *input, const char *layer, const char *flags)
+{
+    qv_project_free(test_project("'layers': [%s]", layer));
+    g_autofree char *command =
+        g_strdup_printf("qanvas-cli render %s --edits test.qanvas -o out.wav%s", input, flags);
+    return bench_cost(command);
+}
+
+void bench_row(const char *what, const char *target, const char *format, ...)
+{
+    static int n_rows;
+    if (n_rows++ == 0)
+         printf("| What | Target | Measured |\n|---|---|---|\n");
+    va_list list;
+    va_start(list, format);
+    g_autofree char *figure = g_strdup_vprintf(format, list);
+    va_end(list);
+     printf("| %s | %s | %s |\n", what, target, figure);
+}
+
+void bench_write_song(const char *path, int seconds)
 {
     g_autoptr(QvSource) demo = qv_demo_new();
     QvWriterParams params = {.rate_hz = TEST_RATE, .n_channels = 2, .format = QV_FORMAT_PCM16};
-    g_autoptr(QvWriter) writer = qv_writer_new("song.wav", &params, NULL);
+    g_autoptr(QvWriter) writer = qv_writer_new(path, &params, NULL);
     g_autofree double *frames = g_new(double, 2 * TEST_RATE);
     for (int s = 0; s < seconds; s++) {
         g_autofree double *noise = test_noise(2 * TEST_RATE, s);
@@ -67,10 +101,16 @@ void bench_write_song(int seconds)
 int main(int argc, char **argv)
 {
     qv_memory_keep_freed();
+    setvbuf(stdout, NULL, _IOLBF, 0);
     static const struct {
         const char *name;
         void (*run)(void);
-    } PARTS[] = {{"render", bench_render},
+    } PARTS[] = {{"transform", bench_transform},
+                 {"render", bench_render},
+                 {"threads", bench_threads},
+                 {"spectrogram", bench_spectrogram},
+                 {"repair", bench_repair},
+                 {"hour", bench_hour},
                  {"transposition", bench_transposition},
                  {"audition", bench_audition}};
     g_autofree char *folder = g_dir_make_tmp("qanvas-bench-XXXXXX", NULL);

@@ -15,9 +15,22 @@ typedef struct {
 /* Runs a command line, in which qanvas-cli is the one just built. */
 BenchCost bench_run(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
-/* Writes song.wav: stereo notes over noise, so that every band is busy. */
-void bench_write_song(int seconds);
+/* The medians of such runs, each with no out.wav to replace. */
+BenchCost bench_cost(const char *command);
+/* Of a render under one layer. `flags` start with a space. */
+BenchCost bench_render_cost(const char *input, const char *layer, const char *flags);
 
+/* Stereo notes over noise, so that every band is busy. */
+void bench_write_song(const char *path, int seconds);
+
+/* A row of the table of speeds. */
+void bench_row(const char *what, const char *target, const char *format, ...) G_GNUC_PRINTF(3, 4);
+
+void bench_transform(void);
 void bench_render(void);
+void bench_threads(void);
+void bench_spectrogram(void);
+void bench_hour(void);
+void bench_repair(void);
 void bench_transposition(void);
 void bench_audition(void);

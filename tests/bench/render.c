@@ -1,26 +1,87 @@
 #include "bench/bench.h"
 
-#define SECONDS 60
+#include <glib/gstdio.h>
+#include <sndfile.h>
 
-static void print_cost(const char *what, const char *layer)
-{
-    qv_project_free(test_project("'layers': [%s]", layer));
-    double seconds[BENCH_RUNS], peak_mb[BENCH_RUNS];
-    for (int i = 0; i < BENCH_RUNS; i++) {
-        BenchCost cost = bench_run("qanvas-cli render song.wav --edits test.qanvas -o out.wav");
-        seconds[i] = cost.seconds;
-        peak_mb[i] = cost.peak_mb;
-    }
-    g_print("| %s | %.0f | %.0f |\n", what, SECONDS / bench_median(seconds), bench_median(peak_mb));
-}
+#define TRANSPOSED "{'semitones': 2, 'marks': [{'type': 'all'}]}"
+/* The soft edge makes every weight of every band vary, so that nothing can be skipped. */
+#define PAINTED                                                                                    \
+    "{'gain_db': -6, 'marks': [{'type': 'stroke', 'points': [[0, 30], [700, 20000]], 'radius_s': " \
+    "1000, 'radius_semitones': 200, 'hardness': 0}]}"
+#define SMALL_EDIT                                                                                 \
+    "{'mute': true, 'marks': [{'type': 'rect', 'time_s': [1800, 1801], 'freq_hz': [500, 2000]}]}"
 
 void bench_render(void)
 {
-    bench_write_song(SECONDS);
-    g_print("\n| Rendering a minute of stereo | times real time | peak MB |\n|---|---|---|\n");
-    /* The soft edge makes every weight of every band vary, so that nothing can be skipped. */
-    print_cost("one painted layer over everything",
-               "{'gain_db': -6, 'marks': [{'type': 'stroke', 'points': [[30, 1000]], 'radius_s': "
-               "60, 'radius_semitones': 120, 'hardness': 0}]}");
-    print_cost("everything transposed", "{'semitones': 2, 'marks': [{'type': 'all'}]}");
+    bench_write_song("song.wav", 60);
+    BenchCost transposed = bench_render_cost("song.wav", TRANSPOSED, ""),
+              painted = bench_render_cost("song.wav", PAINTED, "");
+    bench_row("render a stereo song, all of it transposed", "8 × as fast as `rubberband -3`",
+              "%.1f × (%.0f × real time)",
+              bench_cost("rubberband -q -3 -p 2 song.wav out.wav").seconds / transposed.seconds,
+              60 / transposed.seconds);
+    bench_row("render it under a full painted mask", "150 × real time", "%.0f ×",
+              60 / painted.seconds);
+    bench_write_song("long.wav", 600);
+    BenchCost long_transposed = bench_render_cost("long.wav", TRANSPOSED, ""),
+              long_painted = bench_render_cost("long.wav", PAINTED, "");
+    bench_row("ten times the length: transposed, painted", "at most 11 × the time", "%.1f, %.1f ×",
+              long_transposed.seconds / transposed.seconds, long_painted.seconds / painted.seconds);
+    bench_row("their memory, for one minute and for ten", "the same, under 400 MB",
+              "%.0f and %.0f, %.0f and %.0f MB", transposed.peak_mb, long_transposed.peak_mb,
+              painted.peak_mb, long_painted.peak_mb);
+    g_unlink("long.wav");
+}
+
+void bench_threads(void)
+{
+    bench_write_song("song.wav", 120);
+    double gains[2];
+    for (int i = 0; i < 2; i++)
+        gains[i] = bench_render_cost("song.wav", i ? PAINTED : TRANSPOSED, " --threads 1").seconds /
+                   bench_render_cost("song.wav", i ? PAINTED : TRANSPOSED, " --threads 2").seconds;
+    bench_row("two threads against one: transposed, painted", "1.7 ×", "%.2f, %.2f ×", gains[0],
+              gains[1]);
+    /* What the machine itself gives: two whole programs at once have nothing to wait for. */
+    g_autofree char *one = g_strdup_printf("%s render song.wav --edits test.qanvas --threads 1 -o",
+                                           g_getenv("QANVAS_CLI"));
+    g_autofree char *both = g_strdup_printf("%s a.wav & %s b.wav; wait", one, one);
+    g_assert_true(g_file_set_contents("both.sh", both, -1, NULL));
+    bench_row("two separate renders at once, against one after the other", "", "%.2f ×",
+              2 * bench_render_cost("song.wav", PAINTED, " --threads 1").seconds /
+                  bench_cost("sh both.sh").seconds);
+}
+
+void bench_spectrogram(void)
+{
+    bench_write_song("song.wav", 300);
+    bench_row("`spectrogram` of 5 minutes, 1600×900", "as fast as SoX", "%.1f × as fast",
+              bench_cost("sox song.wav -n spectrogram -x 1600 -Y 900 -o out.png").seconds /
+                  bench_cost("qanvas-cli spectrogram song.wav --width 1600 --height 900 -o out.png")
+                      .seconds);
+}
+
+/* As 16-bit integers, which is the quickest that libsndfile has. */
+static double copy_s(void)
+{
+    static short block[1 << 16];
+    g_unlink("out.wav");
+    double start_s = bench_now_s();
+    SF_INFO info = {0};
+    SNDFILE *in = sf_open("hour.wav", SFM_READ, &info), *out = sf_open("out.wav", SFM_WRITE, &info);
+    for (sf_count_t n; (n = sf_read_short(in, block, G_N_ELEMENTS(block))) > 0;)
+        g_assert_cmpint(sf_write_short(out, block, n), ==, n);
+    sf_close(in);
+    sf_close(out);
+    return bench_now_s() - start_s;
+}
+
+void bench_hour(void)
+{
+    bench_write_song("hour.wav", 3600);
+    double copies[BENCH_RUNS];
+    for (int i = 0; i < BENCH_RUNS; i++)
+        copies[i] = copy_s();
+    bench_row("render an hour with one small edit", "1.5 × a plain copy", "%.2f ×",
+              bench_render_cost("hour.wav", SMALL_EDIT, "").seconds / bench_median(copies));
 }

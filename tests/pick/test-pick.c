@@ -117,6 +117,14 @@ static void test_repeated_note(void)
     g_assert_cmpfloat(pick_note_db(wanted, others, (QvPoint){1.8, 660}, TRUE), >=, 15);
 }
 
+static void test_stiff_string(void)
+{
+    g_autofree double *wanted = g_new0(double, N), *none = g_new0(double, N);
+    for (int h = 1; h <= 14; h++)
+        add_note(wanted, (Note){262 * h * sqrt(1 + 0.0005 * h * h), 0.5, 3, 0, 0, 1, 1});
+    g_assert_cmpfloat(pick_note_db(wanted, none, (QvPoint){1, 262}, TRUE), >=, 25);
+}
+
 static float weight_at(QvMark *mark, double time_s, double hz)
 {
     g_autoptr(GPtrArray) marks = g_ptr_array_new();
@@ -196,6 +204,7 @@ int main(int argc, char **argv)
     test_init(&argc, &argv);
     test_add("/pick/glide-and-lone-partial", test_glide_and_lone_partial);
     test_add("/pick/repeated-note", test_repeated_note);
+    test_add("/pick/stiff-string", test_stiff_string);
     test_add("/pick/attack", test_attack);
     test_add("/pick/region", test_region);
     test_add("/pick/nothing-there", test_nothing_there);

@@ -193,6 +193,29 @@ static void test_crash_and_moved_recording(void)
     driver_quit(&driver);
 }
 
+static void test_pick_split_and_heal(void)
+{
+    Driver driver = open_two_tones("");
+    driver_xdotool("key x");
+    driver_drag(&driver, (QvPoint){4, 3000}, (QvPoint){4, 3000}); /* no attack is there */
+    driver_xdotool("key u");
+    driver_drag(&driver, (QvPoint){4, 3000}, (QvPoint){4.04, 3000}); /* too short */
+    driver_xdotool("key g");
+    driver_drag(&driver, (QvPoint){4, 1010}, (QvPoint){4, 1010});
+    driver_xdotool("key j y u");
+    driver_drag(&driver, (QvPoint){1, 3000}, (QvPoint){2, 3000});
+    g_autoptr(QvProject) project = driver_save();
+    g_assert_cmpint(qv_project_n_layers(project), ==, 4);
+    g_assert_cmpfloat_with_epsilon(mark_of(project, 0, 0)->profile_s.high, 2, 0.02);
+    g_assert_true(qv_project_layer(project, 1)->heal &&
+                  qv_project_layer(project, 1)->marks->len == 1);
+    g_assert_cmpfloat_with_epsilon(g_array_index(mark_of(project, 1, 0)->points, QvPoint, 1).hz,
+                                   1000, 15);
+    g_assert_true(mark_of(project, 2, 0)->type == QV_MARK_TONAL &&
+                  mark_of(project, 3, 0)->type == QV_MARK_ALL);
+    driver_quit(&driver);
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -201,5 +224,6 @@ int main(int argc, char **argv)
     test_add("/window/move-loop-and-compare", test_move_loop_and_compare);
     test_add("/window/shapes-and-layers", test_shapes_and_layers);
     test_add("/window/crash-and-moved-recording", test_crash_and_moved_recording);
+    test_add("/window/pick-split-and-heal", test_pick_split_and_heal);
     return g_test_run();
 }

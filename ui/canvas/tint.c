@@ -65,12 +65,14 @@ static GArray *list_coats(QvTint *tint, const QvTintScene *scene)
     GArray *coats = g_array_new(FALSE, FALSE, sizeof(Coat));
     GHashTable *kept = g_hash_table_new(NULL, NULL);
     qv_sheet_ear_begin(tint->ear, &scene->view);
+    gboolean is_broad = FALSE; /* then even a light tint would veil the picture */
     for (int l = 0; l < qv_project_n_layers(scene->project); l++) {
         const QvLayer *layer = qv_project_layer(scene->project, l);
         gboolean selected = l == scene->selected, listens = qv_layer_listens(layer);
         gboolean moved = !layer->heal && (layer->semitones != 0 || layer->shift_s != 0);
         if (layer->marks->len == 0 || layer->hidden)
             continue;
+        is_broad |= listens;
         if (!listens && (scene->over_result ? selected : moved))
             g_array_append_vals(coats,
                                 &(Coat){sheet_for(tint, scene, layer, moved, kept), layer->colour,
@@ -79,7 +81,9 @@ static GArray *list_coats(QvTint *tint, const QvTintScene *scene)
         if (!scene->over_result)
             g_array_append_vals(coats,
                                 &(Coat){sheet_for(tint, scene, layer, FALSE, kept), layer->colour,
-                                        selected ? 72 : 48,
+                                        selected   ? 72
+                                        : is_broad ? 12
+                                                   : 48,
                                         listens    ? 0
                                         : selected ? 240
                                                    : 140},
