@@ -6,7 +6,7 @@
 #include "edit/project.h"
 #include "io/source.h"
 
-/* The whole recording, with a row for each band, the plateaus too. */
+/* The whole recording, with a row for each constant-Q band, the plateaus too. */
 gboolean qv_mask_image_view(const QvSource *source, const QvTransformSettings *settings,
                             QvView *view, GError **error);
 

@@ -1,6 +1,7 @@
 #include "edit/mask.h"
 
 #include "base/digest.h"
+#include "base/simd.h"
 #include "edit/shape.h"
 
 #define INSTANT_S 1e-7
@@ -121,7 +122,8 @@ guint64 qv_mask_row_digest(const QvMask *mask, double hz)
     return digest;
 }
 
-static void apply(const QvShape *shape, QvMaskRow row, const QvEar *ear, float *m, float *w)
+QV_VECTORISED static void apply(const QvShape *shape, QvMaskRow row, const QvEar *ear, float *m,
+                                float *w)
 {
     QvColumns columns = {0, 0};
     row.hz = hz_for(shape, row.hz);

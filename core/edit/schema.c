@@ -25,6 +25,8 @@ static const char *const TYPES[] = {"all",   "rect",      "stroke", "polygon", "
                                     "tonal", "transient", "noise",  NULL};
 static const char *const MODES[] = {"add", "erase", "intersect", "invert", NULL};
 static const char *const SCALES[] = {"db", "linear", NULL};
+static const char *const FREQUENCY_SCALES[] = {"constant-q", "variable-q", "erb",
+                                               "mel",        "bark",       NULL};
 static const char *const PHASES[] = {"locked", "plain", NULL};
 static const char *const WINDOWS[] = {"hann", "blackman-harris", NULL};
 
@@ -83,6 +85,8 @@ static const QvKey TRANSFORM_KEYS[] = {
     {KEY(QvTransformSettings, max_hz, NUMBER), .low = 1, .high = MAX_HZ},
     {KEY(QvTransformSettings, overlap, NUMBER), .low = 1, .high = QV_MAX_OVERLAP},
     {KEY(QvTransformSettings, window, WORD), .words = WINDOWS},
+    {KEY(QvTransformSettings, scale, WORD), .words = FREQUENCY_SCALES, .omit_zero = TRUE},
+    {KEY(QvTransformSettings, offset_hz, NUMBER), .low = 0.1, .high = QV_MAX_OFFSET_HZ},
     {0},
 };
 

@@ -1,6 +1,8 @@
 #include "edit/shape.h"
 
-#include <string.h>
+#include "base/simd.h"
+
+#define RUN_COLUMNS 1024
 
 static gboolean within(QvRange range, double value)
 {
@@ -114,34 +116,57 @@ static QvRange segment_span(Segment s, double radius)
     return span;
 }
 
-static double segment_weight(Segment s, double x, double hardness)
+/* 1/2 + cos(πx)/2 for x in 0 … 1, within 1e-6, and exact at both ends. */
+static inline float fall(float x)
 {
-    double length = s.dx * s.dx + s.dy * s.dy;
-    double u = length > 0 ? CLAMP(((x - s.x) * s.dx - s.y * s.dy) / length, 0, 1) : 0;
-    double ex = s.x + u * s.dx - x, ey = s.y + u * s.dy;
-    double distance = MIN(sqrt(ex * ex + ey * ey), 1);
-    double pressure = s.pressure + u * s.pressure_change;
-    if (distance <= hardness)
-        return pressure;
-    return pressure * (0.5 + 0.5 * cosf((float)(G_PI * (distance - hardness) / (1 - hardness))));
+    float y = 1 - 2 * x, square = y * y;
+    float sine =
+        y * (1 + (1 - square) * (0.57079101F + square * (0.00433310F * square - 0.07510190F)));
+    return 0.5F + 0.5F * sine;
 }
 
-/* Takes the greater weight, so that a stroke does not build up on itself. */
+/* Raises weights[n] to the stroke's weight at x + i·step, times `share`. That way a stroke does not
+ * build up on itself. */
+QV_VECTORISED static void segment_cells(Segment s, double hardness, double x, double step,
+                                        float share, int n, float *weights)
+{
+    double length = s.dx * s.dx + s.dy * s.dy, per_length = length > 0 ? 1 / length : 0;
+    /* From the point nearest to the first cell, so that floats serve on a segment of any length. */
+    double near = CLAMP(((x - s.x) * s.dx - s.y * s.dy) * per_length, 0, 1);
+    float ex = (float)(x - s.x - near * s.dx), ey = (float)(-s.y - near * s.dy);
+    float dx = (float)s.dx, dy = (float)s.dy, stride = (float)step, scale = (float)per_length;
+    float least = (float)-near, most = (float)(1 - near), solid = (float)hardness,
+          slope = (float)(1 / MAX(1 - hardness, 1e-9));
+    float pressure = share * (float)(s.pressure + near * s.pressure_change),
+          change = share * (float)s.pressure_change;
+    for (int i = 0; i < n; i++) {
+        float px = ex + (float)i * stride, u = (px * dx + ey * dy) * scale;
+        u = MIN(MAX(u, least), most);
+        float distance = sqrtf((px - u * dx) * (px - u * dx) + (ey - u * dy) * (ey - u * dy));
+        float out = (MIN(distance, 1) - solid) * slope;
+        float weight = (pressure + u * change) * fall(MIN(MAX(out, 0), 1));
+        weights[i] = MAX(weights[i], weight);
+    }
+}
+
 static void segment_row(const Nib *nib, const QvMaskRow *row, Segment segment, float *weights)
 {
     QvRange span = segment_span(segment, 1);
     if (span.low >= span.high)
         return;
-    double low = cell_at(row, span.low * nib->radius_s);
-    double high = cell_at(row, span.high * nib->radius_s);
-    for (int64_t n = (int64_t)low; (double)n < high; n++) {
-        if (weights[n] == 1)
-            continue;
-        double from = MAX(low, (double)n), to = MIN(high, (double)n + 1);
-        double time_s = row->start_s + ((from + to) / 2 - 0.5) * row->step_s;
-        double weight =
-            (to - from) * segment_weight(segment, time_s / nib->radius_s, nib->hardness);
-        weights[n] = MAX(weights[n], (float)weight);
+    double low = cell_at(row, span.low * nib->radius_s),
+           high = cell_at(row, span.high * nib->radius_s);
+    double step = row->step_s / nib->radius_s, origin = row->start_s / nib->radius_s - step / 2;
+    /* A cell that the outline cuts, then runs of whole ones, then another that is cut. */
+    double from = low;
+    while (from < high) {
+        double first = floor(from);
+        gboolean whole = from == first && from + 1 <= high;
+        double to = whole ? MIN(floor(high), from + RUN_COLUMNS) : MIN(high, first + 1);
+        double width = whole ? 1 : to - from;
+        segment_cells(segment, nib->hardness, origin + (from + width / 2) * step, step,
+                      (float)width, whole ? (int)(to - from) : 1, weights + (int64_t)first);
+        from = to;
     }
 }
 

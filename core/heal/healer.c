@@ -211,6 +211,17 @@ QvSource *qv_healer_source(const QvHealer *healer)
     return healer->sources->pdata[healer->sources->len - 1];
 }
 
+gboolean qv_healer_touches(const QvHealer *healer, QvFrames frames)
+{
+    for (guint i = 1; i < healer->sources->len; i++) {
+        const Stage *stage = ((QvSource *)healer->sources->pdata[i])->data;
+        g_autoptr(GArray) pieces = qv_wounds_pieces(stage->wounds, stage->input->rate_hz, frames);
+        if (pieces->len > 0)
+            return TRUE;
+    }
+    return FALSE;
+}
+
 int64_t qv_healer_delay_frames(const QvHealer *healer)
 {
     return healer->layer_ids->len * qv_wounds_reach_frames(qv_healer_source(healer)->rate_hz);

@@ -15,6 +15,7 @@ gboolean qv_healer_set_project(QvHealer *healer, const QvProject *project);
 
 /* The repaired sound, which is the source itself if nothing heals. It heals as it is read. */
 QvSource *qv_healer_source(const QvHealer *healer);
+gboolean qv_healer_touches(const QvHealer *healer, QvFrames frames);
 /* On a stream, it reads up to this many frames ahead. */
 int64_t qv_healer_delay_frames(const QvHealer *healer);
 

@@ -31,6 +31,8 @@ enum {
     MAX_HZ,
     OVERLAP,
     WINDOW,
+    SCALE, /* from here on they may be left out */
+    OFFSET_HZ,
     N_FACTS
 };
 static const struct {
@@ -47,12 +49,19 @@ static const struct {
     {"max_hz", 0, 1e7},
     {"overlap", 1, QV_MAX_OVERLAP},
     {"window_shape", QV_FILTER_HANN, QV_FILTER_BLACKMAN_HARRIS},
+    {"scale", QV_SCALE_CONSTANT_Q, QV_SCALE_BARK},
+    {"offset_hz", 0, QV_MAX_OFFSET_HZ},
 };
 
 static QvCqt *plan(const double facts[N_FACTS], GError **error)
 {
-    QvTransformSettings settings = {(int)facts[PER_OCTAVE], facts[MIN_HZ], facts[MAX_HZ],
-                                    facts[OVERLAP], (QvFilterShape)facts[WINDOW]};
+    QvTransformSettings settings = {(int)facts[PER_OCTAVE],
+                                    facts[MIN_HZ],
+                                    facts[MAX_HZ],
+                                    facts[OVERLAP],
+                                    (QvFilterShape)facts[WINDOW],
+                                    (QvFrequencyScale)facts[SCALE],
+                                    facts[OFFSET_HZ]};
     QvBankParams params =
         qv_slicing_bank_params(qv_slicing_default(facts[RATE]), &settings, facts[RATE]);
     /* The widest band sets the columns of all: about overlap · ln 2 of them a frame and octave. */
@@ -130,7 +139,8 @@ gboolean qv_coefficient_folder_save(const char *folder, QvSource *source,
         (double)source->n_frames, (double)qv_fft_fast_length(source->n_frames + padding),
         source->format,           settings->bins_per_octave,
         settings->min_hz,         settings->max_hz,
-        settings->overlap,        settings->window};
+        settings->overlap,        settings->window,
+        settings->scale,          settings->offset_hz};
     g_autoptr(QvCqt) cqt = plan(facts, error);
     if (!cqt)
         return FALSE;
@@ -164,7 +174,9 @@ static gboolean load_facts(const char *folder, double facts[N_FACTS], GError **e
         JsonNode *node = JSON_NODE_HOLDS_OBJECT(root)
                              ? json_object_get_member(json_node_get_object(root), FACTS[i].key)
                              : NULL;
-        facts[i] = node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_double(node) : NAN;
+        facts[i] = node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_double(node)
+                   : !node && i >= SCALE               ? 0
+                                                       : NAN;
         double low = i == LENGTH ? facts[FRAMES] : FACTS[i].low;
         if (!(facts[i] >= low && facts[i] <= FACTS[i].high))
             return qv_error_set(error, QV_ERROR_FORMAT, path,

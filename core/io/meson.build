@@ -5,6 +5,7 @@ core_sources += files(
   'grey-image.c',
   'json-file.c',
   'npy.c',
+  'pcm.c',
   'png-writer.c',
   'source-file.c',
   'source-tools.c',

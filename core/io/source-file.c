@@ -1,5 +1,7 @@
 /* Sources that libsndfile reads. */
 #include "base/error.h"
+#include "io/pcm.h"
+#include "io/sound-file.h"
 #include "io/source-private.h"
 
 #include <fcntl.h>
@@ -14,14 +16,35 @@ static void close_file(gpointer file)
     sf_close(file);
 }
 
+static gboolean fail_to_read(const QvSource *source, int64_t frame, GError **error)
+{
+    return qv_error_set(error, QV_ERROR_IO, source->path,
+                        _("cannot be read at %.1f s; it is damaged, or has changed"),
+                        (double)frame / source->rate_hz);
+}
+
+static gboolean read_bytes(QvSource *source, QvFrames frames, guint8 *bytes, GError **error)
+{
+    int64_t n_bytes =
+        (frames.end - frames.start) * source->n_channels * qv_pcm_size(source->format);
+    return (sf_seek(source->data, frames.start, SEEK_SET) == frames.start &&
+            sf_read_raw(source->data, bytes, n_bytes) == n_bytes) ||
+           fail_to_read(source, frames.start, error);
+}
+
 static gboolean read_file(QvSource *source, int64_t start, int64_t n_frames, double *frames,
                           GError **error)
 {
-    return (sf_seek(source->data, start, SEEK_SET) == start &&
-            sf_readf_double(source->data, frames, n_frames) == n_frames) ||
-           qv_error_set(error, QV_ERROR_IO, source->path,
-                        _("cannot be read at %.1f s; it is damaged, or has changed"),
-                        (double)start / source->rate_hz);
+    if (!source->read_bytes)
+        return (sf_seek(source->data, start, SEEK_SET) == start &&
+                sf_readf_double(source->data, frames, n_frames) == n_frames) ||
+               fail_to_read(source, start, error);
+    g_autofree guint8 *bytes =
+        g_malloc(n_frames * source->n_channels * qv_pcm_size(source->format));
+    if (!read_bytes(source, (QvFrames){start, start + n_frames}, bytes, error))
+        return FALSE;
+    qv_pcm_decode(source->format, bytes, n_frames * source->n_channels, frames);
+    return TRUE;
 }
 
 static QvSampleFormat format_of(int subtype)
@@ -119,6 +142,17 @@ static SNDFILE *open_file(const char *path, SF_INFO *info, GError **error)
     return file;
 }
 
+static char *identity_of(const char *path)
+{
+    struct stat file;
+    if (stat(path, &file) != 0 || !S_ISREG(file.st_mode))
+        return NULL;
+    return g_strdup_printf("%ju %ju %jd %jd.%ld %jd.%ld", (uintmax_t)file.st_dev,
+                           (uintmax_t)file.st_ino, (intmax_t)file.st_size,
+                           (intmax_t)file.st_mtim.tv_sec, file.st_mtim.tv_nsec,
+                           (intmax_t)file.st_ctim.tv_sec, file.st_ctim.tv_nsec);
+}
+
 QvSource *qv_source_open(const char *path, GError **error)
 {
     SF_INFO info = {0};
@@ -129,6 +163,7 @@ QvSource *qv_source_open(const char *path, GError **error)
     sf_command(NULL, SFC_GET_FORMAT_INFO, &subtype, sizeof subtype);
     g_autoptr(QvSource) source = qv_source_new((QvSource){
         .path = g_canonicalize_filename(path, NULL),
+        .identity = identity_of(path),
         .rate_hz = info.samplerate,
         .n_channels = info.channels,
         .n_frames = info.frames,
@@ -148,6 +183,8 @@ QvSource *qv_source_open(const char *path, GError **error)
         }
         if (!source->data || !decode_to_cache(source, error))
             return NULL;
+    } else if (qv_sound_file_is_plain(file, &info)) {
+        source->read_bytes = read_bytes;
     }
     if (source->n_frames == 0) {
         qv_error_set(error, QV_ERROR_FORMAT, path, _("the recording is empty"));

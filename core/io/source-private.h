@@ -9,6 +9,7 @@ typedef gboolean (*QvSourceRead)(QvSource *source, int64_t start, int64_t n_fram
 
 struct QvSource {
     char *path;
+    char *identity;
     const char *name; /* for messages, if there is no path */
     int rate_hz, n_channels;
     int64_t n_frames;
@@ -19,6 +20,8 @@ struct QvSource {
 
     QvSourceRead read;
     gboolean (*advance)(QvSource *source, int64_t start, int64_t end, GError **error); /* streams */
+    /* Where a file holds its samples as pcm.h does. Also called one at a time. */
+    gboolean (*read_bytes)(QvSource *source, QvFrames frames, guint8 *bytes, GError **error);
     gpointer data;
     GDestroyNotify free_data;
     GMutex lock;

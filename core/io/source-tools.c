@@ -36,6 +36,8 @@ QvSource *qv_source_new_for_channel(QvSource *source, int channel)
     QvSource *one =
         qv_source_new_derived(source, read_channel, g_memdup2(&data, sizeof data), channel_free);
     one->n_channels = 1;
+    one->identity =
+        source->identity ? g_strdup_printf("%s channel %d", source->identity, channel) : NULL;
     return one;
 }
 

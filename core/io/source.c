@@ -1,5 +1,6 @@
 #include "base/error.h"
 #include "base/simd.h"
+#include "io/pcm.h"
 #include "io/source-private.h"
 
 #include <glib/gi18n-lib.h>
@@ -77,6 +78,7 @@ static void source_clear(gpointer data)
     source->free_data(source->data);
     g_mutex_clear(&source->lock);
     g_free(source->path);
+    g_free(source->identity);
 }
 
 void qv_source_unref(QvSource *source)
@@ -87,6 +89,11 @@ void qv_source_unref(QvSource *source)
 const char *qv_source_path(const QvSource *source)
 {
     return source->path;
+}
+
+const char *qv_source_identity(const QvSource *source)
+{
+    return source->identity;
 }
 
 int qv_source_rate_hz(const QvSource *source)
@@ -139,14 +146,15 @@ char *qv_source_warning(const QvSource *source)
     return NULL;
 }
 
-static void zero_non_finite(QvSource *source, double *samples, int64_t n_samples)
+gboolean qv_source_has_bytes(const QvSource *source)
 {
-    for (int64_t i = 0; i < n_samples; i++) {
-        if (!isfinite((float)samples[i])) {
-            samples[i] = 0;
-            g_atomic_int_set(&source->has_non_finite, TRUE);
-        }
-    }
+    return source->read_bytes && qv_pcm_is_integer(source->format);
+}
+
+gboolean qv_source_read_bytes(QvSource *source, QvFrames frames, guint8 *bytes, GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&source->lock);
+    return source->read_bytes(source, frames, bytes, error);
 }
 
 gboolean qv_source_read(QvSource *source, int64_t start, int64_t n_frames, double *frames,
@@ -161,8 +169,9 @@ gboolean qv_source_read(QvSource *source, int64_t start, int64_t n_frames, doubl
     double *inside = frames + (first - start) * source->n_channels;
     if (!source->read(source, first, n_inside, inside, error))
         return FALSE;
-    if (source->format == QV_FORMAT_FLOAT || source->format == QV_FORMAT_DOUBLE)
-        zero_non_finite(source, inside, n_inside * source->n_channels);
+    if (!qv_pcm_is_integer(source->format) &&
+        qv_pcm_zero_non_finite(inside, n_inside * source->n_channels))
+        g_atomic_int_set(&source->has_non_finite, TRUE);
     return TRUE;
 }
 

@@ -27,6 +27,8 @@ void qv_source_unref(QvSource *source);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvSource, qv_source_unref)
 
 const char *qv_source_path(const QvSource *source); /* NULL if it is not a file */
+/* Text that is another once the file has changed; NULL if it is not a file. */
+const char *qv_source_identity(const QvSource *source);
 int qv_source_rate_hz(const QvSource *source);
 int qv_source_n_channels(const QvSource *source);
 int64_t qv_source_n_frames(const QvSource *source);
@@ -48,6 +50,11 @@ char *qv_source_warning(const QvSource *source);
  * Before frame 0 and past the end there are zeros. Never gives NaN or infinity. */
 gboolean qv_source_read(QvSource *source, int64_t start, int64_t n_frames, double *frames,
                         GError **error);
+
+/* For copying: frames within the source as pcm.h lays out its format. Only for a source that
+ * qv_source_has_bytes(), which is one of plain integer samples. */
+gboolean qv_source_has_bytes(const QvSource *source);
+gboolean qv_source_read_bytes(QvSource *source, QvFrames frames, guint8 *bytes, GError **error);
 
 typedef struct {
     int64_t start, n_frames;

@@ -1,6 +1,7 @@
 #include "io/wav-stream.h"
 
 #include "base/error.h"
+#include "io/pcm.h"
 #include "io/source-private.h"
 
 #include <glib/gi18n-lib.h>
@@ -32,25 +33,6 @@ static guint64 little_endian(const guint8 *bytes, size_t n_bytes)
     return value;
 }
 
-static double decode(QvSampleFormat format, const guint8 *bytes, size_t n_bytes)
-{
-    guint64 bits = little_endian(bytes, n_bytes);
-    if (format == QV_FORMAT_FLOAT)
-        return (union {
-                   guint32 bits;
-                   float value;
-               }){(guint32)bits}
-            .value;
-    if (format == QV_FORMAT_DOUBLE)
-        return (union {
-                   guint64 bits;
-                   double value;
-               }){bits}
-            .value;
-    return n_bytes == 1 ? (double)bits / 128 - 1
-                        : (double)(gint64)(bits << (64 - 8 * n_bytes)) * 0x1p-63;
-}
-
 static gboolean read_frames(QvSource *source, int64_t start, int64_t n_frames, double *frames,
                             GError **error)
 {
@@ -60,8 +42,7 @@ static gboolean read_frames(QvSource *source, int64_t start, int64_t n_frames, d
         return qv_error_set(error, QV_ERROR_IO, source->name,
                             _("a stream cannot be read out of order"));
     const guint8 *bytes = stream->bytes->data + (start - stream->first) * stream->frame_size;
-    for (int64_t i = 0; i < n_frames * source->n_channels; i++)
-        frames[i] = decode(source->format, bytes + i * stream->sample_size, stream->sample_size);
+    qv_pcm_decode(source->format, bytes, n_frames * source->n_channels, frames);
     return TRUE;
 }
 

@@ -2,30 +2,26 @@
 
 #include "base/error.h"
 #include "io/atomic-file.h"
+#include "io/pcm.h"
+#include "io/sound-file.h"
 #include "io/wav-stream.h"
 
 #include <glib/gi18n-lib.h>
 #include <math.h>
-#include <sndfile.h>
 
 #define WAV_MAX_BYTES 4.29e9
 
-static const struct {
-    int subtype, n_bits;
-    gboolean is_integer;
-} FORMATS[] = {
-    [QV_FORMAT_PCM8] = {SF_FORMAT_PCM_U8, 8, TRUE},
-    [QV_FORMAT_PCM16] = {SF_FORMAT_PCM_16, 16, TRUE},
-    [QV_FORMAT_PCM24] = {SF_FORMAT_PCM_24, 24, TRUE},
-    [QV_FORMAT_PCM32] = {SF_FORMAT_PCM_32, 32, TRUE},
-    [QV_FORMAT_FLOAT] = {SF_FORMAT_FLOAT, 32, FALSE},
-    [QV_FORMAT_DOUBLE] = {SF_FORMAT_DOUBLE, 64, FALSE},
+static const int SUBTYPES[] = {
+    [QV_FORMAT_PCM8] = SF_FORMAT_PCM_U8,  [QV_FORMAT_PCM16] = SF_FORMAT_PCM_16,
+    [QV_FORMAT_PCM24] = SF_FORMAT_PCM_24, [QV_FORMAT_PCM32] = SF_FORMAT_PCM_32,
+    [QV_FORMAT_FLOAT] = SF_FORMAT_FLOAT,  [QV_FORMAT_DOUBLE] = SF_FORMAT_DOUBLE,
 };
 
 struct QvWriter {
     QvWriterParams params;
     QvAtomicFile *file;
     SNDFILE *sound;
+    gboolean is_plain;
     GRand *random; /* seeded, so that equal audio gives equal files */
     double clipped_peak;
 };
@@ -49,8 +45,7 @@ static int container_for(const char *path, const QvWriterParams *params)
     for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++)
         if (g_str_has_suffix(lower, NAMES[i].suffix))
             return NAMES[i].container;
-    double n_bytes =
-        (double)params->n_frames * params->n_channels * FORMATS[params->format].n_bits / 8;
+    double n_bytes = (double)params->n_frames * params->n_channels * qv_pcm_size(params->format);
     return n_bytes > WAV_MAX_BYTES ? SF_FORMAT_RF64 : SF_FORMAT_WAV;
 }
 
@@ -63,10 +58,10 @@ static gboolean choose_format(const char *path, QvWriterParams *params, SF_INFO 
                             _("Qanvas writes WAV, FLAC, AIFF, CAF and W64, and no lossy format"));
     *info = (SF_INFO){.samplerate = params->rate_hz,
                       .channels = params->n_channels,
-                      .format = container | FORMATS[params->format].subtype};
+                      .format = container | SUBTYPES[params->format]};
     if (!sf_format_check(info) && params->format_is_wish) {
         params->format = params->format == QV_FORMAT_PCM8 ? QV_FORMAT_PCM16 : QV_FORMAT_PCM24;
-        info->format = container | FORMATS[params->format].subtype;
+        info->format = container | SUBTYPES[params->format];
     }
     return sf_format_check(info) ||
            qv_error_set(error, QV_ERROR_FORMAT, path,
@@ -95,11 +90,11 @@ static SNDFILE *open_stream(QvWriter *writer, SF_INFO *info)
     const QvWriterParams *params = &writer->params;
     guint8 header[QV_WAV_HEADER_BYTES];
     qv_wav_stream_header((QvWavShape){params->rate_hz, params->n_channels,
-                                      FORMATS[params->format].n_bits,
-                                      FORMATS[params->format].is_integer, params->n_frames},
+                                      8 * qv_pcm_size(params->format),
+                                      qv_pcm_is_integer(params->format), params->n_frames},
                          header);
     stream_write(header, sizeof header, writer->file); /* a failure shows with the first samples */
-    info->format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | FORMATS[params->format].subtype;
+    info->format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | SUBTYPES[params->format];
     SF_VIRTUAL_IO calls = {.get_filelen = stream_position,
                            .seek = stream_seek,
                            .write = stream_write,
@@ -124,6 +119,7 @@ QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError *
         qv_error_set(error, QV_ERROR_IO, path, "%s", sf_strerror(NULL));
         return NULL;
     }
+    writer->is_plain = qv_sound_file_is_plain(writer->sound, &info);
     /* The PEAK chunk holds a time stamp. RF64 has none until this call. */
     if ((info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_RF64)
         sf_command(writer->sound, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
@@ -140,34 +136,58 @@ void qv_writer_free(QvWriter *writer)
     g_free(writer);
 }
 
-/* libsndfile's own conversion scales by one step less than it reads, and wraps. */
-static int *quantize(QvWriter *writer, const double *samples, int64_t n_samples)
+static gboolean fail_to_write(const QvWriter *writer, GError **error)
 {
-    double full = ldexp(1, FORMATS[writer->params.format].n_bits - 1), to_top = 0x1p31 / full;
-    int *integers = g_new(int, n_samples);
-    for (int64_t i = 0; i < n_samples; i++) {
-        double steps = samples[i] * full;
-        if (writer->params.dither)
-            steps += g_rand_double(writer->random) - g_rand_double(writer->random);
-        if (fabs(samples[i]) > 1)
-            writer->clipped_peak = MAX(writer->clipped_peak, fabs(samples[i]));
-        integers[i] = (int)(rint(CLAMP(steps, -full, full - 1)) * to_top);
-    }
-    return integers;
+    return sf_error(writer->sound) ? qv_error_set(error, QV_ERROR_IO, writer->file->path, "%s",
+                                                  sf_strerror(writer->sound))
+                                   : qv_error_set_errno(error, writer->file->path);
+}
+
+gboolean qv_writer_takes_bytes(const QvWriter *writer, QvSampleFormat format)
+{
+    return writer->is_plain && writer->params.format == format && !writer->params.dither;
+}
+
+gboolean qv_writer_write_bytes(QvWriter *writer, const guint8 *bytes, int64_t n_frames,
+                               GError **error)
+{
+    int64_t n_bytes = n_frames * writer->params.n_channels * qv_pcm_size(writer->params.format);
+    return sf_write_raw(writer->sound, bytes, n_bytes) == n_bytes || fail_to_write(writer, error);
+}
+
+static double *add_dither(QvWriter *writer, const double *samples, int64_t n_samples)
+{
+    double step = ldexp(2, -8 * qv_pcm_size(writer->params.format)),
+           *dithered = g_new(double, n_samples);
+    for (int64_t i = 0; i < n_samples; i++)
+        dithered[i] =
+            samples[i] + step * (g_rand_double(writer->random) - g_rand_double(writer->random));
+    return dithered;
 }
 
 gboolean qv_writer_write(QvWriter *writer, const double *frames, int64_t n_frames, GError **error)
 {
-    g_autofree int *integers = FORMATS[writer->params.format].is_integer
-                                   ? quantize(writer, frames, n_frames * writer->params.n_channels)
-                                   : NULL;
-    sf_count_t n_written = integers ? sf_writef_int(writer->sound, integers, n_frames)
-                                    : sf_writef_double(writer->sound, frames, n_frames);
-    if (n_written == n_frames)
-        return TRUE;
-    return sf_error(writer->sound) ? qv_error_set(error, QV_ERROR_IO, writer->file->path, "%s",
-                                                  sf_strerror(writer->sound))
-                                   : qv_error_set_errno(error, writer->file->path);
+    QvSampleFormat format = writer->params.format;
+    int64_t n_samples = n_frames * writer->params.n_channels;
+    gboolean is_integer = qv_pcm_is_integer(format);
+    double peak = is_integer ? qv_pcm_peak(frames, n_samples) : 0;
+    if (peak > 1)
+        writer->clipped_peak = MAX(writer->clipped_peak, peak);
+    g_autofree double *dithered =
+        is_integer && writer->params.dither ? add_dither(writer, frames, n_samples) : NULL;
+    if (writer->is_plain) {
+        g_autofree guint8 *bytes = g_malloc(n_samples * qv_pcm_size(format));
+        qv_pcm_encode(format, dithered ? dithered : frames, n_samples, bytes);
+        return qv_writer_write_bytes(writer, bytes, n_frames, error);
+    }
+    if (!is_integer)
+        return sf_writef_double(writer->sound, frames, n_frames) == n_frames ||
+               fail_to_write(writer, error);
+    /* libsndfile's own conversion scales by one step less than it reads, and wraps. */
+    g_autofree int *integers = g_new(int, n_samples);
+    qv_pcm_quantize(format, dithered ? dithered : frames, n_samples, integers);
+    return sf_writef_int(writer->sound, integers, n_frames) == n_frames ||
+           fail_to_write(writer, error);
 }
 
 gboolean qv_writer_commit(QvWriter *writer, GError **error)

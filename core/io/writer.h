@@ -24,6 +24,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvWriter, qv_writer_free)
 
 /* frames[n_frames][n_channels]. Integer formats are rounded, and clamped to full scale. */
 gboolean qv_writer_write(QvWriter *writer, const double *frames, int64_t n_frames, GError **error);
+/* For copying: does it take frames in `format` as pcm.h lays them out, and leave them as they are?
+ */
+gboolean qv_writer_takes_bytes(const QvWriter *writer, QvSampleFormat format);
+gboolean qv_writer_write_bytes(QvWriter *writer, const guint8 *bytes, int64_t n_frames,
+                               GError **error);
 gboolean qv_writer_commit(QvWriter *writer, GError **error);
 
 /* The greatest magnitude that had to be clamped, or 0. */

@@ -3,5 +3,6 @@ core_sources += files(
   'colour-map.c',
   'picture.c',
   'raster.c',
+  'store.c',
   'tile.c',
 )

@@ -1,12 +1,14 @@
 #include "picture/picture.h"
 
 #include "picture/raster.h"
+#include "picture/store.h"
 
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* Levels below this one are large, so they are kept only for what was seen lately. */
-#define OVERVIEW_LEVEL 2
+/* The fine levels are large, so of a longer recording they are kept only for what was seen lately.
+ */
+#define DETAILED_HOPS 20
 #define CACHE_BYTES (160 << 20)
 #define MAX_THREADS 8
 
@@ -28,13 +30,20 @@ struct QvPicture {
     gpointer data;
     GPtrArray *threads;
     int64_t n_hops;
+    char *store_path; /* NULL if it is not kept on disk */
 
     GMutex lock; /* guards all below */
     GCond cond;
     Hop *hops;
     GQueue detailed; /* the hops that hold every level, the oldest first */
     Need need;
-    int64_t next_overview;
+    int64_t next_overview, n_made;
+    enum {
+        STORE_UNREAD,
+        STORE_READING,
+        STORE_LACKS,
+        STORE_HAS
+    } store;
     gboolean closing;
     GError *error;
 };
@@ -67,45 +76,91 @@ static int64_t next_job(QvPicture *picture)
     int64_t lacking = first_lacking(picture, FALSE);
     for (; lacking < 0 && picture->next_overview < picture->n_hops; picture->next_overview++) {
         const Hop *hop = &picture->hops[picture->next_overview];
-        if (!hop->busy && !hop->tile.codes[OVERVIEW_LEVEL])
+        if (!hop->busy && !hop->tile.codes[QV_OVERVIEW_LEVEL])
             lacking = picture->next_overview;
     }
     return lacking;
 }
 
-static void drop_levels(QvTile *tile, int end_level)
-{
-    for (int level = 0; level < end_level; level++)
-        g_clear_pointer(&tile->codes[level], g_free);
-}
-
 static gboolean needs_detail(const QvPicture *picture, const Hop *hop)
 {
     Need need = picture->need;
-    return need.level < OVERVIEW_LEVEL && hop >= picture->hops + need.first &&
+    return need.level < QV_OVERVIEW_LEVEL && hop >= picture->hops + need.first &&
            hop < picture->hops + need.end;
 }
 
-static void store(QvPicture *picture, Hop *hop, QvTile tile)
+/* Levels that it has already stay, since the store may be reading them. */
+static void keep(QvPicture *picture, Hop *hop, QvTile tile)
 {
+    picture->n_made += !hop->tile.codes[QV_OVERVIEW_LEVEL];
+    hop->busy = FALSE;
+    if (tile.codes[0])
+        g_queue_push_tail(&picture->detailed, hop);
+    for (int level = 0; level < QV_TILE_LEVELS; level++)
+        if (!hop->tile.codes[level])
+            hop->tile.codes[level] = g_steal_pointer(&tile.codes[level]);
+    qv_tile_drop(&tile, QV_TILE_LEVELS);
 
-    drop_levels(&hop->tile, QV_TILE_LEVELS);
-    *hop = (Hop){tile, FALSE};
     const QvTiling *tiling = picture->tiling;
     size_t n_codes = tiling->offsets[0][tiling->n_bands] + tiling->offsets[1][tiling->n_bands];
     guint capacity = CACHE_BYTES / (n_codes * sizeof(guint16));
-    if (picture->n_hops > capacity && !needs_detail(picture, hop)) {
-        drop_levels(&hop->tile, OVERVIEW_LEVEL);
-        return;
-    }
-    g_queue_push_tail(&picture->detailed, hop);
     for (guint n = picture->detailed.length; n > 0 && picture->detailed.length > capacity; n--) {
         Hop *old = g_queue_pop_head(&picture->detailed);
         if (needs_detail(picture, old))
             g_queue_push_tail(&picture->detailed, old);
         else
-            drop_levels(&old->tile, OVERVIEW_LEVEL);
+            qv_tile_drop(&old->tile, QV_OVERVIEW_LEVEL);
     }
+}
+
+static void announce(QvPicture *picture)
+{
+    g_cond_broadcast(&picture->cond);
+    if (picture->changed)
+        picture->changed(picture->data);
+}
+
+/* These three let go of the lock while they work. */
+static void make_hop(QvPicture *picture, int64_t index)
+{
+    Hop *hop = &picture->hops[index];
+    gboolean detailed = picture->n_hops <= DETAILED_HOPS || needs_detail(picture, hop);
+    hop->busy = TRUE;
+    g_mutex_unlock(&picture->lock);
+    QvTile tile;
+    g_autoptr(GError) error = NULL;
+    qv_tile_make_from(picture->tiling, picture->source,
+                      (QvTilePlace){index, detailed ? 0 : QV_OVERVIEW_LEVEL}, &tile, &error);
+    g_mutex_lock(&picture->lock);
+    keep(picture, hop, tile);
+    if (!picture->error)
+        picture->error = g_steal_pointer(&error);
+    announce(picture);
+}
+
+static void read_store(QvPicture *picture)
+{
+    picture->store = STORE_READING;
+    g_mutex_unlock(&picture->lock);
+    g_autofree QvTile *tiles = g_new0(QvTile, picture->n_hops);
+    gboolean found =
+        qv_picture_store_load(picture->store_path, picture->tiling, tiles, picture->n_hops);
+    g_mutex_lock(&picture->lock);
+    for (int64_t j = 0; found && j < picture->n_hops; j++)
+        keep(picture, &picture->hops[j], tiles[j]);
+    picture->store = found ? STORE_HAS : STORE_LACKS;
+    announce(picture);
+}
+
+static void write_store(QvPicture *picture)
+{
+    picture->store = STORE_HAS;
+    g_autofree QvTile *tiles = g_new(QvTile, picture->n_hops);
+    for (int64_t j = 0; j < picture->n_hops; j++)
+        tiles[j] = picture->hops[j].tile;
+    g_mutex_unlock(&picture->lock);
+    qv_picture_store_save(picture->store_path, picture->tiling, tiles, picture->n_hops);
+    g_mutex_lock(&picture->lock);
 }
 
 static gpointer work(gpointer data)
@@ -114,23 +169,15 @@ static gpointer work(gpointer data)
     setpriority(PRIO_PROCESS, gettid(), 10); /* sound and the window come first */
     g_mutex_lock(&picture->lock);
     while (!picture->closing) {
-        int64_t index = next_job(picture);
-        if (index < 0) {
+        int64_t index = picture->store >= STORE_LACKS ? next_job(picture) : -1;
+        if (picture->store == STORE_UNREAD)
+            read_store(picture);
+        else if (index >= 0)
+            make_hop(picture, index);
+        else
             g_cond_wait(&picture->cond, &picture->lock);
-            continue;
-        }
-        picture->hops[index].busy = TRUE;
-        g_mutex_unlock(&picture->lock);
-        QvTile tile;
-        g_autoptr(GError) error = NULL;
-        qv_tile_make(picture->tiling, picture->source, index, &tile, &error);
-        g_mutex_lock(&picture->lock);
-        store(picture, &picture->hops[index], tile);
-        if (!picture->error)
-            picture->error = g_steal_pointer(&error);
-        g_cond_broadcast(&picture->cond);
-        if (picture->changed)
-            picture->changed(picture->data);
+        if (picture->store == STORE_LACKS && picture->n_made == picture->n_hops && !picture->error)
+            write_store(picture);
     }
     g_mutex_unlock(&picture->lock);
     return NULL;
@@ -148,9 +195,11 @@ static QvPicture *picture_new(QvSource *source, QvTiling *tiling, QvPictureChang
         .data = data,
         .threads = g_ptr_array_new(),
         .n_hops = n_hops,
+        .store_path = qv_picture_store_path(tiling, source),
         .next_overview = tiling->mark ? n_hops : 0,
         .hops = g_new0(Hop, n_hops),
     };
+    picture->store = picture->store_path ? STORE_UNREAD : STORE_HAS;
     g_mutex_init(&picture->lock);
     g_cond_init(&picture->cond);
     for (guint i = MIN(g_get_num_processors(), MAX_THREADS); i > 0; i--)
@@ -180,7 +229,7 @@ void qv_picture_free(QvPicture *picture)
     for (guint i = 0; i < picture->threads->len; i++)
         g_thread_join(picture->threads->pdata[i]);
     for (int64_t j = 0; j < picture->n_hops; j++)
-        drop_levels(&picture->hops[j].tile, QV_TILE_LEVELS);
+        qv_tile_drop(&picture->hops[j].tile, QV_TILE_LEVELS);
     g_ptr_array_unref(picture->threads);
     g_queue_clear(&picture->detailed);
     g_clear_error(&picture->error);
@@ -189,6 +238,7 @@ void qv_picture_free(QvPicture *picture)
     qv_tiling_free(picture->tiling);
     qv_source_unref(picture->source);
     g_free(picture->hops);
+    g_free(picture->store_path);
     g_free(picture);
 }
 
@@ -211,7 +261,7 @@ gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels
     Need need = picture->need = need_of(picture, view);
     for (int64_t j = need.first; j < need.end; j++) {
         const QvTile *tile = &picture->hops[j].tile;
-        int level = tile->codes[need.level] ? need.level : OVERVIEW_LEVEL;
+        int level = tile->codes[need.level] ? need.level : QV_OVERVIEW_LEVEL;
         if (tile->codes[level])
             qv_raster_add(raster, j, level, tile->codes[level]);
     }
@@ -225,11 +275,21 @@ gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels
 
 gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error)
 {
+    return qv_picture_wait_watched(picture, view, NULL, NULL, error);
+}
+
+gboolean qv_picture_wait_watched(QvPicture *picture, const QvView *view, QvPictureProgress progress,
+                                 gpointer data, GError **error)
+{
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
-    picture->need = need_of(picture, view);
+    Need need = picture->need = need_of(picture, view);
     g_cond_broadcast(&picture->cond);
-    while (!picture->error && first_lacking(picture, TRUE) >= 0)
+    for (int64_t j; !picture->error && (j = first_lacking(picture, TRUE)) >= 0;) {
+        if (progress &&
+            !progress((double)(j - need.first) / (double)(need.end - need.first), data, error))
+            return FALSE;
         g_cond_wait(&picture->cond, &picture->lock);
+    }
     if (picture->error)
         g_propagate_error(error, g_error_copy(picture->error));
     return !picture->error;
@@ -244,7 +304,7 @@ double qv_picture_level_at(QvPicture *picture, double time_s, double hz)
         return -INFINITY;
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
     const QvTile *tile = &picture->hops[(int64_t)hops].tile;
-    int level = tile->codes[0] ? 0 : OVERVIEW_LEVEL;
+    int level = tile->codes[0] ? 0 : QV_OVERVIEW_LEVEL;
     double amplitudes = 0, filters = 0;
     for (int k = 0; tile->codes[level] && k < tiling->n_bands; k++) {
         double filter = qv_bank_filter_at(tiling->bank, k + 1, hz);

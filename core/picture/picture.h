@@ -34,6 +34,11 @@ gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels
 /* Waits until `view` lacks nothing. Fails if the source could not be read. */
 gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error);
 
+/* The same, and `progress` may end the wait by failing. It must not call the picture. */
+typedef gboolean (*QvPictureProgress)(double fraction, gpointer data, GError **error);
+gboolean qv_picture_wait_watched(QvPicture *picture, const QvView *view, QvPictureProgress progress,
+                                 gpointer data, GError **error);
+
 /* The level of a sine at `hz`, from the bands that it falls in, so that it does not matter where
  * between two centres it lies. −INFINITY if that is not ready, or is outside the picture. */
 double qv_picture_level_at(QvPicture *picture, double time_s, double hz);

@@ -1,18 +1,22 @@
 #include "picture/raster.h"
 
+#include "base/simd.h"
+#include "transform/scale.h"
+
 struct QvRaster {
     const QvTiling *tiling;
     const QvView *view;
     double duration_s;
+    double first_step; /* of band 0 on its scale */
     int first_band, end_band;
     float *lines; /* [band][width], in codes; −1 where there is nothing */
 };
 
 static double band_at(const QvRaster *raster, double y)
 {
-    const QvBank *bank = raster->tiling->bank;
-    return log2(qv_view_hz(raster->view, y) / qv_bank_band(bank, 1)->centre_hz) *
-           qv_bank_params(bank)->settings.bins_per_octave;
+    return qv_scale_steps(&qv_bank_params(raster->tiling->bank)->settings,
+                          qv_view_hz(raster->view, y)) -
+           raster->first_step;
 }
 
 static float *line_of(const QvRaster *raster, int band)
@@ -25,6 +29,8 @@ QvRaster *qv_raster_new(const QvTiling *tiling, const QvView *view, double durat
 {
     QvRaster *raster = g_new(QvRaster, 1);
     *raster = (QvRaster){.tiling = tiling, .view = view, .duration_s = duration_s};
+    raster->first_step = qv_scale_steps(&qv_bank_params(tiling->bank)->settings,
+                                        qv_bank_band(tiling->bank, 1)->centre_hz);
     double low = floor(band_at(raster, view->height)), high = ceil(band_at(raster, 0));
     raster->first_band = (int)CLAMP(low, 0, tiling->n_bands - 1);
     raster->end_band = (int)CLAMP(high, 0, tiling->n_bands - 1) + 1;
@@ -75,7 +81,7 @@ void qv_raster_add(QvRaster *raster, int64_t hop, int level, const guint16 *code
                  line_of(raster, k));
 }
 
-void qv_raster_finish(QvRaster *raster, float *levels_db)
+QV_VECTORISED void qv_raster_finish(QvRaster *raster, float *levels_db)
 {
     int width = raster->view->width;
     for (int y = 0; y < raster->view->height; y++) {

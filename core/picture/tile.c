@@ -5,9 +5,6 @@
 #include "transform/fft.h"
 #include "transform/row.h"
 
-#include <math.h>
-#include <string.h>
-
 static const int MOST_COLUMNS[QV_TILE_LEVELS] = {G_MAXINT, 512, 64, 4};
 
 /* Narrow bands get spare columns, since they are the ones that are seen enlarged. */
@@ -34,10 +31,9 @@ static QvTiling *tiling_new(const QvTransformSettings *settings, int rate_hz, in
     tiling->window = qv_slicing_new_synthesis_window(slicing);
     for (int level = 0; level < QV_TILE_LEVELS; level++) {
         int *offsets = tiling->offsets[level] = g_new0(int, tiling->n_bands + 1);
+        int most = MIN(most_columns, MOST_COLUMNS[level]);
         for (int k = 0; k < tiling->n_bands; k++)
-            offsets[k + 1] = offsets[k] + 1 +
-                             MIN(finest_columns(qv_bank_band(bank, k + 1)),
-                                 MIN(most_columns, MOST_COLUMNS[level]));
+            offsets[k + 1] = offsets[k] + 1 + MIN(finest_columns(qv_bank_band(bank, k + 1)), most);
     }
     return tiling;
 }
@@ -72,76 +68,112 @@ int qv_tiling_n_columns(const QvTiling *tiling, int level, int band)
     return tiling->offsets[level][band + 1] - tiling->offsets[level][band] - 1;
 }
 
-static void add_power(const QvTiling *tiling, const float complex *spectrum, float *power)
+static guint16 *new_codes(const QvTiling *tiling, int level)
 {
-    size_t row_size =
-        sizeof(float complex) * 2 * qv_tiling_n_columns(tiling, 0, tiling->n_bands - 1);
-    /* Rounding can give a band twice the columns of the one above it. */
-    float complex *row = qv_fft_alloc(2 * row_size), *scratch = qv_fft_alloc(2 * row_size);
-    for (int k = 0; k < tiling->n_bands; k++) {
-        int n_columns = qv_tiling_n_columns(tiling, 0, k);
-        qv_row_analyze_f((QvRow){tiling->bank, k + 1, 2L * n_columns}, spectrum, row, scratch);
-        const float complex *middle = row + n_columns / 2;
-        float *sum = power + tiling->offsets[0][k];
-        for (int n = 0; n <= n_columns; n++)
-            sum[n] += crealf(middle[n]) * crealf(middle[n]) + cimagf(middle[n]) * cimagf(middle[n]);
-    }
-    qv_fft_free(row);
-    qv_fft_free(scratch);
+    return g_new(guint16, tiling->offsets[level][tiling->n_bands]);
 }
 
-static gboolean measure(const QvTiling *tiling, QvSource *source, int64_t hop, float *power,
-                        GError **error)
+void qv_tile_drop(QvTile *tile, int end_level)
+{
+    for (int level = 0; level < end_level; level++)
+        g_clear_pointer(&tile->codes[level], g_free);
+}
+
+QV_VECTORISED void qv_tile_coarsen(const QvTiling *tiling, QvTile *tile, int finest)
+{
+    for (int level = finest + 1; level < QV_TILE_LEVELS; level++) {
+        const guint16 *fine = tile->codes[level - 1];
+        guint16 *coarse = tile->codes[level] = new_codes(tiling, level);
+        for (int k = 0; k < tiling->n_bands; k++) {
+            int n_columns = qv_tiling_n_columns(tiling, level, k);
+            int group = qv_tiling_n_columns(tiling, level - 1, k) / n_columns;
+            for (int n = 0; n < n_columns; n++, fine += group) {
+                guint16 most = 0;
+                for (int i = 0; i < group; i++)
+                    most = MAX(most, fine[i]);
+                *coarse++ = most;
+            }
+            *coarse++ = *fine++;
+        }
+    }
+}
+
+/* Returns spectra[n_channels][stride], or NULL. */
+static float complex *read_spectra(const QvTiling *tiling, QvSource *source, int64_t hop,
+                                   int64_t stride, GError **error)
 {
     int64_t n_frames = 2 * tiling->hop_frames;
     int n_channels = qv_source_n_channels(source);
     g_autoptr(QvFloats) signals = qv_fft_alloc(sizeof(float) * n_frames * n_channels);
     QvWindowed read = {hop * tiling->hop_frames - n_frames / 4, n_frames, tiling->window, n_frames};
     if (!qv_source_read_windowed(source, read, signals, error))
-        return FALSE;
-    g_autoptr(QvComplexes) spectrum = qv_fft_alloc(sizeof(float complex) * (n_frames / 2 + 1));
-    for (int c = 0; c < n_channels; c++) {
-        qv_fft_real_f(n_frames, signals + c * n_frames, spectrum);
-        add_power(tiling, spectrum, power);
-    }
-    return TRUE;
+        return NULL;
+    float complex *spectra = qv_fft_alloc(sizeof(float complex) * stride * n_channels);
+    for (int c = 0; c < n_channels; c++)
+        qv_fft_real_f(n_frames, signals + c * n_frames, spectra + c * stride);
+    return spectra;
 }
 
-QV_VECTORISED static void encode(const float *power, int n, int n_channels, guint16 *codes)
+QV_VECTORISED static void add_power(const float complex *row, int n, float *restrict power)
 {
-    float lift_db = 200 - 10 * log10f((float)n_channels);
-    for (int i = 0; i < n; i++) {
+    for (int i = 0; i < n; i++)
+        power[i] += qv_power_f(row[i]);
+}
+
+/* power[n + 1] → codes[n_codes + 1], by the greatest of each pair until they are as many. */
+QV_VECTORISED static void encode(float *power, int n, float lift_db, guint16 *codes, int n_codes)
+{
+    for (float *out = power + n + 1; n > n_codes; power = out, out += n + 1) {
+        n /= 2;
+        for (int64_t i = 0; i < n; i++)
+            out[i] = MAX(power[2 * i], power[2 * i + 1]);
+        out[n] = power[2L * n];
+    }
+    for (int i = 0; i <= n; i++) {
         float code = (3.0103F * qv_fast_log2(power[i]) + lift_db) * 256;
-        codes[i] = (guint16)CLAMP(code, 0, 65535);
+        codes[i] = (guint16)(int)CLAMP(code, 0, 65535);
     }
 }
 
-static void pool(const QvTiling *tiling, int level, QvTile *tile)
+static gboolean make_levels(const QvTiling *tiling, QvSource *source, QvTilePlace place,
+                            guint16 *codes, GError **error)
 {
+    int64_t stride = (tiling->hop_frames + 8) / 8 * 8;
+    g_autoptr(QvComplexes) spectra = read_spectra(tiling, source, place.hop, stride, error);
+    /* Rounding can give a band twice the columns of the one above it. */
+    size_t most = 4L * qv_tiling_n_columns(tiling, 0, tiling->n_bands - 1);
+    g_autoptr(QvComplexes) row = qv_fft_alloc(sizeof(float complex) * most),
+                           scratch = qv_fft_alloc(sizeof(float complex) * most);
+    g_autofree float *power = g_new(float, 2 * most);
+    int n_channels = qv_source_n_channels(source);
     for (int k = 0; k < tiling->n_bands; k++) {
-        const guint16 *fine = tile->codes[level - 1] + tiling->offsets[level - 1][k];
-        guint16 *coarse = tile->codes[level] + tiling->offsets[level][k];
-        int n_columns = qv_tiling_n_columns(tiling, level, k);
-        int group = qv_tiling_n_columns(tiling, level - 1, k) / n_columns;
-        for (int n = 0; n < n_columns; n++) {
-            guint16 most = 0;
-            for (int i = 0; i < group; i++, fine++)
-                most = MAX(most, *fine);
-            coarse[n] = most;
+        int n_codes = qv_tiling_n_columns(tiling, place.level, k),
+            n = qv_tiling_n_columns(tiling, 0, k);
+        /* The spare columns of a narrow band are not needed where it is not seen enlarged. */
+        while (n > n_codes && n >= qv_bank_band(tiling->bank, k + 1)->least_columns)
+            n /= 2;
+        memset(power, 0, sizeof(float) * (n + 1));
+        for (int c = 0; spectra && c < n_channels; c++) {
+            qv_row_analyze_f((QvRow){tiling->bank, k + 1, 2L * n}, spectra + c * stride, row,
+                             scratch);
+            add_power(row + n / 2, n + 1, power);
         }
-        coarse[n_columns] = *fine;
+        encode(power, n, 200 - 10 * log10f((float)n_channels),
+               codes + tiling->offsets[place.level][k], n_codes);
     }
+    return spectra != NULL;
 }
 
 /* A cell has the mean weight by power, which is the share of it that the mark takes. */
-static gboolean make_weights(const QvTiling *tiling, int64_t hop, QvTile *tile, GError **error)
+static gboolean make_weights(const QvTiling *tiling, QvTilePlace place, QvTile *tile,
+                             GError **error)
 {
     int64_t n_cells = (tiling->n_bands + 2) * QV_SURVEY_COLUMNS;
     g_autofree float *power = g_new0(float, n_cells), *taken = g_new0(float, n_cells);
-    gboolean ok = qv_senses_mix(tiling->senses, tiling->mark, hop, power, taken, error);
-    for (int level = 0; level < QV_TILE_LEVELS; level++) {
-        for (int k = 0; k < tiling->n_bands; k++) {
-            guint16 *codes = tile->codes[level] + tiling->offsets[level][k];
+    gboolean ok = qv_senses_mix(tiling->senses, tiling->mark, place.hop, power, taken, error);
+    for (int level = place.level; level < QV_TILE_LEVELS; level++) {
+        guint16 *codes = tile->codes[level] = new_codes(tiling, level);
+        for (int k = 0; k < tiling->n_bands; k++, codes++) {
             int n_columns = qv_tiling_n_columns(tiling, level, k);
             int64_t at = (k + 1) * QV_SURVEY_COLUMNS, group = QV_SURVEY_COLUMNS / n_columns;
             for (int n = 0; n < n_columns; n++) {
@@ -150,26 +182,22 @@ static gboolean make_weights(const QvTiling *tiling, int64_t hop, QvTile *tile, 
                     part += taken[at];
                     whole += power[at];
                 }
-                codes[n] = (guint16)((200 + part / whole) * 256);
+                *codes++ = (guint16)((200 + part / whole) * 256);
             }
-            codes[n_columns] = codes[n_columns - 1];
+            codes[0] = codes[-1];
         }
     }
     return ok;
 }
 
-gboolean qv_tile_make(const QvTiling *tiling, QvSource *source, int64_t hop, QvTile *tile,
-                      GError **error)
+gboolean qv_tile_make_from(const QvTiling *tiling, QvSource *source, QvTilePlace place,
+                           QvTile *tile, GError **error)
 {
-    for (int level = 0; level < QV_TILE_LEVELS; level++)
-        tile->codes[level] = g_new(guint16, tiling->offsets[level][tiling->n_bands]);
+    *tile = (QvTile){0};
     if (tiling->mark)
-        return make_weights(tiling, hop, tile, error);
-    int n_cells = tiling->offsets[0][tiling->n_bands];
-    g_autofree float *power = g_new0(float, n_cells);
-    gboolean ok = measure(tiling, source, hop, power, error);
-    encode(power, n_cells, qv_source_n_channels(source), tile->codes[0]);
-    for (int level = 1; level < QV_TILE_LEVELS; level++)
-        pool(tiling, level, tile);
+        return make_weights(tiling, place, tile, error);
+    tile->codes[place.level] = new_codes(tiling, place.level);
+    gboolean ok = make_levels(tiling, source, place, tile->codes[place.level], error);
+    qv_tile_coarsen(tiling, tile, place.level);
     return ok;
 }

@@ -6,6 +6,8 @@
 #include "transform/slicing.h"
 
 #define QV_TILE_LEVELS 4 /* 0 is the finest */
+/* This level and the coarser one are small enough to keep for a whole recording. */
+#define QV_OVERVIEW_LEVEL 2
 
 /* A code is a level in dB, in fixed point. */
 #define QV_CODE_DB(code) ((code) * (1 / 256.0F) - 200)
@@ -29,9 +31,25 @@ void qv_tiling_free(QvTiling *tiling);
 int qv_tiling_n_columns(const QvTiling *tiling, int level, int band);
 
 typedef struct {
-    guint16 *codes[QV_TILE_LEVELS]; /* free each with g_free() */
+    guint16 *codes[QV_TILE_LEVELS]; /* NULL where it is not held */
 } QvTile;
 
+typedef struct {
+    int64_t hop;
+    int level; /* the finest that is wanted */
+} QvTilePlace;
+
 /* Channels are mixed by power. On failure the tile is made all the same, of silence. */
-gboolean qv_tile_make(const QvTiling *tiling, QvSource *source, int64_t hop, QvTile *tile,
-                      GError **error);
+gboolean qv_tile_make_from(const QvTiling *tiling, QvSource *source, QvTilePlace place,
+                           QvTile *tile, GError **error);
+/* With every level. */
+static inline gboolean qv_tile_make(const QvTiling *tiling, QvSource *source, int64_t hop,
+                                    QvTile *tile, GError **error)
+{
+    return qv_tile_make_from(tiling, source, (QvTilePlace){hop, 0}, tile, error);
+}
+
+/* Makes the levels above `finest` from that one. */
+void qv_tile_coarsen(const QvTiling *tiling, QvTile *tile, int finest);
+/* Frees the levels below `end_level`. */
+void qv_tile_drop(QvTile *tile, int end_level);

@@ -2,11 +2,12 @@
 
 #include "base/error.h"
 #include "io/atomic-file.h"
+
 #include "io/writer.h"
 
 #include <glib/gi18n-lib.h>
 
-#define BLOCK_FRAMES 16384
+#define BLOCK_FRAMES 32768
 #define MAX_NAME_CHARACTERS 50
 
 static char *safe_name(const char *name)
@@ -68,27 +69,64 @@ static int64_t n_frames_of(const QvSource *source, const QvExport *export)
     return (export->end ? export->end : qv_source_n_frames(source)) - export->start;
 }
 
-/* The mix's writer may be NULL. */
+/* Moves frames from the renderer to the writers. */
+typedef struct {
+    QvRenderer *renderer;
+    QvSource *source;
+    GPtrArray *writers; /* the mix's may be NULL */
+    GPtrArray *blocks;  /* one for each */
+    int64_t position;
+} Pump;
+
+/* What no edit touches goes from file to file as it is. These two return the frames done, or −1. */
+static int64_t copy_block(Pump *pump, int64_t n_frames, GError **error)
+{
+    QvWriter *writer = pump->writers->pdata[0];
+    if (pump->writers->len > 1 || !writer || !qv_source_has_bytes(pump->source) ||
+        !qv_writer_takes_bytes(writer, qv_source_format(pump->source)))
+        return 0;
+    n_frames = qv_renderer_skip_untouched(pump->renderer, n_frames, error);
+    QvFrames frames = {pump->position, pump->position + n_frames};
+    if (n_frames > 0 &&
+        !(qv_source_read_bytes(pump->source, frames, pump->blocks->pdata[0], error) &&
+          qv_writer_write_bytes(writer, pump->blocks->pdata[0], n_frames, error)))
+        return -1;
+    return n_frames;
+}
+
+static int64_t render_block(Pump *pump, int64_t n_frames, GError **error)
+{
+    double *const *blocks = (double **)pump->blocks->pdata;
+    n_frames = qv_renderer_read(pump->renderer, n_frames, blocks[0],
+                                pump->blocks->len > 1 ? blocks + 1 : NULL, error);
+    for (guint i = 0; n_frames > 0 && i < pump->writers->len; i++)
+        if (pump->writers->pdata[i] &&
+            !qv_writer_write(pump->writers->pdata[i], blocks[i], n_frames, error))
+            return -1;
+    return n_frames;
+}
+
 static gboolean pump(QvRenderer *renderer, QvSource *source, GPtrArray *writers,
                      const QvExport *export, GError **error)
 {
     g_autoptr(GPtrArray) blocks = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < writers->len; i++)
         g_ptr_array_add(blocks, g_new(double, (size_t)BLOCK_FRAMES *qv_source_n_channels(source)));
-    double *const *stems = writers->len > 1 ? (double **)blocks->pdata + 1 : NULL;
+    Pump pump = {renderer, source, writers, blocks, export->start};
     qv_renderer_seek(renderer, export->start);
-    for (int64_t done = 0; !g_cancellable_set_error_if_cancelled(export->cancellable, error);) {
-        int64_t n_frames =
-            qv_renderer_read(renderer, MIN(BLOCK_FRAMES, n_frames_of(source, export) - done),
-                             blocks->pdata[0], stems, error);
+    while (!g_cancellable_set_error_if_cancelled(export->cancellable, error)) {
+        int64_t n_wanted =
+            MIN(BLOCK_FRAMES, export->start + n_frames_of(source, export) - pump.position);
+        int64_t n_frames = copy_block(&pump, n_wanted, error);
+        if (n_frames == 0)
+            n_frames = render_block(&pump, n_wanted, error);
         if (n_frames <= 0)
             return n_frames == 0;
-        for (guint i = !export->path; i < writers->len; i++)
-            if (!qv_writer_write(writers->pdata[i], blocks->pdata[i], n_frames, error))
-                return FALSE;
-        done += n_frames;
+        pump.position += n_frames;
         if (export->progress)
-            export->progress((double)done / (double)n_frames_of(source, export), export->data);
+            export->progress((double)(pump.position - export->start) /
+                                 (double)n_frames_of(source, export),
+                             export->data);
     }
     return FALSE;
 }

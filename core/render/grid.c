@@ -1,6 +1,7 @@
 #include "render/grid.h"
 
 #include "base/error.h"
+#include "base/simd.h"
 #include "transform/fft.h"
 
 #include <math.h>
@@ -52,6 +53,7 @@ QvGrid *qv_grid_new(QvSource *source, const QvProject *project, const QvRenderOp
         .rate_hz = qv_source_rate_hz(source),
         .n_channels = qv_source_n_channels(source),
         .slicing = options->slicing,
+        .is_reference = options->rectangular || options->engine == QV_ENGINE_WHOLE,
     };
     if (grid.slicing.slice_frames == 0)
         grid.slicing = qv_slicing_default(grid.rate_hz);
@@ -114,7 +116,7 @@ float complex *qv_grid_new_spectra(const QvGrid *grid)
     return qv_fft_alloc0(sizeof(float complex) * grid->spectrum_stride * grid->n_channels);
 }
 
-void qv_grid_synthesize(const QvGrid *grid, float complex *spectrum, float *signal)
+QV_VECTORISED void qv_grid_synthesize(const QvGrid *grid, float complex *spectrum, float *signal)
 {
     qv_ifft_real_f(grid->slice_frames, spectrum, signal);
     float scale = 1.0F / (float)grid->slice_frames;
@@ -122,8 +124,8 @@ void qv_grid_synthesize(const QvGrid *grid, float complex *spectrum, float *sign
         signal[i] *= scale * grid->synthesis_window[i];
 }
 
-void qv_grid_overlap_add(const QvGrid *grid, int64_t slice, const float *part, QvFrames frames,
-                         float *sum)
+QV_VECTORISED void qv_grid_overlap_add(const QvGrid *grid, int64_t slice, const float *part,
+                                       QvFrames frames, float *sum)
 {
     int64_t start = qv_grid_slice_start(grid, slice);
     int64_t end = MIN(frames.end, start + grid->slice_frames);

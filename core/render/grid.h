@@ -12,6 +12,7 @@ typedef struct {
     int64_t slice_frames, hop_frames;
     int64_t origin; /* the frame at the centre of slice 0 */
     int rate_hz, n_channels;
+    gboolean is_reference; /* masks are applied on the rectangular grid, without thinning */
     float *window, *synthesis_window; /* [slice_frames] */
     float *evener;         /* [hop_frames + 1]: 1 over the sum of the filters at each bin */
     int64_t margin_frames; /* at each end of a slice, where `window` is 0 */

@@ -9,6 +9,7 @@ core_sources += files(
   'rotator.c',
   'share.c',
   'slices.c',
+  'thinning.c',
   'tiers.c',
   'transposer.c',
 )

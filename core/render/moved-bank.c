@@ -1,5 +1,7 @@
 #include "render/moved-bank.h"
 
+#include "base/simd.h"
+
 #include <complex.h>
 #include <math.h>
 
@@ -12,8 +14,8 @@ static float smooth_step(float x)
     return x * x * x * (10 + x * (6 * x - 15));
 }
 
-void qv_moved_bank_add(const QvGrid *grid, const QvTiers *tiers, int band,
-                       const float complex *row_spectrum, float complex *spectrum)
+QV_VECTORISED void qv_moved_bank_add(const QvGrid *grid, const QvTiers *tiers, int band,
+                                     const float complex *row_spectrum, float complex *spectrum)
 {
     const QvBand *origin = qv_bank_band(grid->bank, band);
     double per_hz = (double)grid->slice_frames / grid->rate_hz;

@@ -1,5 +1,7 @@
 #include "render/pre-echo.h"
 
+#include "base/simd.h"
+
 #include <math.h>
 
 /* Levels are peaks over cells of half a millisecond. The source's is held for a period of the
@@ -22,17 +24,21 @@ QvMargins qv_pre_echo_margins(const QvGrid *grid)
                        EDGE_CELLS * cell_frames(grid)};
 }
 
-static float *cell_peaks(const QvGrid *grid, const float *signals, int64_t n_cells)
+QV_VECTORISED static float *cell_peaks(const QvGrid *grid, const float *signals, int64_t n_cells)
 {
     int64_t n_frames = cell_frames(grid);
     float *peaks = g_new0(float, n_cells);
     for (int c = 0; c < grid->n_channels; c++) {
         const float *sample = signals + c * grid->signal_stride;
         for (int64_t n = 0; n < n_cells; n++) {
-            float peak = peaks[n];
-            for (int64_t i = 0; i < n_frames; i++, sample++)
-                peak = MAX(peak, fabsf(*sample));
-            peaks[n] = peak;
+            /* Magnitudes are in the order of their bits, and a maximum of integers vectorises. */
+            gint32 peak = 0, bits = 0;
+            memcpy(&peak, peaks + n, sizeof peak);
+            for (int64_t i = 0; i < n_frames; i++, sample++) {
+                memcpy(&bits, sample, sizeof bits);
+                peak = MAX(peak, bits & G_MAXINT32);
+            }
+            memcpy(peaks + n, &peak, sizeof peak);
         }
     }
     return peaks;

@@ -1,6 +1,7 @@
 #include "render/renderer.h"
 
 #include "base/error.h"
+
 #include "heal/healer.h"
 #include "render/transposer.h"
 
@@ -9,7 +10,7 @@
 
 /* More hops at a time keep more threads busy, and take more memory. */
 #define MAX_BATCH_HOPS 8
-#define MIX_FRAMES 4096
+#define MIX_FRAMES 16384
 /* Kept to each side when interactive: playback renders ahead, and steps back for an edit. */
 #define SPARE_HOPS 2
 
@@ -324,6 +325,13 @@ static gboolean read_span(const QvRenderer *self, const QvTransposer *transposer
                       : qv_slices_add_share(self->slices, span, channel, signal);
 }
 
+static void add_strided(const float *signal, int64_t n, double gain, int64_t stride,
+                        double *restrict out)
+{
+    for (int64_t i = 0; i < n; i++)
+        out[i * stride] += gain * signal[i];
+}
+
 /* Mixes a span of a share, or of what `transposer` has made of it. */
 static void mix_span(QvRenderer *self, const QvTransposer *transposer, QvShareSpan span,
                      Gains gains, Block block)
@@ -337,8 +345,8 @@ static void mix_span(QvRenderer *self, const QvTransposer *transposer, QvShareSp
         memset(self->signal, 0, sizeof(float) * block.n_frames);
         read_span(self, transposer, span, c, self->signal);
         for (size_t o = 0; o < G_N_ELEMENTS(outputs); o++)
-            for (int64_t i = 0; outputs[o] && factors[o] != 0 && i < block.n_frames; i++)
-                outputs[o][i * n_channels + c] += factors[o] * self->signal[i];
+            if (outputs[o] && factors[o] != 0)
+                add_strided(self->signal, block.n_frames, factors[o], n_channels, outputs[o] + c);
     }
 }
 
@@ -385,14 +393,45 @@ static gboolean mix_block(QvRenderer *self, Block block, double *const *stems, i
     return TRUE;
 }
 
+static gboolean is_ready(const QvRenderer *self, gboolean for_stems)
+{
+    return self->position >= self->ready.start && self->position < self->ready.end &&
+           (!for_stems || self->ready_for_stems);
+}
+
+static gboolean is_heard(const QvRenderer *self, int layer, QvFrames frames)
+{
+    const Voice *voice = &self->voices[layer];
+    return (share_gain(self, voice) != 0 &&
+            read_span(self, NULL, (QvShareSpan){layer, frames.start, frames.end}, 0, NULL)) ||
+           (is_apart(voice) && voice->gain != 0 &&
+            read_span(self, voice->transposer, heard_span(self, layer, frames), 0, NULL));
+}
+
+int64_t qv_renderer_skip_untouched(QvRenderer *renderer, int64_t n_frames, GError **error)
+{
+    QvRenderer *self = renderer;
+    if (self->remainder_gain != 1 || self->position >= qv_source_n_frames(self->source))
+        return 0;
+    if (!is_ready(self, FALSE) && !prepare(self, FALSE, error))
+        return -1;
+    QvFrames frames = {self->position, MIN(self->position + n_frames, self->ready.end)};
+    if (frames.end <= frames.start || qv_healer_touches(self->healer, frames))
+        return 0;
+    for (int l = 0; l < self->n_voices; l++)
+        if (is_heard(self, l, frames))
+            return 0;
+    self->position = frames.end;
+    return frames.end - frames.start;
+}
+
 int64_t qv_renderer_read(QvRenderer *renderer, int64_t n_frames, double *mix, double *const *stems,
                          GError **error)
 {
     QvRenderer *self = renderer;
     int64_t done = 0;
     while (done < n_frames && self->position < qv_source_n_frames(self->source)) {
-        gboolean ready = self->position >= self->ready.start && self->position < self->ready.end &&
-                         (!stems || self->ready_for_stems);
+        gboolean ready = is_ready(self, stems != NULL);
         if (!ready && done > 0 && qv_source_is_stream(self->source))
             break;
         if (!ready && !prepare(self, stems != NULL, error))

@@ -18,6 +18,8 @@ typedef struct {
     int n_threads;        /* 0 for one a processor */
     QvSlicing slicing;    /* zeros for qv_slicing_default() */
     gboolean interactive; /* keep work near the position, so that edits and seeks are quick */
+    gboolean
+        rectangular; /* apply masks on the reference grid itself, as the whole-file engine does */
 } QvRenderOptions;
 
 typedef struct QvRenderer QvRenderer;
@@ -35,6 +37,10 @@ void qv_renderer_seek(QvRenderer *renderer, int64_t frame);
 
 /* On a stream, a frame can be read once this many more have come in. */
 int64_t qv_renderer_delay_frames(const QvRenderer *renderer);
+
+/* For copying: moves past up to `n_frames` in which the mix is the source, bit for bit. Returns how
+ * many, which is 0 if the next frames may have been edited, or −1 on error. */
+int64_t qv_renderer_skip_untouched(QvRenderer *renderer, int64_t n_frames, GError **error);
 
 /* Fills mix[n_frames][n_channels] and moves on. Returns the frames given, fewer only at the end
  * or where a stream would have to be waited for, or −1 on error. `stems` is NULL, or one array like

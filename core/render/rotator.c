@@ -1,5 +1,6 @@
 #include "render/rotator.h"
 
+#include "base/simd.h"
 #include "render/angle.h"
 #include "render/formants.h"
 
@@ -16,6 +17,9 @@
  * and how it falls from band to band. */
 #define SKIRT_START 0.003F
 #define SKIRT_FALL 0.8F
+
+/* The rows are too many for the processor to fetch ahead by itself. */
+#define PREFETCHED 16
 
 /* The peaks of a column, as arrays so that their angles are found in vectors. */
 typedef struct {
@@ -157,7 +161,9 @@ static void read_column(QvRotator *self, const float complex *hop, QvBands bands
         const float complex *in = hop + c * tiers->n_in_channel;
         float complex *now = self->now + c * tiers->end;
         for (int k = bands.first; k < bands.end; k++) {
-            float complex value = now[k] = in[tiers->offset[k] + (column >> tiers->halvings[k])];
+            const float complex *at = in + tiers->offset[k] + (column >> tiers->halvings[k]);
+            __builtin_prefetch(at + PREFETCHED, 1);
+            float complex value = now[k] = *at;
             power[k] += crealf(value) * crealf(value) + cimagf(value) * cimagf(value);
         }
     }
@@ -178,23 +184,28 @@ static int find_peaks(QvRotator *self, QvBands bands)
 {
     const float *relief = self->relief;
     Peaks peaks = self->peaks;
-    int n_peaks = 0;
-    for (int low = bands.first, high = 0; low < bands.end; low = high) {
-        int peak = low;
-        while (peak + 1 < bands.end && relief[peak + 1] >= relief[peak])
-            peak++;
-        for (high = peak + 1; high < bands.end && relief[high] < relief[high - 1];)
-            high++;
+    /* Without branches, which on noise would be guessed wrong at every other band. Each list is
+     * written at every band, and moves on only at a peak or a valley. */
+    int n_peaks = 0, n_valleys = 0, rose = bands.first < bands.end;
+    for (int k = bands.first; k + 1 < bands.end; k++) {
+        int rises = relief[k + 1] >= relief[k];
+        peaks.band[n_peaks] = k;
+        n_peaks += rose & !rises;
         /* The band in the valley goes to its stronger neighbour. */
-        if (high < bands.end && high - 1 > peak && relief[high] > relief[high - 2])
-            high--;
-        float complex step = peak_step(self, (QvBands){low, high}, peak);
-        peaks.band[n_peaks] = peak;
-        peaks.end[n_peaks] = high;
-        peaks.real[n_peaks] = crealf(step);
-        peaks.imaginary[n_peaks] = cimagf(step);
-        peaks.centre_advance[n_peaks] = self->centre_advance[peak];
-        peaks.angle[n_peaks++] = self->angle[peak];
+        peaks.end[n_valleys] = k + (relief[k + 1] <= relief[k - 1]);
+        n_valleys += rises & !rose;
+        rose = rises;
+    }
+    if (rose)
+        peaks.band[n_peaks++] = bands.end - 1;
+    if (n_peaks > 0)
+        peaks.end[n_peaks - 1] = bands.end;
+    for (int i = 0, low = bands.first; i < n_peaks; low = peaks.end[i++]) {
+        float complex step = peak_step(self, (QvBands){low, peaks.end[i]}, peaks.band[i]);
+        peaks.real[i] = crealf(step);
+        peaks.imaginary[i] = cimagf(step);
+        peaks.centre_advance[i] = self->centre_advance[peaks.band[i]];
+        peaks.angle[i] = self->angle[peaks.band[i]];
     }
     return n_peaks;
 }
@@ -236,7 +247,8 @@ static void write_column(QvRotator *self, float complex *hop, QvBands bands, int
     }
 }
 
-void qv_rotator_turn(QvRotator *rotator, int64_t hop_index, float complex *hop, QvBands bands)
+__attribute__((flatten)) QV_VECTORISED void qv_rotator_turn(QvRotator *rotator, int64_t hop_index,
+                                                            float complex *hop, QvBands bands)
 {
     const QvTiers *tiers = rotator->tiers;
     if (rotator->phase == QV_PHASE_PLAIN) {

@@ -1,6 +1,8 @@
 #include "render/share.h"
 
 #include "base/digest.h"
+#include "base/simd.h"
+#include "render/thinning.h"
 #include "transform/fft.h"
 #include "transform/row.h"
 
@@ -116,7 +118,8 @@ static gboolean same_weights(const Sharer *sharer, int a, int b)
 }
 
 /* Multiplies the weights by offset + slope · the mask of `layer`. */
-static void weigh_by(Sharer *sharer, int layer, const QvMaskRow *row, float offset, float slope)
+QV_VECTORISED static void weigh_by(Sharer *sharer, int layer, const QvMaskRow *row, float offset,
+                                   float slope)
 {
     float *mask = sharer->factor;
     QvEar ear = {qv_senses_hear, &sharer->heard};
@@ -126,19 +129,21 @@ static void weigh_by(Sharer *sharer, int layer, const QvMaskRow *row, float offs
         sharer->level *= offset + slope * (fill == QV_FILL_ZERO ? 0 : mask[0]);
         return;
     }
-    for (int64_t n = 0; n < row->n_columns; n++)
-        sharer->weights[n] =
-            (sharer->varying ? sharer->weights[n] : 1) * (offset + slope * mask[n]);
+    float *restrict weights = sharer->weights;
+    for (int64_t n = 0; !sharer->varying && n < row->n_columns; n++)
+        weights[n] = offset + slope * mask[n];
+    for (int64_t n = 0; sharer->varying && n < row->n_columns; n++)
+        weights[n] *= offset + slope * mask[n];
     sharer->varying = TRUE;
 }
 
-static void weigh(Sharer *sharer, QvRow grid_row, int channel)
+static void weigh(Sharer *sharer, QvRow grid_row, QvThinning thinning, int channel)
 {
     const QvSliceMasks *masks = sharer->masks;
     const QvBand *band = qv_bank_band(grid_row.bank, grid_row.band);
     double slice_s = (double)masks->grid->slice_frames / masks->grid->rate_hz;
-    QvMaskRow row = {band->centre_hz, masks->time_s.low, slice_s / (double)grid_row.n_columns,
-                     grid_row.n_columns};
+    QvMaskRow row = {band->centre_hz, masks->time_s.low, slice_s / (double)thinning.n_drawn,
+                     thinning.n_drawn};
     sharer->heard.channel = channel;
     sharer->heard.bandwidth_hz = band->bandwidth_hz;
     sharer->varying = FALSE;
@@ -148,9 +153,12 @@ static void weigh(Sharer *sharer, QvRow grid_row, int channel)
     for (int l = 0; l < sharer->layer && sharer->level != 0; l++)
         if (takes_from_below(masks, l, grid_row.band) && on_channel(masks, l, channel))
             weigh_by(sharer, l, &row, 1, -1);
+    if (sharer->varying)
+        qv_thinning_apply(thinning, sharer->weights, sharer->mask_scratch);
 }
 
-static void add_band(Sharer *sharer, QvRow row, const float complex *in, float complex *out)
+QV_VECTORISED static void add_band(Sharer *sharer, QvRow row, const float complex *in,
+                                   float complex *out)
 {
     if (!sharer->varying) {
         /* A weight that is constant in time is a plain filter. */
@@ -174,10 +182,13 @@ static gboolean add_bands(Sharer *sharer, const float complex *in, float complex
     for (int k = 0; k < sharer->masks->n_bands; k++) {
         if (!row_digest(sharer->masks, sharer->layer, k))
             continue;
-        QvRow row = {grid->bank, k, qv_bank_band(grid->bank, k)->n_columns};
+        const QvBand *band = qv_bank_band(grid->bank, k);
+        QvThinning thinning = grid->is_reference ? (QvThinning){band->n_columns, band->n_columns}
+                                                 : qv_thinning_for(band);
+        QvRow row = {grid->bank, k, thinning.n_applied};
         for (int c = 0; c < grid->n_channels; c++) {
             if (c == 0 || !same_weights(sharer, c, c - 1))
-                weigh(sharer, row, c);
+                weigh(sharer, row, thinning, c);
             if (sharer->level == 0)
                 continue;
             add_band(sharer, row, in + c * grid->spectrum_stride, out + c * grid->spectrum_stride);
@@ -192,7 +203,7 @@ float *qv_share_new(const QvSliceMasks *masks, int layer, const float complex *s
 {
     const QvGrid *grid = masks->grid;
     int64_t n_columns = qv_bank_most_columns(grid->bank);
-    g_autofree float *rows = g_new(float, 3 * n_columns);
+    g_autofree float *rows = g_new(float, 3 * n_columns + QV_THINNING_SPARE);
     Sharer sharer = {
         .masks = masks,
         .heard = {.senses = senses},
@@ -204,7 +215,9 @@ float *qv_share_new(const QvSliceMasks *masks, int layer, const float complex *s
         .scratch = qv_fft_alloc(sizeof(float complex) * n_columns),
     };
     float complex *sum = qv_grid_new_spectra(grid);
-    float *signals = add_bands(&sharer, spectra, sum) ? qv_grid_new_signals(grid) : NULL;
+    float *signals = add_bands(&sharer, spectra, sum)
+                         ? qv_fft_alloc(sizeof(float) * grid->signal_stride * grid->n_channels)
+                         : NULL;
     for (int c = 0; signals && c < grid->n_channels; c++)
         qv_grid_synthesize(grid, sum + c * grid->spectrum_stride,
                            signals + c * grid->signal_stride);

@@ -1,5 +1,6 @@
 #include "render/transposer.h"
 
+#include "base/simd.h"
 #include "render/moved-bank.h"
 #include "render/pre-echo.h"
 #include "render/rotator.h"
@@ -30,7 +31,7 @@ struct QvTransposer {
     QvLayer layer; /* only its settings are valid */
     QvTiers *tiers;
     QvRotator *rotator;
-    float *taper; /* the slicing window on the finest tier's columns */
+    float *tapers[QV_MAX_HALVINGS + 1]; /* the slicing window on each tier's columns */
     Hop hops[N_HOPS];
 
     gboolean started;
@@ -50,11 +51,13 @@ QvTransposer *qv_transposer_new(const QvGrid *grid, QvWorkers *workers, const Qv
     self->tiers = qv_tiers_new(grid, exp2(layer->semitones / 12));
     self->rotator = qv_rotator_new(grid, self->tiers, layer);
     self->out = g_ptr_array_new_with_free_func(qv_fft_free);
-    int64_t n_columns = 2 * self->tiers->n_columns;
-    self->taper = g_new(float, n_columns);
-    for (int64_t n = 0; n < n_columns; n++)
-        self->taper[n] = (float)qv_slicing_window(
-            grid->slicing, (double)n * (double)grid->slice_frames / (double)n_columns);
+    for (int h = 0; h <= QV_MAX_HALVINGS; h++) {
+        int64_t n_columns = 2 * (self->tiers->n_columns >> h);
+        self->tapers[h] = g_new(float, n_columns);
+        for (int64_t n = 0; n < n_columns; n++)
+            self->tapers[h][n] = (float)qv_slicing_window(
+                grid->slicing, (double)n * (double)grid->slice_frames / (double)n_columns);
+    }
     return self;
 }
 
@@ -78,7 +81,8 @@ void qv_transposer_free(QvTransposer *transposer)
     g_ptr_array_unref(transposer->out);
     qv_rotator_free(transposer->rotator);
     qv_tiers_free(transposer->tiers);
-    g_free(transposer->taper);
+    for (int h = 0; h <= QV_MAX_HALVINGS; h++)
+        g_free(transposer->tapers[h]);
     g_free(transposer);
 }
 
@@ -135,7 +139,7 @@ static gboolean is_locked(const QvTransposer *self)
 }
 
 /* With the evener the bands sum to the signal, and need no dual. */
-static void take_spectrum(int channel, gpointer data)
+QV_VECTORISED static void take_spectrum(int channel, gpointer data)
 {
     const Job *job = data;
     const QvGrid *grid = job->self->grid;
@@ -148,7 +152,7 @@ static void take_spectrum(int channel, gpointer data)
         spectrum[j] *= grid->evener[j];
 }
 
-static QvBands sounding_bands(const QvTransposer *self, const float complex *spectra)
+QV_VECTORISED static QvBands sounding_bands(const QvTransposer *self, const float complex *spectra)
 {
     const QvGrid *grid = self->grid;
     g_autofree float *power = g_new0(float, grid->hop_frames + 1);
@@ -174,7 +178,7 @@ static QvBands sounding_bands(const QvTransposer *self, const float complex *spe
     return bands;
 }
 
-static void analyze_channel(int channel, gpointer data)
+QV_VECTORISED static void analyze_channel(int channel, gpointer data)
 {
     const Job *job = data;
     const QvTransposer *self = job->self;
@@ -217,7 +221,8 @@ static void analyze(const Step *step, int64_t slice)
     job.late->bands = (QvBands){0};
     if (!job.signals)
         return;
-    job.late->spectra = qv_grid_new_spectra(grid);
+    job.late->spectra =
+        qv_fft_alloc(sizeof(float complex) * grid->spectrum_stride * grid->n_channels);
     qv_workers_run(self->workers, grid->n_channels, take_spectrum, &job);
     qv_fft_free(job.signals);
     job.late->bands = sounding_bands(self, job.late->spectra);
@@ -246,8 +251,8 @@ static void add_plateaus(const QvTransposer *self, const float complex *source,
 }
 
 /* Cuts one half of a slice's row out of a hop. */
-static void cut_half(const QvTransposer *self, const Hop *hop, int channel, int band, int64_t at,
-                     float complex *row)
+QV_VECTORISED static void cut_half(const QvTransposer *self, const Hop *hop, int channel, int band,
+                                   int64_t at, float complex *row)
 {
     int halvings = self->tiers->halvings[band];
     int64_t half = self->tiers->n_columns >> halvings;
@@ -257,7 +262,7 @@ static void cut_half(const QvTransposer *self, const Hop *hop, int channel, int 
     }
     const float complex *in = row_of(self, hop, channel, band);
     for (int64_t n = at * half; n < (at + 1) * half; n++)
-        row[n] = *in++ * self->taper[n << halvings];
+        row[n] = *in++ * self->tapers[halvings][n];
 }
 
 static void synthesize_channel(int channel, gpointer data)
@@ -319,7 +324,8 @@ static void synthesize(const Step *step, int64_t slice)
     Job job = {self, hop_at(self, slice - 1), hop_at(self, slice), NULL};
     QvBands both = joined(job.early->bands, job.late->bands);
     if (both.first < both.end || job.late->spectra) {
-        job.signals = qv_grid_new_signals(self->grid);
+        job.signals =
+            qv_fft_alloc(sizeof(float) * self->grid->signal_stride * self->grid->n_channels);
         qv_workers_run(self->workers, self->grid->n_channels, synthesize_channel, &job);
     }
     g_clear_pointer(&job.late->spectra, qv_fft_free);

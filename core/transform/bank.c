@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "transform/fft.h"
+#include "transform/scale.h"
 
 #include <glib/gi18n-lib.h>
 #include <math.h>
@@ -18,7 +19,8 @@ struct QvBank {
 gboolean qv_transform_settings_equal(const QvTransformSettings *a, const QvTransformSettings *b)
 {
     return a->bins_per_octave == b->bins_per_octave && a->min_hz == b->min_hz &&
-           a->max_hz == b->max_hz && a->overlap == b->overlap && a->window == b->window;
+           a->max_hz == b->max_hz && a->overlap == b->overlap && a->window == b->window &&
+           a->scale == b->scale && a->offset_hz == b->offset_hz;
 }
 
 /* The paper's H, on −1/2 … 1/2. */
@@ -47,13 +49,12 @@ double qv_bank_filter_at(const QvBank *bank, int band, double hz)
 static GArray *lay_out_bands(const QvBankParams *params)
 {
     const QvTransformSettings *settings = &params->settings;
-    double nyquist_hz = params->rate_hz / 2, per_octave = settings->bins_per_octave;
-    double relative_width = settings->overlap * (exp2(1 / per_octave) - exp2(-1 / per_octave));
+    double nyquist_hz = params->rate_hz / 2;
     GArray *bands = g_array_new(FALSE, TRUE, sizeof(QvBand));
     g_array_set_size(bands, 1);
     for (int k = 0;; k++) {
-        QvBand band = {.centre_hz = settings->min_hz * exp2(k / per_octave)};
-        band.bandwidth_hz = MAX(band.centre_hz * relative_width, params->min_bandwidth_hz);
+        QvBand band = {.centre_hz = qv_scale_hz(settings, k)};
+        band.bandwidth_hz = MAX(qv_scale_bandwidth_hz(settings, k), params->min_bandwidth_hz);
         if (band.centre_hz + band.bandwidth_hz / 2 >= nyquist_hz)
             break;
         if (band.centre_hz > band.bandwidth_hz / 2)
@@ -127,20 +128,23 @@ static const char *wrong_setting(const QvBankParams *params)
         return "bins_per_octave";
     if (!(settings->overlap >= 1 && settings->overlap <= QV_MAX_OVERLAP))
         return "overlap";
+    if ((unsigned)settings->scale > QV_SCALE_BARK)
+        return "scale";
+    if (!(settings->offset_hz >= 0 && settings->offset_hz <= QV_MAX_OFFSET_HZ))
+        return "offset_hz";
     if (!(settings->min_hz >= 1 && settings->min_hz < params->rate_hz / 2))
         return "min_hz";
     return settings->max_hz == 0 || settings->max_hz > settings->min_hz ? NULL : "max_hz";
 }
 
-QvBank *qv_bank_new(const QvBankParams *params, int64_t n_frames, GError **error)
+gboolean qv_bank_check(const QvBankParams *params, GError **error)
 {
-    g_return_val_if_fail(n_frames > 0, NULL);
     const char *setting = wrong_setting(params);
     if (setting) {
         g_set_error(error, QV_ERROR, QV_ERROR_RANGE,
                     _("The transform's %s is out of range for a recording at %g Hz"), setting,
                     params->rate_hz);
-        return NULL;
+        return FALSE;
     }
     g_autoptr(GArray) bands = lay_out_bands(params);
     if (bands->len < 3) {
@@ -148,8 +152,17 @@ QvBank *qv_bank_new(const QvBankParams *params, int64_t n_frames, GError **error
                     _("No band fits between 0 and %g Hz: lower min_hz or overlap, or raise "
                       "bins_per_octave"),
                     params->rate_hz / 2);
-        return NULL;
+        return FALSE;
     }
+    return TRUE;
+}
+
+QvBank *qv_bank_new(const QvBankParams *params, int64_t n_frames, GError **error)
+{
+    g_return_val_if_fail(n_frames > 0, NULL);
+    if (!qv_bank_check(params, error))
+        return NULL;
+    g_autoptr(GArray) bands = lay_out_bands(params);
     QvBank *bank = g_atomic_rc_box_new0(QvBank);
     bank->params = *params;
     bank->n_frames = n_frames;

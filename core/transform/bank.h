@@ -9,17 +9,29 @@ typedef enum {
     QV_FILTER_BLACKMAN_HARRIS,
 } QvFilterShape;
 
+typedef enum {
+    QV_SCALE_CONSTANT_Q,
+    QV_SCALE_VARIABLE_Q, /* the same centres, and wider bands, which sharpens timing in the bass */
+    QV_SCALE_ERB,
+    QV_SCALE_MEL,
+    QV_SCALE_BARK,
+} QvFrequencyScale;
+
 /* What a project's "transform" says. */
 typedef struct {
-    int bins_per_octave;
+    int bins_per_octave; /* in the treble, where every scale is logarithmic */
     double min_hz;
     double max_hz;  /* 0 for Nyquist */
     double overlap; /* multiplies each bandwidth; 1 is the paper's bank */
     QvFilterShape window;
+    QvFrequencyScale scale;
+    double offset_hz; /* variable-Q: added to each bandwidth; 0 for the default */
 } QvTransformSettings;
 
 #define QV_MAX_BINS_PER_OCTAVE 384
 #define QV_MAX_OVERLAP 8
+#define QV_DEFAULT_OFFSET_HZ 12
+#define QV_MAX_OFFSET_HZ 500
 
 #define QV_TRANSFORM_SETTINGS_DEFAULT                                                              \
     ((QvTransformSettings){.bins_per_octave = 48, .min_hz = 32.7, .overlap = 2})
@@ -58,6 +70,8 @@ typedef struct QvBank QvBank;
 
 /* Fails with QV_ERROR_RANGE, naming the setting, if the settings do not suit the rate. */
 QvBank *qv_bank_new(const QvBankParams *params, int64_t n_frames, GError **error);
+/* The same check, without making the bank. */
+gboolean qv_bank_check(const QvBankParams *params, GError **error);
 QvBank *qv_bank_ref(QvBank *bank);
 void qv_bank_unref(QvBank *bank);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvBank, qv_bank_unref)

@@ -1,5 +1,6 @@
 #include "transform/row.h"
 
+#include "base/simd.h"
 #include "transform/fft.h"
 
 #include <string.h>

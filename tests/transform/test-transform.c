@@ -69,7 +69,9 @@ static void test_inner_products(void)
     g_autofree double *signal = test_noise(n, 2);
     for (QvLayout layout = QV_LAYOUT_RECTANGULAR; layout <= QV_LAYOUT_RAGGED; layout++) {
         g_autoptr(QvBank) bank = qv_bank_new(
-            &(QvBankParams){{12, 400, 0, 1, QV_FILTER_HANN}, TEST_RATE, 0, layout}, n, NULL);
+            &(QvBankParams){
+                {.bins_per_octave = 12, .min_hz = 400, .overlap = 1}, TEST_RATE, 0, layout},
+            n, NULL);
         g_autoptr(QvCqt) cqt = qv_cqt_new(bank);
         g_autofree double complex *got = g_new(double complex, qv_cqt_n_coefficients(cqt));
         qv_cqt_analyze(cqt, signal, got);
@@ -152,10 +154,11 @@ static double approximation_db(QvFilterShape shape, double overlap, int shortest
         N_HOPS = 8,
         N = HOP * N_HOPS
     };
-    QvBankParams params = {{48, 50, 0, overlap, shape},
-                           TEST_RATE,
-                           shortest_bins * (TEST_RATE / (2.0 * HOP)),
-                           QV_LAYOUT_RAGGED};
+    QvBankParams params = {
+        {.bins_per_octave = 48, .min_hz = 50, .overlap = overlap, .window = shape},
+        TEST_RATE,
+        shortest_bins * (TEST_RATE / (2.0 * HOP)),
+        QV_LAYOUT_RAGGED};
     g_autoptr(QvSlicq) slicq = qv_slicq_new(&params, (QvSlicing){2L * HOP, HOP / 2}, NULL);
     const QvCqt *cqt = qv_slicq_cqt(slicq);
     int64_t n_in_slice = qv_cqt_n_coefficients(cqt), n_in_layer = n_in_slice * N_HOPS / 2;

@@ -1,5 +1,5 @@
 /* The dialogs for a layer's properties and for the transform. */
-#include "edit/mask-image.h"
+#include "transform/slicing.h"
 #include "window/editor-private.h"
 #include "window/form.h"
 
@@ -71,13 +71,20 @@ static void accept_transform(QvEditor *self, GtkWidget *form)
 {
     g_autoptr(QvProject) project = qv_document_copy(self->document);
     double max_hz = qv_form_value(form, "max");
-    project->transform = (QvTransformSettings){
-        (int)qv_form_value(form, "bins"), qv_form_value(form, "min"),
-        max_hz < floor(nyquist_hz(self)) ? max_hz : 0, qv_form_value(form, "overlap"),
-        (QvFilterShape)qv_form_value(form, "shape")};
+    QvFrequencyScale scale = (QvFrequencyScale)qv_form_value(form, "scale");
+    project->transform =
+        (QvTransformSettings){(int)qv_form_value(form, "bins"),
+                              qv_form_value(form, "min"),
+                              max_hz < floor(nyquist_hz(self)) ? max_hz : 0,
+                              qv_form_value(form, "overlap"),
+                              (QvFilterShape)qv_form_value(form, "shape"),
+                              scale,
+                              scale == QV_SCALE_VARIABLE_Q ? qv_form_value(form, "offset") : 0};
     g_autoptr(GError) error = NULL;
-    QvView view;
-    if (!qv_mask_image_view(qv_document_source(self->document), &project->transform, &view, &error))
+    double rate_hz = 2 * nyquist_hz(self);
+    QvBankParams params =
+        qv_slicing_bank_params(qv_slicing_default(rate_hz), &project->transform, rate_hz);
+    if (!qv_bank_check(&params, &error))
         qv_editor_tell(self, error->message);
     else if (!qv_transform_settings_equal(&project->transform,
                                           &qv_document_project(self->document)->transform))
@@ -95,6 +102,12 @@ static void on_preset(GtkWidget *form)
     }
 }
 
+static void on_scale(GtkWidget *form)
+{
+    gtk_widget_set_sensitive(qv_form_control(form, "offset"),
+                             qv_form_value(form, "scale") == QV_SCALE_VARIABLE_Q);
+}
+
 static void show_transform(QvEditor *self)
 {
     const QvTransformSettings *now = &qv_document_project(self->document)->transform;
@@ -103,6 +116,10 @@ static void show_transform(QvEditor *self)
     GtkWidget *preset = qv_form_add_choice(
         form, "preset", _("Preset"),
         (const char *[]){_("Custom"), _("Transients"), _("Balanced"), _("Partials"), NULL});
+    GtkWidget *scale = qv_form_add_choice(
+        form, "scale", _("Scale"),
+        (const char *[]){_("Constant-Q"), _("Variable-Q"), "ERB", _("Mel"), _("Bark"), NULL});
+    qv_form_add_number(form, "offset", _("Bandwidth offset, Hz"), 0.1, QV_MAX_OFFSET_HZ, 0.1);
     qv_form_add_number(form, "bins", _("Bands per octave"), 1, QV_MAX_BINS_PER_OCTAVE, 1);
     qv_form_add_number(form, "min", _("Lowest band, Hz"), 1, nyquist_hz(self), 0.1);
     qv_form_add_number(form, "max", _("Highest band, Hz"), 2, floor(nyquist_hz(self)), 100);
@@ -114,6 +131,11 @@ static void show_transform(QvEditor *self)
     qv_form_set_value(form, "max", now->max_hz > 0 ? now->max_hz : nyquist_hz(self));
     qv_form_set_value(form, "overlap", now->overlap);
     qv_form_set_value(form, "shape", now->window);
+    qv_form_set_value(form, "scale", now->scale);
+    qv_form_set_value(form, "offset", now->offset_hz > 0 ? now->offset_hz : QV_DEFAULT_OFFSET_HZ);
+    on_scale(form);
+    g_signal_connect_object(scale, "notify::selected", G_CALLBACK(on_scale), form,
+                            G_CONNECT_SWAPPED);
     g_signal_connect_object(preset, "notify::selected", G_CALLBACK(on_preset), form,
                             G_CONNECT_SWAPPED);
     gtk_window_present(GTK_WINDOW(form));
