@@ -1,24 +1,24 @@
 /* The commands that write sound or coefficients. */
 #include "cli.h"
 #include "io/coefficient-folder.h"
+#include "progress.h"
 #include "render/export.h"
 
 #include <glib/gi18n.h>
-#include <signal.h>
 
 #define MAX_THREADS 256
 
-static volatile sig_atomic_t interrupted;
+typedef struct {
+    QvProgress bar;
+    GCancellable *cancellable;
+} Watch;
 
-static void on_signal(G_GNUC_UNUSED int number)
+static void on_progress(double fraction, gpointer data)
 {
-    interrupted = TRUE;
-}
-
-static void on_progress(G_GNUC_UNUSED double fraction, gpointer cancellable)
-{
-    if (interrupted)
-        g_cancellable_cancel(cancellable);
+    Watch *watch = data;
+    qv_progress_update(&watch->bar, fraction);
+    if (qv_progress_is_interrupted())
+        g_cancellable_cancel(watch->cancellable);
 }
 
 static void print_delay(int64_t delay_frames, G_GNUC_UNUSED gpointer data)
@@ -37,6 +37,7 @@ static gboolean export_sound(const QvCall *call, QvSource *source, const QvProje
                              GError **error)
 {
     g_autoptr(GCancellable) cancellable = g_cancellable_new();
+    Watch watch = {.cancellable = cancellable};
     QvExport export = {
         .path = call->output,
         .stems_folder = call->stems,
@@ -49,18 +50,17 @@ static gboolean export_sound(const QvCall *call, QvSource *source, const QvProje
         .cancellable = cancellable,
         .progress = on_progress,
         .started = qv_source_is_stream(source) || call->slice_frames ? print_delay : NULL,
-        .data = cancellable,
+        .data = &watch,
     };
     if (!qv_slicing_check(export.render.slicing, error)) {
         (*error)->domain = G_OPTION_ERROR;
         return FALSE;
     }
-    /* The first signal ends the export tidily; a second ends the program. */
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESETHAND};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
     double clipped_peak = 0;
-    if (!qv_export(source, project, &export, &clipped_peak, error))
+    watch.bar = qv_progress_start();
+    gboolean ok = qv_export(source, project, &export, &clipped_peak, error);
+    qv_progress_end(&watch.bar);
+    if (!ok)
         return FALSE;
     qv_warn_about(source);
     if (clipped_peak > 0)

@@ -4,9 +4,11 @@
 #include "picture/axis.h"
 #include "picture/colour-map.h"
 #include "picture/picture.h"
+#include "progress.h"
 #include "render/result.h"
 
 #include <cairo.h>
+#include <gio/gio.h>
 #include <glib/gi18n.h>
 
 /* Margins, and limits on a side, in pixels. */
@@ -56,9 +58,8 @@ static void draw_legend(cairo_t *cr, const QvView *view, const QvColourScale *sc
         draw_text(cr, view->width + 32, y, 0, text);
     }
     for (int y = 0; y < view->height; y++) {
-        guint32 colour = scale->colours[255 - 256 * y / view->height];
-        cairo_set_source_rgb(cr, (colour >> 16 & 255) / 255.0, (colour >> 8 & 255) / 255.0,
-                             (colour & 255) / 255.0);
+        QvRgb rgb = qv_colour_unpack(scale->colours[255 - 256 * y / view->height]);
+        cairo_set_source_rgb(cr, rgb.red, rgb.green, rgb.blue);
         cairo_rectangle(cr, view->width + 12, y, 14, 1);
         cairo_fill(cr);
     }
@@ -100,6 +101,14 @@ static gboolean save(cairo_surface_t *surface, const char *path, GError **error)
     return ok;
 }
 
+static gboolean on_progress(double fraction, gpointer bar, GError **error)
+{
+    qv_progress_update(bar, fraction);
+    if (qv_progress_is_interrupted())
+        g_set_error_literal(error, G_IO_ERROR, G_IO_ERROR_CANCELLED, _("Interrupted"));
+    return !qv_progress_is_interrupted();
+}
+
 gboolean qv_command_spectrogram(const QvCall *call, GError **error)
 {
     if (call->width < MIN_WIDTH || call->height < MIN_HEIGHT ||
@@ -110,9 +119,11 @@ gboolean qv_command_spectrogram(const QvCall *call, GError **error)
     g_autoptr(QvProject) project = NULL;
     if (!qv_open(call->input, call->edits, &source, &project, error))
         return FALSE;
-    g_autoptr(QvSource) result = qv_result_source_new(source, project, error);
+    gboolean is_edited = qv_project_n_layers(project) > 0 || qv_project_stem_gain(project, 0) != 1;
+    g_autoptr(QvSource) result =
+        is_edited ? qv_result_source_new(source, project, error) : qv_source_ref(source);
     g_autoptr(QvPicture) picture =
-        result ? qv_picture_new(result, &project->transform, NULL, NULL, error) : NULL;
+        result ? qv_picture_new_passing(result, &project->transform, error) : NULL;
     if (!picture)
         return FALSE;
     QvView view = {0,
@@ -121,7 +132,10 @@ gboolean qv_command_spectrogram(const QvCall *call, GError **error)
                    qv_picture_high_hz(picture),
                    call->width - LEFT - RIGHT,
                    call->height - TOP - BOTTOM};
-    if (!qv_picture_wait(picture, &view, error))
+    QvProgress bar = qv_progress_start();
+    gboolean ok = qv_picture_wait_watched(picture, &view, on_progress, &bar, error);
+    qv_progress_end(&bar);
+    if (!ok)
         return FALSE;
     g_autofree float *levels_db = g_new(float, (size_t)view.width *view.height);
     qv_picture_levels(picture, &view, levels_db);

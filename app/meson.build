@@ -3,6 +3,7 @@ qanvas_cli = executable('qanvas-cli',
   'cmd-info.c',
   'cmd-sound.c',
   'cmd-spectrogram.c',
+  'progress.c',
   dependencies: [core_dep, dependency('cairo')],
 )
 

@@ -136,7 +136,7 @@ static gboolean run(int argc, char **argv, QvCall *call, GError **error)
 
 int main(int argc, char **argv)
 {
-    qv_memory_reserve();
+    qv_memory_keep_freed();
     /* In the C locale GLib would print a question mark for all that is not ASCII. */
     if (!setlocale(LC_ALL, "") || g_str_equal(setlocale(LC_CTYPE, NULL), "C"))
         setlocale(LC_CTYPE, "C.UTF-8");

@@ -1,5 +1,5 @@
 support_dep = declare_dependency(
-  link_with: static_library('support', 'support/fixtures.c', 'support/measures.c',
+  link_with: static_library('support', 'support/approximation.c', 'support/fixtures.c', 'support/measures.c',
     'support/signals.c',
     dependencies: core_dep,
   ),
@@ -48,6 +48,11 @@ test('test-window', find_program('window/desktop.sh'),
 )
 
 executable('qanvas-bench', 'bench/bench.c', 'bench/audition.c', 'bench/render.c',
-  'bench/repair.c', 'bench/transform.c', 'bench/transposition.c',
+  'bench/repair.c', 'bench/transform.c', 'bench/transposition.c', 'bench/window.c',
   dependencies: [support_dep, ui_dep],
+)
+executable('qanvas-probe', 'bench/probe.c', resources, dependencies: [support_dep, ui_dep])
+executable('qanvas-paper', 'paper/approximation.c', 'paper/paper.c', 'paper/plot.c',
+  'paper/timing.c', 'paper/transposition.c',
+  dependencies: [support_dep, dependency('cairo')],
 )

@@ -5,19 +5,9 @@
 #include <sys/mman.h>
 
 /* For a program's main(). Rendering frees and allocates arrays of megabytes all the time, and by
- * default the C library returns each to the kernel, whose page faults then take a fifth of the
- * time. */
+ * default page faults then take a third of the time. So all threads share one heap, which is
+ * reserved in huge pages and not given back. */
 static inline void qv_memory_keep_freed(void)
-{
-#ifdef M_TRIM_THRESHOLD
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
-    mallopt(M_TRIM_THRESHOLD, 128 << 20);
-#endif
-}
-
-/* The same for a program that ends soon, and for which even the first touch of its memory counts:
- * all threads share one heap, which is reserved in huge pages. */
-static inline void qv_memory_reserve(void)
 {
 #if defined(M_TRIM_THRESHOLD) && defined(MADV_HUGEPAGE)
     const size_t size = 256 << 20, page = 2 << 20;

@@ -6,11 +6,19 @@
 
 #define INSTANT_S 1e-7
 
+/* The index has a zone for each sixth of an octave from 1 Hz, and one each below and above. */
+#define ZONES_PER_OCTAVE 6
+#define N_ZONES (16 * ZONES_PER_OCTAVE + 2)
+
 struct QvMask {
     QvMaskExtent extent;
     GPtrArray *marks; /* keeps the shapes' marks alive */
     GArray *shapes;
     GPtrArray *listeners;
+    /* The shapes that can matter in zone z, in order, are zoned[zone_starts[z] … zone_starts[z + 1]
+     * − 1]. */
+    const QvShape **zoned;
+    guint zone_starts[N_ZONES + 1];
 };
 
 static void shape_clear(gpointer data)
@@ -40,11 +48,54 @@ static gboolean adds(const QvMark *mark)
     return mark->mode == QV_MODE_ADD || mark->mode == QV_MODE_INVERT;
 }
 
+static int zone_of(double hz)
+{
+    return hz < 1 ? 0 : (int)MIN(1 + ZONES_PER_OCTAVE * log2(hz), N_ZONES - 1);
+}
+
+/* Counts each zone's shapes into ends[], or with `zoned` puts them there. */
+static void sort_into_zones(const GArray *shapes, guint ends[N_ZONES], const QvShape **zoned)
+{
+    for (guint i = 0; i < shapes->len; i++) {
+        const QvShape *shape = &g_array_index(shapes, QvShape, i);
+        gboolean everywhere =
+            shape->mark->mode == QV_MODE_INTERSECT || shape->mark->type == QV_MARK_IMAGE;
+        int last = everywhere ? N_ZONES - 1 : zone_of(shape->freq_hz.high * (1 + 1e-9));
+        for (int z = everywhere ? 0 : zone_of(shape->freq_hz.low * (1 - 1e-9)); z <= last;
+             ends[z++]++)
+            if (zoned)
+                zoned[ends[z]] = shape;
+    }
+}
+
+static void make_index(QvMask *mask)
+{
+    guint ends[N_ZONES] = {0};
+    sort_into_zones(mask->shapes, ends, NULL);
+    for (int z = 0; z < N_ZONES; z++)
+        mask->zone_starts[z + 1] = mask->zone_starts[z] + ends[z];
+    mask->zoned = g_new(const QvShape *, mask->zone_starts[N_ZONES] + 1);
+    sort_into_zones(mask->shapes, memcpy(ends, mask->zone_starts, sizeof ends), mask->zoned);
+}
+
+typedef struct {
+    const QvShape *const *shapes;
+    guint n_shapes;
+} Zone;
+
+static Zone zone_at(const QvMask *mask, double hz)
+{
+    const guint *start = &mask->zone_starts[zone_of(hz)];
+    return (Zone){mask->zoned + start[0], start[1] - start[0]};
+}
+
 QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s)
 {
     QvMask *mask = g_new(QvMask, 1);
-    *mask = (QvMask){*extent, g_ptr_array_ref(marks), g_array_new(FALSE, FALSE, sizeof(QvShape)),
-                     g_ptr_array_new()};
+    *mask = (QvMask){.extent = *extent,
+                     .marks = g_ptr_array_ref(marks),
+                     .shapes = g_array_new(FALSE, FALSE, sizeof(QvShape)),
+                     .listeners = g_ptr_array_new()};
     g_array_set_clear_func(mask->shapes, shape_clear);
     time_s = (QvRange){MIN(time_s.low, extent->duration_s), MAX(time_s.high, 0)};
     for (guint i = 0; i < marks->len; i++) {
@@ -67,12 +118,14 @@ QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s
             shape.octaves[p] = log2(g_array_index(mark->points, QvPoint, p).hz);
         g_array_append_val(mask->shapes, shape);
     }
+    make_index(mask);
     return mask;
 }
 
 void qv_mask_free(QvMask *mask)
 {
     g_array_unref(mask->shapes);
+    g_free(mask->zoned);
     g_ptr_array_unref(mask->marks);
     g_ptr_array_unref(mask->listeners);
     g_free(mask);
@@ -112,8 +165,9 @@ static double hz_for(const QvShape *shape, double hz)
 guint64 qv_mask_row_digest(const QvMask *mask, double hz)
 {
     guint64 digest = 0;
-    for (guint i = 0; i < mask->shapes->len; i++) {
-        const QvShape *shape = &g_array_index(mask->shapes, QvShape, i);
+    Zone zone = zone_at(mask, hz);
+    for (guint i = 0; i < zone.n_shapes; i++) {
+        const QvShape *shape = zone.shapes[i];
         if (!adds(shape->mark) && digest == 0)
             continue;
         if (shape->mark->mode == QV_MODE_INTERSECT || qv_shape_reaches(shape, hz_for(shape, hz)))
@@ -159,8 +213,9 @@ static void apply_all(const QvMask *mask, const QvMaskRow *row, const QvEar *ear
                       float *scratch)
 {
     memset(weights, 0, sizeof(float) * row->n_columns);
-    for (guint i = 0; i < mask->shapes->len; i++)
-        apply(&g_array_index(mask->shapes, QvShape, i), *row, ear, weights, scratch);
+    Zone zone = zone_at(mask, row->hz);
+    for (guint i = 0; i < zone.n_shapes; i++)
+        apply(zone.shapes[i], *row, ear, weights, scratch);
 }
 
 static float value_at(const QvMask *mask, const QvEar *ear, double hz, double time_s)
@@ -177,8 +232,9 @@ static gboolean is_level(const QvMask *mask, const QvMaskRow *row)
     double start_s = MAX(0, row->start_s - row->step_s);
     double end_s =
         MIN(mask->extent.duration_s, row->start_s + (double)row->n_columns * row->step_s);
-    for (guint i = 0; i < mask->shapes->len; i++) {
-        const QvShape *shape = &g_array_index(mask->shapes, QvShape, i);
+    Zone zone = zone_at(mask, row->hz);
+    for (guint i = 0; i < zone.n_shapes; i++) {
+        const QvShape *shape = zone.shapes[i];
         gboolean is_box = shape->mark->type == QV_MARK_ALL || shape->mark->type == QV_MARK_RECT;
         if (qv_shape_reaches(shape, hz_for(shape, row->hz)) &&
             !(is_box && shape->mark->time_s.low + shape->mark->feather_s <= start_s &&

@@ -103,7 +103,7 @@ static QvRange segment_span(Segment s, double radius)
     QvRange span = {INFINITY, -INFINITY};
     /* The outline is the two end circles, and the two sides, which a circle touches where the
      * segment passes y = ±side. */
-    double side = s.dy == 0 ? 0 : radius * s.dx / hypot(s.dx, s.dy);
+    double side = s.dy == 0 ? 0 : radius * s.dx / sqrt(s.dx * s.dx + s.dy * s.dy);
     double along[] = {0, 1, s.dy == 0 ? 0 : (side - s.y) / s.dy,
                       s.dy == 0 ? 0 : (-side - s.y) / s.dy};
     for (size_t i = 0; i < G_N_ELEMENTS(along); i++) {

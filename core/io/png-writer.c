@@ -20,7 +20,9 @@ gboolean qv_png_save(const char *path, QvPixels pixels, GError **error)
     png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, NULL, NULL);
     png_infop info = png_create_info_struct(png);
     png_set_write_fn(png, file, append, flush);
-    png_set_compression_level(png, 3);
+    /* Trying harder takes three times as long, and saves a tenth. */
+    png_set_compression_level(png, 1);
+    png_set_filter(png, 0, PNG_FILTER_SUB);
     png_set_IHDR(png, info, pixels.width, pixels.height, pixels.grey ? 16 : 8,
                  pixels.grey ? PNG_COLOR_TYPE_GRAY : PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);

@@ -1,5 +1,7 @@
 #include "picture/colour-map.h"
 
+#include "base/simd.h"
+
 #include <math.h>
 
 static guint32 srgb_byte(double linear)
@@ -36,8 +38,8 @@ QvColourScale qv_colour_scale_new(QvColourMap map)
     return scale;
 }
 
-void qv_colour_scale_apply(const QvColourScale *scale, const float *levels_db, size_t n,
-                           guint32 *pixels)
+QV_VECTORISED void qv_colour_scale_apply(const QvColourScale *scale, const float *levels_db,
+                                         size_t n, guint32 *restrict pixels)
 {
     float low = (float)scale->low_db, per_db = (float)(255 / (scale->high_db - scale->low_db));
     for (size_t i = 0; i < n; i++) {

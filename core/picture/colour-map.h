@@ -14,6 +14,17 @@ typedef enum {
     QV_MAP_GREY,
 } QvColourMap;
 
+typedef struct {
+    float red, green, blue; /* 0 to 1 */
+} QvRgb;
+
+/* From 0xRRGGBB. */
+static inline QvRgb qv_colour_unpack(guint32 colour)
+{
+    return (QvRgb){(float)(colour >> 16 & 255) / 255, (float)(colour >> 8 & 255) / 255,
+                   (float)(colour & 255) / 255};
+}
+
 /* From −95 to −15 dB. */
 QvColourScale qv_colour_scale_new(QvColourMap map);
 

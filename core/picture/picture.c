@@ -183,8 +183,9 @@ static gpointer work(gpointer data)
     return NULL;
 }
 
-static QvPicture *picture_new(QvSource *source, QvTiling *tiling, QvPictureChanged changed,
-                              gpointer data)
+/* Takes `tiling`, and `store_path`, which may be NULL. */
+static QvPicture *picture_new(QvSource *source, QvTiling *tiling, char *store_path,
+                              QvPictureChanged changed, gpointer data)
 {
     QvPicture *picture = g_new(QvPicture, 1);
     int64_t n_hops = (qv_source_n_frames(source) + tiling->hop_frames - 1) / tiling->hop_frames;
@@ -195,7 +196,7 @@ static QvPicture *picture_new(QvSource *source, QvTiling *tiling, QvPictureChang
         .data = data,
         .threads = g_ptr_array_new(),
         .n_hops = n_hops,
-        .store_path = qv_picture_store_path(tiling, source),
+        .store_path = store_path,
         .next_overview = tiling->mark ? n_hops : 0,
         .hops = g_new0(Hop, n_hops),
     };
@@ -211,13 +212,22 @@ QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
                           QvPictureChanged changed, gpointer data, GError **error)
 {
     QvTiling *tiling = qv_tiling_new(settings, qv_source_rate_hz(source), error);
-    return tiling ? picture_new(source, tiling, changed, data) : NULL;
+    return tiling
+               ? picture_new(source, tiling, qv_picture_store_path(tiling, source), changed, data)
+               : NULL;
+}
+
+QvPicture *qv_picture_new_passing(QvSource *source, const QvTransformSettings *settings,
+                                  GError **error)
+{
+    QvTiling *tiling = qv_tiling_new(settings, qv_source_rate_hz(source), error);
+    return tiling ? picture_new(source, tiling, NULL, NULL, NULL) : NULL;
 }
 
 QvPicture *qv_picture_new_for_mark(QvSource *source, QvMark *mark, QvPictureChanged changed,
                                    gpointer data)
 {
-    return picture_new(source, qv_tiling_new_for_mark(source, mark), changed, data);
+    return picture_new(source, qv_tiling_new_for_mark(source, mark), NULL, changed, data);
 }
 
 void qv_picture_free(QvPicture *picture)

@@ -14,6 +14,9 @@ typedef void (*QvPictureChanged)(gpointer data);
 
 QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
                           QvPictureChanged changed, gpointer data, GError **error);
+/* The same for one look at it: nothing is kept on disk. */
+QvPicture *qv_picture_new_passing(QvSource *source, const QvTransformSettings *settings,
+                                  GError **error);
 /* A picture whose levels are not decibels but the weights, from 0 to 1, of a mark that listens,
  * before qv_senses_finish(). Only what is looked at is computed. */
 QvPicture *qv_picture_new_for_mark(QvSource *source, QvMark *mark, QvPictureChanged changed,

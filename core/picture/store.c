@@ -11,7 +11,7 @@
 
 char *qv_picture_store_path(const QvTiling *tiling, const QvSource *source)
 {
-    if (tiling->mark || !qv_source_identity(source) || qv_source_duration_s(source) < LEAST_S)
+    if (!qv_source_identity(source) || qv_source_duration_s(source) < LEAST_S)
         return NULL;
     const QvTransformSettings *settings = &qv_bank_params(tiling->bank)->settings;
     g_autofree char *facts = g_strdup_printf(

@@ -137,13 +137,13 @@ QV_VECTORISED static void weigh_by(Sharer *sharer, int layer, const QvMaskRow *r
     sharer->varying = TRUE;
 }
 
-static void weigh(Sharer *sharer, QvRow grid_row, QvThinning thinning, int channel)
+static void weigh(Sharer *sharer, QvRow grid_row, int channel)
 {
     const QvSliceMasks *masks = sharer->masks;
     const QvBand *band = qv_bank_band(grid_row.bank, grid_row.band);
     double slice_s = (double)masks->grid->slice_frames / masks->grid->rate_hz;
-    QvMaskRow row = {band->centre_hz, masks->time_s.low, slice_s / (double)thinning.n_drawn,
-                     thinning.n_drawn};
+    QvMaskRow row = {band->centre_hz, masks->time_s.low, slice_s / (double)band->n_columns,
+                     band->n_columns};
     sharer->heard.channel = channel;
     sharer->heard.bandwidth_hz = band->bandwidth_hz;
     sharer->varying = FALSE;
@@ -154,7 +154,8 @@ static void weigh(Sharer *sharer, QvRow grid_row, QvThinning thinning, int chann
         if (takes_from_below(masks, l, grid_row.band) && on_channel(masks, l, channel))
             weigh_by(sharer, l, &row, 1, -1);
     if (sharer->varying)
-        qv_thinning_apply(thinning, sharer->weights, sharer->mask_scratch);
+        qv_thinning_apply(band->n_columns, grid_row.n_columns, sharer->weights,
+                          sharer->mask_scratch);
 }
 
 QV_VECTORISED static void add_band(Sharer *sharer, QvRow row, const float complex *in,
@@ -183,12 +184,11 @@ static gboolean add_bands(Sharer *sharer, const float complex *in, float complex
         if (!row_digest(sharer->masks, sharer->layer, k))
             continue;
         const QvBand *band = qv_bank_band(grid->bank, k);
-        QvThinning thinning = grid->is_reference ? (QvThinning){band->n_columns, band->n_columns}
-                                                 : qv_thinning_for(band);
-        QvRow row = {grid->bank, k, thinning.n_applied};
+        QvRow row = {grid->bank, k,
+                     grid->is_reference ? band->n_columns : qv_thinning_columns(band)};
         for (int c = 0; c < grid->n_channels; c++) {
             if (c == 0 || !same_weights(sharer, c, c - 1))
-                weigh(sharer, row, thinning, c);
+                weigh(sharer, row, c);
             if (sharer->level == 0)
                 continue;
             add_band(sharer, row, in + c * grid->spectrum_stride, out + c * grid->spectrum_stride);

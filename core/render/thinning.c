@@ -2,29 +2,21 @@
 
 #include "base/simd.h"
 
-/* Columns for each bin of the band. */
-#define DRAWN 24
-#define APPLIED 2
+#define REACH 7 /* odd taps to each side */
 
-#define REACH 4 /* odd taps to each side */
-
-static int64_t halved(int64_t n_columns, int64_t least)
+int64_t qv_thinning_columns(const QvBand *band)
 {
-    while (n_columns % 4 == 0 && n_columns / 2 >= MAX(least, 4 * REACH))
+    int64_t n_columns = band->n_columns;
+    while (n_columns % 4 == 0 && n_columns / 2 >= MAX(2 * band->least_columns, 4L * REACH))
         n_columns /= 2;
     return n_columns;
 }
 
-QvThinning qv_thinning_for(const QvBand *band)
-{
-    int64_t n_drawn = halved(band->n_columns, DRAWN * band->least_columns);
-    return (QvThinning){n_drawn, halved(n_drawn, APPLIED * band->least_columns)};
-}
-
-/* A half-band filter that is flat to 0.0007 over half of what is kept, and exact at 0 Hz. */
+/* A half-band filter, fitted by least squares with the weight that a Hann band gives each rate. */
 QV_VECTORISED static void halve(float *restrict weights, int64_t n, float *restrict scratch)
 {
-    static const float TAPS[REACH] = {0.30485F, -0.07112F, 0.01956F, -0.00329F};
+    static const float TAPS[REACH] = {0.3135589F, -0.0925099F, 0.0430354F, -0.0203881F,
+                                      0.0085752F, -0.0028026F, 0.0005311F};
     float *even = scratch, *odd = scratch + n + REACH;
     for (int64_t i = 0; i < n; i++) {
         even[i] = weights[2 * i];
@@ -42,8 +34,8 @@ QV_VECTORISED static void halve(float *restrict weights, int64_t n, float *restr
     }
 }
 
-void qv_thinning_apply(QvThinning thinning, float *weights, float *scratch)
+void qv_thinning_apply(int64_t n_from, int64_t n_to, float *weights, float *scratch)
 {
-    for (int64_t n = thinning.n_drawn / 2; n >= thinning.n_applied; n /= 2)
+    for (int64_t n = n_from / 2; n >= n_to; n /= 2)
         halve(weights, n, scratch);
 }

@@ -11,11 +11,10 @@ static double least_hop_columns(const QvBand *band, double ratio)
 
 static int64_t fast_count(double least)
 {
-    static const int64_t FACTORS[] = {8, 9, 10, 12, 15};
     for (int64_t power = 1;; power *= 2)
-        for (size_t i = 0; i < G_N_ELEMENTS(FACTORS); i++)
-            if ((double)(FACTORS[i] * power) >= least)
-                return FACTORS[i] * power;
+        for (int64_t factor = 4; factor <= 6; factor++)
+            if ((double)(factor * power) >= least)
+                return factor * power;
 }
 
 QvTiers *qv_tiers_new(const QvGrid *grid, double ratio)

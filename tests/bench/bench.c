@@ -6,7 +6,6 @@
 
 #include <glib/gstdio.h>
 #include <stdio.h>
-#include <stdio.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 
@@ -15,15 +14,9 @@ double bench_now_s(void)
     return (double)g_get_monotonic_time() / G_USEC_PER_SEC;
 }
 
-static int compare(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 double bench_median(double values[BENCH_RUNS])
 {
-    qsort(values, BENCH_RUNS, sizeof *values, compare);
-    return values[BENCH_RUNS / 2];
+    return test_median(values, BENCH_RUNS);
 }
 
 BenchCost bench_run(const char *format, ...)
@@ -73,12 +66,12 @@ void bench_row(const char *what, const char *target, const char *format, ...)
 {
     static int n_rows;
     if (n_rows++ == 0)
-         printf("| What | Target | Measured |\n|---|---|---|\n");
+        printf("| What | Target | Measured |\n|---|---|---|\n");
     va_list list;
     va_start(list, format);
     g_autofree char *figure = g_strdup_vprintf(format, list);
     va_end(list);
-     printf("| %s | %s | %s |\n", what, target, figure);
+    printf("| %s | %s | %s |\n", what, target, figure);
 }
 
 void bench_write_song(const char *path, int seconds)
@@ -105,21 +98,16 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(void);
-    } PARTS[] = {{"transform", bench_transform},
-                 {"render", bench_render},
-                 {"threads", bench_threads},
-                 {"spectrogram", bench_spectrogram},
-                 {"repair", bench_repair},
-                 {"hour", bench_hour},
-                 {"transposition", bench_transposition},
+    } PARTS[] = {{"transform", bench_transform}, {"render", bench_render},
+                 {"threads", bench_threads},     {"spectrogram", bench_spectrogram},
+                 {"repair", bench_repair},       {"hour", bench_hour},
+                 {"window", bench_window},       {"transposition", bench_transposition},
                  {"audition", bench_audition}};
     g_autofree char *folder = g_dir_make_tmp("qanvas-bench-XXXXXX", NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
     for (size_t i = 0; i < G_N_ELEMENTS(PARTS); i++)
         if (argc == 1 || g_strv_contains((const char *const *)argv, PARTS[i].name))
             PARTS[i].run();
-    g_autoptr(GDir) files = g_dir_open(".", 0, NULL);
-    for (const char *name; (name = g_dir_read_name(files));)
-        g_unlink(name);
-    return g_rmdir(folder) != 0;
+    test_remove_folder(folder);
+    return 0;
 }

@@ -32,5 +32,6 @@ void bench_threads(void);
 void bench_spectrogram(void);
 void bench_hour(void);
 void bench_repair(void);
+void bench_window(void);
 void bench_transposition(void);
 void bench_audition(void);

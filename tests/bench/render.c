@@ -35,7 +35,7 @@ void bench_render(void)
 
 void bench_threads(void)
 {
-    bench_write_song("song.wav", 120);
+    bench_write_song("song.wav", 300);
     double gains[2];
     for (int i = 0; i < 2; i++)
         gains[i] = bench_render_cost("song.wav", i ? PAINTED : TRANSPOSED, " --threads 1").seconds /
@@ -55,10 +55,13 @@ void bench_threads(void)
 void bench_spectrogram(void)
 {
     bench_write_song("song.wav", 300);
-    bench_row("`spectrogram` of 5 minutes, 1600×900", "as fast as SoX", "%.1f × as fast",
-              bench_cost("sox song.wav -n spectrogram -x 1600 -Y 900 -o out.png").seconds /
-                  bench_cost("qanvas-cli spectrogram song.wav --width 1600 --height 900 -o out.png")
-                      .seconds);
+    double ours_s =
+        bench_cost("qanvas-cli spectrogram song.wav --width 1600 --height 900 -o out.png").seconds;
+    /* SoX is quick only at 2^n + 1 rows a channel, so 900 rows lie between these two. */
+    bench_row("`spectrogram` of 5 minutes, 1600×900, against SoX with 514 rows, with 1026",
+              "as fast", "%.2f, %.2f × as fast",
+              bench_cost("sox song.wav -n spectrogram -x 1600 -y 257 -o out.png").seconds / ours_s,
+              bench_cost("sox song.wav -n spectrogram -x 1600 -y 513 -o out.png").seconds / ours_s);
 }
 
 /* As 16-bit integers, which is the quickest that libsndfile has. */

@@ -1,3 +1,4 @@
+#include "io/source-private.h"
 #include "picture/axis.h"
 #include "picture/picture.h"
 #include "support/fixtures.h"
@@ -80,6 +81,42 @@ static void test_labels(void)
         g_assert_cmpstr(labels[i].text, ==, wanted[i]);
 }
 
+static gboolean refuse(G_GNUC_UNUSED QvSource *source, G_GNUC_UNUSED int64_t start,
+                       G_GNUC_UNUSED int64_t n_frames, G_GNUC_UNUSED double *frames,
+                       G_GNUC_UNUSED GError **error)
+{
+    g_assert_not_reached();
+}
+
+static float stored_level_db(gboolean may_read)
+{
+    g_autoptr(QvSource) source = qv_source_open("long.wav", NULL);
+    if (!may_read)
+        source->read = refuse;
+    g_autoptr(QvPicture) picture =
+        qv_picture_new(source, &QV_TRANSFORM_SETTINGS_DEFAULT, NULL, NULL, NULL);
+    QvView view = {0, 140, 900, 1100, 1, 1};
+    float level_db = 0;
+    g_assert_true(qv_picture_wait(picture, &view, NULL) &&
+                  qv_picture_levels(picture, &view, &level_db));
+    return level_db;
+}
+
+static void test_store(void)
+{
+    g_autofree char *folder = g_get_current_dir();
+    g_setenv("XDG_CACHE_HOME", folder, TRUE);
+    g_autofree double *signal = g_new0(double, 7 * N);
+    test_add_sine(signal, 7 * N, 1000, 0.1);
+    test_write_sound("long.wav", signal, 7 * N, QV_FORMAT_PCM16);
+    float level_db = stored_level_db(TRUE);
+    g_assert_cmpfloat_with_epsilon(level_db, -20, 2);
+    g_assert_cmpfloat(stored_level_db(FALSE), ==, level_db);
+    test_add_sine(signal, 7 * N, 1000, 0.1);
+    test_write_sound("long.wav", signal, 7 * N, QV_FORMAT_PCM16);
+    g_assert_cmpfloat_with_epsilon(stored_level_db(TRUE), level_db + 6, 0.1);
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -87,5 +124,6 @@ int main(int argc, char **argv)
     test_add("/picture/click-survives-zooming-out", test_click_survives_zooming_out);
     test_add("/picture/labels", test_labels);
     test_add("/picture/readout", test_readout);
+    test_add("/picture/store", test_store);
     return g_test_run();
 }

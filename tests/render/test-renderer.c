@@ -94,6 +94,53 @@ static void test_whole_equals_sliced(void)
     test_assert_error_has(error, "TB of memory");
 }
 
+static void test_thinning_equals_the_rectangular_grid(void)
+{
+    static const char *const MARKS[] = {
+        "{'type': 'rect', 'time_s': [2, 2.002], 'freq_hz': [0, 200]}",
+        "{'type': 'rect', 'time_s': [2, 2.03], 'freq_hz': [40, 90]}",
+        "{'type': 'rect', 'time_s': [1.4, 4.5], 'freq_hz': [300, 6000]}",
+        "{'type': 'stroke', 'points': [[1, 100], [1.2, 9000], [3, 400]], 'radius_s': 0.004, "
+        "'hardness': 1}",
+        "{'type': 'stroke', 'points': [[1, 700]], 'radius_s': 0.02, 'radius_semitones': 6}",
+        "{'type': 'polygon', 'points': [[1, 50], [1.3, 3000], [1.31, 200]]}",
+        "{'type': 'transient'}",
+    };
+    g_autofree double *signal = test_noise(N / 2, 1);
+    g_autoptr(QvSource) source = test_source(signal, N / 2);
+    for (size_t i = 0; i < G_N_ELEMENTS(MARKS); i++) {
+        g_autoptr(QvProject) project =
+            test_project("'layers': [{'solo': true, 'marks': [%s]}]", MARKS[i]);
+        g_autofree double *quick = test_render(source, project, NULL);
+        g_autofree double *reference =
+            test_render(source, project, &(QvRenderOptions){.rectangular = TRUE});
+        g_test_message("%.1f dB", test_snr_db(reference, quick, N / 2));
+        g_assert_cmpfloat(test_snr_db(reference, quick, N / 2), >=, 60);
+    }
+}
+
+/* An export copies what no edit touches, and must give what the renderer does. */
+static void test_copying_equals_rendering(void)
+{
+    g_autofree double *signal = test_noise(3 * N, 1);
+    test_write_sound("in.wav", signal, 3 * N, QV_FORMAT_PCM24);
+    g_autoptr(QvSource) source = qv_source_open("in.wav", NULL);
+    g_autoptr(QvProject) project = test_project(
+        "'layers': [{'heal': true, 'marks': [{'type': 'rect', 'time_s': [1, 1.01]}]}, {'copy': "
+        "true, 'gain_db': -9, "
+        "'shift_s': 18, 'semitones': 1, 'marks': [{'type': 'rect', 'time_s': [13, 13.5]}]}, "
+        "{'mute': true, 'marks': [{'type': 'rect', 'time_s': [16.3, 16.4]}]}]");
+    double peak = 0;
+    g_assert_true(
+        qv_export(source, project, &(QvExport){.path = "out.wav", .start = 1001}, &peak, NULL));
+    int64_t n_frames = 0;
+    g_autofree double *wanted = test_render(source, project, NULL),
+                      *got = test_read_sound("out.wav", &n_frames);
+    g_assert_cmpint(n_frames, ==, 3 * N - 1001);
+    for (int64_t i = 0; i < n_frames; i++)
+        g_assert_cmpfloat(fabs(got[i] - wanted[1001 + i]), <=, 0x1p-24);
+}
+
 /* What a renderer has kept never shows through a change. */
 static void test_random_edits_and_seeks(void)
 {
@@ -188,5 +235,8 @@ int main(int argc, char **argv)
     test_add("/export/stem-names", test_stem_names);
     test_add("/export/cancelled", test_cancelled_export);
     test_add("/export/span-stems-and-clipping", test_span_stems_and_clipping);
+    test_add("/renderer/thinning-equals-the-rectangular-grid",
+             test_thinning_equals_the_rectangular_grid);
+    test_add("/renderer/copying-equals-rendering", test_copying_equals_rendering);
     return g_test_run();
 }

@@ -141,6 +141,28 @@ static void test_angles(void)
     g_assert_cmpfloat(qv_angle_of(0, 0), ==, 0);
 }
 
+static void test_other_scales(void)
+{
+    static const char *const SCALES[] = {"variable-q", "erb", "mel", "bark"};
+    g_autofree double *signal = g_new0(double, N);
+    test_add_sine(signal, N, 220, 0.2);
+    test_add_sine(signal, N, 3100, 0.2);
+    g_autoptr(QvSource) source = test_source(signal, N);
+    for (int i = 0; i < 8; i++) {
+        double semitones = i < 4 ? 3 : -7.3,
+               hz[] = {220 * exp2(semitones / 12), 3100 * exp2(semitones / 12)};
+        g_autoptr(QvProject) project =
+            test_project("'transform': {'scale': '%s'}, 'layers': [{'semitones': %g, 'marks': "
+                         "[{'type': 'all'}]}]",
+                         SCALES[i % 4], semitones);
+        g_autofree double *out = test_render(source, project, NULL);
+        g_assert_cmpfloat(measure_purity_db(out + N / 4, N / 2, hz, 2), >=, 80);
+        for (int tone = 0; tone < 2; tone++)
+            g_assert_cmpfloat_with_epsilon(test_amplitude(out + N / 4, N / 2, hz[tone]), 0.2,
+                                           0.002);
+    }
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -151,5 +173,6 @@ int main(int argc, char **argv)
     test_add("/transposition/plain-shift", test_plain_shift);
     test_add("/transposition/shift-and-copy", test_shift_and_copy);
     test_add("/transposition/keep-formants", test_keep_formants);
+    test_add("/transposition/other-scales", test_other_scales);
     return g_test_run();
 }

@@ -17,6 +17,11 @@ static int remove_entry(const char *path, G_GNUC_UNUSED const struct stat *statu
     return remove(path);
 }
 
+void test_remove_folder(const char *path)
+{
+    nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+}
+
 /* GLib's own isolation of folders leaks memory, which the sanitizer would report. */
 static void run_in_own_folder(gconstpointer test)
 {
@@ -24,7 +29,7 @@ static void run_in_own_folder(gconstpointer test)
     g_assert_cmpint(g_chdir(folder), ==, 0);
     ((GTestFunc)test)();
     g_assert_cmpint(g_chdir("/"), ==, 0);
-    nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+    test_remove_folder(folder);
 }
 
 void test_add(const char *path, GTestFunc test)

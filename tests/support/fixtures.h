@@ -8,6 +8,8 @@
 void test_init(int *argc, char ***argv);
 void test_add(const char *path, GTestFunc test);
 
+void test_remove_folder(const char *path); /* with all that it holds */
+
 /* JSON in tests is written with ' for ". */
 void test_write_json(const char *path, const char *json);
 /* A project from the keys that follow "qanvas". */

@@ -17,6 +17,17 @@ void test_add_sine(double *signal, int64_t n_frames, double hz, double amplitude
         signal[i] += amplitude * sin(2 * G_PI * hz * (double)i / TEST_RATE);
 }
 
+static int compare(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double test_median(double *values, int n)
+{
+    qsort(values, n, sizeof *values, compare);
+    return values[n / 2];
+}
+
 double test_energy(const double *signal, int64_t n)
 {
     double energy = 0;

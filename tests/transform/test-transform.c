@@ -1,3 +1,4 @@
+#include "support/approximation.h"
 #include "support/fixtures.h"
 #include "transform/fft.h"
 #include "transform/row.h"
@@ -39,6 +40,7 @@ static void test_round_trip(void)
         int64_t n =
             trial < G_N_ELEMENTS(AWKWARD) ? AWKWARD[trial] : g_rand_int_range(random, 1, 20000);
         QvBankParams params = random_params(random);
+        params.settings.scale = trial % 5;
         g_autoptr(QvBank) bank = qv_bank_new(&params, n, NULL);
         g_autoptr(QvCqt) cqt = qv_cqt_new(bank);
         g_autofree double *signal = test_noise(n, trial), *back = g_new(double, n);
@@ -47,6 +49,34 @@ static void test_round_trip(void)
         qv_cqt_synthesize(cqt, coefficients, back);
         g_assert_cmpfloat(test_snr_db(signal, back, n), >=, 280);
         g_assert_cmpfloat(float_round_trip_db(cqt, signal, n), >=, 125);
+    }
+}
+
+/* Centres are evenly spaced on each scale as the literature writes it. */
+static void test_scales(void)
+{
+    for (QvFrequencyScale scale = QV_SCALE_VARIABLE_Q; scale <= QV_SCALE_BARK; scale++) {
+        QvBankParams params = {
+            {.bins_per_octave = 24, .min_hz = 60, .overlap = 1, .scale = scale, .offset_hz = 20},
+            TEST_RATE,
+            0,
+            QV_LAYOUT_RAGGED};
+        g_autoptr(QvBank) bank = qv_bank_new(&params, 4096, NULL);
+        double last = 0, step = 0;
+        for (int k = 1; k < qv_bank_n_bands(bank) - 1; k++) {
+            double hz = qv_bank_band(bank, k)->centre_hz;
+            double place = scale == QV_SCALE_ERB    ? 21.4 * log10(1 + 0.00437 * hz)
+                           : scale == QV_SCALE_MEL  ? 2595 * log10(1 + hz / 700)
+                           : scale == QV_SCALE_BARK ? 7 * asinh(hz / 650)
+                                                    : log2(hz);
+            step = k == 2 ? place - last : step;
+            g_assert_true(k < 3 || fabs((place - last) / step - 1) < 1e-3);
+            last = place;
+            if (scale == QV_SCALE_VARIABLE_Q)
+                g_assert_cmpfloat_with_epsilon(qv_bank_band(bank, k)->bandwidth_hz,
+                                               hz * 2 * sinh(G_LN2 / 24) + 20, 1e-9);
+        }
+        g_assert_cmpfloat(step, >, 0);
     }
 }
 
@@ -147,56 +177,6 @@ static void test_float_streaming(void)
 }
 
 /* The SNR of s0 + s1 against the whole transform, on white noise. */
-static double approximation_db(QvFilterShape shape, double overlap, int shortest_bins)
-{
-    enum {
-        HOP = 32768,
-        N_HOPS = 8,
-        N = HOP * N_HOPS
-    };
-    QvBankParams params = {
-        {.bins_per_octave = 48, .min_hz = 50, .overlap = overlap, .window = shape},
-        TEST_RATE,
-        shortest_bins * (TEST_RATE / (2.0 * HOP)),
-        QV_LAYOUT_RAGGED};
-    g_autoptr(QvSlicq) slicq = qv_slicq_new(&params, (QvSlicing){2L * HOP, HOP / 2}, NULL);
-    const QvCqt *cqt = qv_slicq_cqt(slicq);
-    int64_t n_in_slice = qv_cqt_n_coefficients(cqt), n_in_layer = n_in_slice * N_HOPS / 2;
-    g_autofree double complex *slice = g_new(double complex, n_in_slice),
-                              *again = g_new(double complex, n_in_slice);
-    g_autofree double complex *layers = g_new0(double complex, 2 * n_in_layer);
-    g_autofree double *signal = test_noise(N + HOP, 5);
-    memset(signal + N, 0, sizeof(double) * HOP);
-    const double *block = signal;
-    for (int64_t n_frames = N + HOP, m = 0; qv_slicq_analyze(slicq, &block, &n_frames, slice);
-         m++) {
-        qv_slicq_store(slicq, (QvSlicePlace){m, N_HOPS}, slice, layers);
-        qv_slicq_fetch(slicq, (QvSlicePlace){m, N_HOPS}, layers, again);
-        if (m < N_HOPS)
-            g_assert_cmpmem(slice, sizeof *slice * n_in_slice, again, sizeof *slice * n_in_slice);
-    }
-
-    g_autoptr(QvBank) whole = qv_bank_new(&params, N, NULL);
-    double complex *spectrum = qv_fft_alloc(sizeof *spectrum * N);
-    double complex *row = qv_fft_alloc(sizeof *row * N), *scratch = qv_fft_alloc(sizeof *row * N);
-    qv_fft_real(N, memcpy(row, signal, sizeof(double) * N), spectrum);
-    double energy = 0, error = 0;
-    for (int k = 1; k < qv_bank_n_bands(whole) - 1; k++) {
-        int64_t n_columns = qv_bank_band(qv_cqt_bank(cqt), k)->n_columns * N_HOPS / 2;
-        const double complex *s0 = layers + qv_cqt_row_offset(cqt, k) * N_HOPS / 2;
-        if (n_columns < qv_bank_band(whole, k)->least_columns)
-            continue;
-        qv_row_analyze((QvRow){whole, k, n_columns}, spectrum, row, scratch);
-        for (int64_t n = 0; n < n_columns; n++) {
-            energy += pow(cabs(row[n]), 2) / (double)n_columns;
-            error += pow(cabs(s0[n] + s0[n_in_layer + n] - row[n]), 2) / (double)n_columns;
-        }
-    }
-    qv_fft_free(spectrum);
-    qv_fft_free(row);
-    qv_fft_free(scratch);
-    return 10 * log10(energy / error);
-}
 
 static void test_two_layers(void)
 {
@@ -210,7 +190,10 @@ static void test_two_layers(void)
                  {QV_FILTER_HANN, 2, {52.5, 62.1, 73.8, 84.7}}};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         for (int j = 0; j < 4; j++) {
-            double got_db = approximation_db(CASES[i].shape, CASES[i].overlap, 4 << j);
+            g_autofree double *signal = test_noise(1 << 18, 5);
+            double got_db = approximation_db(
+                (Approximation){{65536, 16384}, CASES[i].shape, CASES[i].overlap, 4 << j}, signal,
+                1 << 18);
             g_test_message("%d bins: %.1f dB", 4 << j, got_db);
             g_assert_cmpfloat_with_epsilon(got_db, CASES[i].model_db[j], 3);
         }
@@ -221,6 +204,7 @@ int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     test_add("/cqt/round-trip", test_round_trip);
+    test_add("/cqt/scales", test_scales);
     test_add("/cqt/inner-products", test_inner_products);
 
     test_add("/slicq/streaming", test_streaming);

@@ -17,6 +17,7 @@ struct QvOverlay {
     guint64 n_requested, n_painted;
     GdkTexture *texture; /* NULL if it is clear */
     QvView texture_view;
+    gboolean is_slow; /* the last one took too long to be worth waiting for */
     gboolean closing;
 };
 
@@ -47,8 +48,10 @@ static gpointer work(gpointer data)
         g_autoptr(QvProject) project = qv_project_copy(scene.project);
         scene.project = project;
         g_mutex_unlock(&self->lock);
+        gint64 start_us = g_get_monotonic_time();
         g_autoptr(GdkTexture) texture = paint(self->tint, &scene);
         g_mutex_lock(&self->lock);
+        self->is_slow = g_get_monotonic_time() - start_us > 3L * PATIENCE_US;
         /* GTK may have drawn the old texture, so only the main thread lets go of one. */
         if (self->texture)
             g_idle_add_once(g_object_unref, self->texture);
@@ -113,7 +116,7 @@ void qv_overlay_request(QvOverlay *overlay, const QvTintScene *scene)
 gboolean qv_overlay_snapshot(QvOverlay *overlay, const QvView *view, GtkSnapshot *snapshot)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&overlay->lock);
-    while (overlay->n_painted < overlay->n_requested &&
+    while (!overlay->is_slow && overlay->n_painted < overlay->n_requested &&
            g_cond_wait_until(&overlay->cond, &overlay->lock, overlay->requested_us + PATIENCE_US))
         continue;
     if (overlay->texture) {

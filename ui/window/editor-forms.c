@@ -43,8 +43,8 @@ static void show_properties(QvEditor *self)
     GtkWidget *name = qv_form_add(
         form, "name", _("Name"),
         g_object_new(GTK_TYPE_ENTRY, "text", layer->name, "activates-default", TRUE, NULL));
-    GdkRGBA colour = {(float)(layer->colour >> 16) / 255, (float)(layer->colour >> 8 & 255) / 255,
-                      (float)(layer->colour & 255) / 255, 1};
+    QvRgb rgb = qv_colour_unpack(layer->colour);
+    GdkRGBA colour = {rgb.red, rgb.green, rgb.blue, 1};
     qv_form_add(form, "colour", _("Colour"), gtk_color_button_new_with_rgba(&colour));
     int n_channels = qv_source_n_channels(qv_document_source(self->document));
     guint per_line = MIN(n_channels, n_channels > 16 ? 8 : 4);

@@ -17,9 +17,8 @@ static void draw_legend(G_GNUC_UNUSED GtkDrawingArea *area, cairo_t *cr, int wid
 {
     QvColourScale scale = scale_of(self);
     for (int x = 0; x < width; x++) {
-        guint32 colour = scale.colours[256 * x / width];
-        cairo_set_source_rgb(cr, (colour >> 16 & 255) / 255.0, (colour >> 8 & 255) / 255.0,
-                             (colour & 255) / 255.0);
+        QvRgb rgb = qv_colour_unpack(scale.colours[256 * x / width]);
+        cairo_set_source_rgb(cr, rgb.red, rgb.green, rgb.blue);
         cairo_rectangle(cr, x, 0, 1, height);
         cairo_fill(cr);
     }

@@ -1,5 +1,7 @@
 #include "window/layer-row.h"
 
+#include "picture/colour-map.h"
+
 #include <glib/gi18n.h>
 
 /* Changes to one control that follow each other this closely are one undo step. */
@@ -93,9 +95,8 @@ static void draw_swatch(G_GNUC_UNUSED GtkDrawingArea *area, cairo_t *cr, int wid
     const QvLayer *layer = layer_in(self, qv_document_project(self->document));
     cairo_arc(cr, width / 2.0, height / 2.0, 6, 0, 2 * G_PI);
     if (layer) {
-        guint32 colour = layer->colour;
-        cairo_set_source_rgb(cr, (colour >> 16) / 255.0, (colour >> 8 & 255) / 255.0,
-                             (colour & 255) / 255.0);
+        QvRgb rgb = qv_colour_unpack(layer->colour);
+        cairo_set_source_rgb(cr, rgb.red, rgb.green, rgb.blue);
         cairo_fill_preserve(cr);
     }
     cairo_set_source_rgba(cr, 0.5, 0.5, 0.5, 0.7);

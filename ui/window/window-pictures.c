@@ -9,9 +9,11 @@
 
 #include <glib/gi18n.h>
 
-static gboolean find_view(QvSource *source, const QvProject *project, QvView *view, GError **error)
+static gboolean on_progress(double fraction, gpointer data, GError **error)
 {
-    return qv_mask_image_view(source, &project->transform, view, error);
+    const QvExport *export = data;
+    export->progress(fraction, export->data);
+    return !g_cancellable_set_error_if_cancelled(export->cancellable, error);
 }
 
 static gboolean write_spectrogram(QvExportJob *job, GError **error)
@@ -19,9 +21,8 @@ static gboolean write_spectrogram(QvExportJob *job, GError **error)
     QvView view;
     g_autoptr(QvPicture) picture =
         qv_picture_new(job->source, &job->project->transform, NULL, NULL, error);
-    if (!picture || !find_view(job->source, job->project, &view, error) ||
-        !qv_picture_wait(picture, &view, error) ||
-        g_cancellable_set_error_if_cancelled(job->export.cancellable, error))
+    if (!picture || !qv_mask_image_view(job->source, &job->project->transform, &view, error) ||
+        !qv_picture_wait_watched(picture, &view, on_progress, &job->export, error))
         return FALSE;
     size_t n_pixels = (size_t)view.width * view.height;
     g_autofree float *levels_db = g_new(float, n_pixels);
@@ -35,7 +36,7 @@ static gboolean write_spectrogram(QvExportJob *job, GError **error)
 static gboolean write_mask(QvExportJob *job, GError **error)
 {
     QvView view;
-    return find_view(job->source, job->project, &view, error) &&
+    return qv_mask_image_view(job->source, &job->project->transform, &view, error) &&
            qv_mask_image_save(qv_project_layer(job->project, job->layer), &view, job->scale,
                               job->path, error);
 }
@@ -74,9 +75,10 @@ static void import_from(QvWindow *self, const char *path)
     g_autoptr(QvProject) project = qv_document_copy(document);
     g_autoptr(GError) error = NULL;
     QvView view;
-    g_autoptr(QvMark) mark = find_view(qv_document_source(document), project, &view, &error)
-                                 ? qv_mask_image_load(path, &view, &error)
-                                 : NULL;
+    g_autoptr(QvMark) mark =
+        qv_mask_image_view(qv_document_source(document), &project->transform, &view, &error)
+            ? qv_mask_image_load(path, &view, &error)
+            : NULL;
     if (!mark) {
         qv_window_fail(self, _("Could Not Import"), error);
         return;

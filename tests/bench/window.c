@@ -1,0 +1,55 @@
+/* The window on an hour of sound, and under many strokes. Each run is a process of its own, on a
+ * private screen, which prints its figures. */
+#include "bench/bench.h"
+
+#include <stdio.h>
+
+enum {
+    FIRST_PICTURE,
+    FIRST_SOUND,
+    DRAWN,
+    PEAK_MB,
+    PANNING,
+    ZOOMING,
+    PAINTING,
+    TINT_LAG,
+    N_FIGURES
+};
+
+static void run(const char *job, double figures[N_FIGURES][BENCH_RUNS], int index)
+{
+    g_autofree char *folder = g_get_current_dir(), *out = NULL;
+    g_auto(GStrv) environment = g_environ_setenv(g_get_environ(), "XDG_CACHE_HOME", folder, TRUE);
+    environment = g_environ_setenv(environment, "XDG_CONFIG_HOME", folder, TRUE);
+    const char *arguments[] = {g_getenv("QANVAS_DESKTOP"), g_getenv("QANVAS_PROBE"), job, NULL};
+    int status = 0;
+    if (!g_spawn_sync(NULL, (char **)arguments, environment, G_SPAWN_STDERR_TO_DEV_NULL, NULL, NULL,
+                      &out, NULL, &status, NULL) ||
+        status != 0)
+        g_error("The window failed at: %s", job);
+    char *at = out;
+    for (int f = 0; f < N_FIGURES; f++)
+        figures[f][index] = g_ascii_strtod(at, &at);
+}
+
+void bench_window(void)
+{
+    bench_write_song("hour.wav", 3600);
+    double cold[N_FIGURES][BENCH_RUNS], warm[N_FIGURES][BENCH_RUNS];
+    for (int i = 0; i < BENCH_RUNS; i++) {
+        test_remove_folder("qanvas");
+        run("open", cold, i);
+        run("draw", warm, i);
+    }
+    bench_row("window: first picture, first sound of an hour", "under 1 s", "%.2f, %.2f s",
+              bench_median(cold[FIRST_PICTURE]), bench_median(cold[FIRST_SOUND]));
+    bench_row("window: the hour fully drawn; opened again", "under 15 s; at once", "%.1f; %.2f s",
+              bench_median(cold[DRAWN]), bench_median(warm[DRAWN]));
+    bench_row("window: memory after zooming around", "under 700 MB", "%.0f MB",
+              bench_median(cold[PEAK_MB]));
+    bench_row("window: a frame while panning, zooming, painting", "under 16 ms",
+              "%.1f, %.1f, %.1f ms", bench_median(warm[PANNING]), bench_median(warm[ZOOMING]),
+              bench_median(warm[PAINTING]));
+    bench_row("window: until all 5,000 strokes are sharp again after a zoom", "", "%.0f ms",
+              bench_median(warm[TINT_LAG]));
+}
