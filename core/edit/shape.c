@@ -2,6 +2,7 @@
 
 #include "base/simd.h"
 
+#define LANES 16
 #define RUN_COLUMNS 1024
 
 static gboolean within(QvRange range, double value)
@@ -125,27 +126,35 @@ static inline float fall(float x)
     return 0.5F + 0.5F * sine;
 }
 
-/* Raises weights[n] to the stroke's weight at x + i·step, times `share`. That way a stroke does not
- * build up on itself. */
+/* Raises weights[n] to the stroke's weight, so that it does not build up on itself. Cell i starts
+ * at x + i·step, and takes the part of it that lies within `cells`. */
 QV_VECTORISED static void segment_cells(Segment s, double hardness, double x, double step,
-                                        float share, int n, float *weights)
+                                        QvRange cells, float *weights)
 {
     double length = s.dx * s.dx + s.dy * s.dy, per_length = length > 0 ? 1 / length : 0;
     /* From the point nearest to the first cell, so that floats serve on a segment of any length. */
+    x += cells.low * step;
     double near = CLAMP(((x - s.x) * s.dx - s.y * s.dy) * per_length, 0, 1);
     float ex = (float)(x - s.x - near * s.dx), ey = (float)(-s.y - near * s.dy);
     float dx = (float)s.dx, dy = (float)s.dy, stride = (float)step, scale = (float)per_length;
     float least = (float)-near, most = (float)(1 - near), solid = (float)hardness,
-          slope = (float)(1 / MAX(1 - hardness, 1e-9));
-    float pressure = share * (float)(s.pressure + near * s.pressure_change),
-          change = share * (float)s.pressure_change;
-    for (int i = 0; i < n; i++) {
-        float px = ex + (float)i * stride, u = (px * dx + ey * dy) * scale;
-        u = MIN(MAX(u, least), most);
-        float distance = sqrtf((px - u * dx) * (px - u * dx) + (ey - u * dy) * (ey - u * dy));
-        float out = (MIN(distance, 1) - solid) * slope;
-        float weight = (pressure + u * change) * fall(MIN(MAX(out, 0), 1));
-        weights[i] = MAX(weights[i], weight);
+          slope = 1 / MAX(1 - solid, 1e-9F);
+    float pressure = (float)(s.pressure + near * s.pressure_change),
+          change = (float)s.pressure_change;
+    float low = (float)cells.low, high = (float)cells.high;
+    for (int at = 0, n = (int)ceil(cells.high); at < n; at += LANES) {
+        float made[LANES];
+#pragma GCC unroll 1
+        for (int i = 0; i < LANES; i++) {
+            float from = MAX((float)(at + i), low), to = MIN((float)(at + i + 1), high);
+            float px = ex + ((from + to) / 2 - low) * stride, u = (px * dx + ey * dy) * scale;
+            u = MIN(MAX(u, least), most);
+            float distance = sqrtf((px - u * dx) * (px - u * dx) + (ey - u * dy) * (ey - u * dy));
+            float out = (MIN(distance, 1) - solid) * slope;
+            made[i] = (to - from) * (pressure + u * change) * fall(MIN(MAX(out, 0), 1));
+        }
+        for (int i = 0; i < MIN(LANES, n - at); i++)
+            weights[at + i] = MAX(weights[at + i], made[i]);
     }
 }
 
@@ -157,16 +166,10 @@ static void segment_row(const Nib *nib, const QvMaskRow *row, Segment segment, f
     double low = cell_at(row, span.low * nib->radius_s),
            high = cell_at(row, span.high * nib->radius_s);
     double step = row->step_s / nib->radius_s, origin = row->start_s / nib->radius_s - step / 2;
-    /* A cell that the outline cuts, then runs of whole ones, then another that is cut. */
-    double from = low;
-    while (from < high) {
-        double first = floor(from);
-        gboolean whole = from == first && from + 1 <= high;
-        double to = whole ? MIN(floor(high), from + RUN_COLUMNS) : MIN(high, first + 1);
-        double width = whole ? 1 : to - from;
-        segment_cells(segment, nib->hardness, origin + (from + width / 2) * step, step,
-                      (float)width, whole ? (int)(to - from) : 1, weights + (int64_t)first);
-        from = to;
+    for (int64_t first = (int64_t)low; low < high && (double)first < high; first += RUN_COLUMNS) {
+        QvRange cells = {MAX(low - (double)first, 0), MIN(high - (double)first, RUN_COLUMNS)};
+        segment_cells(segment, nib->hardness, origin + (double)first * step, step, cells,
+                      weights + first);
     }
 }
 

@@ -47,23 +47,47 @@ typedef struct {
     double origin, step;
 } Pixels;
 
-static void draw_row(const guint16 *row, int n_columns, Pixels pixels, float *line)
+/* Where pixels lie on a row of some number of columns. Most bands have as many as the one below. */
+typedef struct {
+    int n_columns;
+    int *from, *to; /* by pixel: its columns, or the one before its middle */
+    float *along;   /* how far its middle lies towards the next, if it is narrower than a column */
+} Places;
+
+static void find_places(Places *places, int n_columns, Pixels pixels)
 {
     double origin = pixels.origin * n_columns, step = pixels.step * n_columns;
-    for (int x = pixels.first; step >= 1 && x < pixels.end; x++) {
-        int from = (int)MAX(0, origin + x * step),
-            to = (int)MIN(n_columns, origin + (x + 1) * step);
-        guint16 most = 0;
-        for (int n = from; n < to; n++)
-            most = MAX(most, row[n]);
-        line[x] = MAX(line[x], (float)most);
+    places->n_columns = n_columns;
+    for (int x = pixels.first, i = 0; x < pixels.end; x++, i++) {
+        double middle = origin + (x + 0.5) * step;
+        if (step >= 1) {
+            places->from[i] = (int)CLAMP(origin + x * step, 0, n_columns);
+            places->to[i] = (int)CLAMP(origin + (x + 1) * step, 0, n_columns);
+        } else {
+            places->from[i] = middle < 0 || middle >= n_columns ? -1 : (int)middle;
+            places->along[i] = (float)(middle - places->from[i]);
+        }
     }
-    for (int x = pixels.first; step < 1 && x < pixels.end; x++) {
-        double at = origin + (x + 0.5) * step;
-        if (at < 0 || at >= n_columns)
-            continue;
-        int n = (int)at;
-        line[x] = (float)(row[n] + (at - n) * (row[n + 1] - row[n]));
+}
+
+static void draw_row(const guint16 *row, const Places *places, Pixels pixels, float *line)
+{
+    line += pixels.first;
+    gboolean is_enlarged = pixels.step * places->n_columns < 1;
+    for (int i = 0; !is_enlarged && i < pixels.end - pixels.first; i++) {
+        guint16 most = 0;
+        /* Most pixels have one to four columns. Reading one twice is quicker than a loop's
+         * guesswork. */
+        int from = places->from[i], last = places->to[i] - 1;
+        for (int n = from; n <= last; n += 4)
+            most = MAX(MAX(most, MAX(row[n], row[MIN(n + 1, last)])),
+                       MAX(row[MIN(n + 2, last)], row[MIN(n + 3, last)]));
+        line[i] = MAX(line[i], (float)most);
+    }
+    for (int i = 0; is_enlarged && i < pixels.end - pixels.first; i++) {
+        int n = places->from[i];
+        if (n >= 0)
+            line[i] = (float)row[n] + places->along[i] * (float)(row[n + 1] - row[n]);
     }
 }
 
@@ -76,9 +100,16 @@ void qv_raster_add(QvRaster *raster, int64_t hop, int level, const guint16 *code
     double end = ceil(qv_view_x(view, MIN((double)(hop + 1) * hop_s, raster->duration_s)));
     Pixels pixels = {(int)CLAMP(first, 0, view->width), (int)CLAMP(end, 0, view->width),
                      view->start_s / hop_s - (double)hop, qv_view_pixel_s(view) / hop_s};
-    for (int k = raster->first_band; k < raster->end_band; k++)
-        draw_row(codes + tiling->offsets[level][k], qv_tiling_n_columns(tiling, level, k), pixels,
-                 line_of(raster, k));
+    size_t n_pixels = MAX(pixels.end - pixels.first, 1);
+    g_autofree int *columns = g_new0(int, 2 * n_pixels);
+    g_autofree float *along = g_new0(float, n_pixels);
+    Places places = {0, columns, columns + n_pixels, along};
+    const int *offsets = tiling->offsets[level];
+    for (int k = raster->first_band; k < raster->end_band; k++) {
+        if (offsets[k + 1] - offsets[k] - 1 != places.n_columns)
+            find_places(&places, offsets[k + 1] - offsets[k] - 1, pixels);
+        draw_row(codes + offsets[k], &places, pixels, line_of(raster, k));
+    }
 }
 
 QV_VECTORISED void qv_raster_finish(QvRaster *raster, float *levels_db)

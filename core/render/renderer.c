@@ -9,7 +9,9 @@
 #include <string.h>
 
 /* More hops at a time keep more threads busy, and take more memory. */
-#define MAX_BATCH_HOPS 8
+#define MAX_BATCH_HOPS 16
+#define HOPS_PER_THREAD 4
+#define BATCH_BYTES (64 << 20)
 #define MIX_FRAMES 16384
 /* Kept to each side when interactive: playback renders ahead, and steps back for an edit. */
 #define SPARE_HOPS 2
@@ -284,13 +286,23 @@ int64_t qv_renderer_delay_frames(const QvRenderer *renderer)
            qv_healer_delay_frames(renderer->healer);
 }
 
+static int64_t batch_hops(const QvRenderer *self)
+{
+    int64_t n_threads = qv_workers_n_threads(self->workers);
+    if (n_threads == 1 || self->options.interactive || qv_source_is_stream(self->source))
+        return 1;
+    int64_t hop_bytes = (int64_t)sizeof(float) * self->grid->slice_frames * self->grid->n_channels *
+                        (1 + self->n_voices);
+    return MIN(MAX(MIN(HOPS_PER_THREAD * n_threads, BATCH_BYTES / hop_bytes), MIN(n_threads, 8)),
+               MAX_BATCH_HOPS);
+}
+
 static gboolean prepare(QvRenderer *self, gboolean for_stems, GError **error)
 {
-    gboolean prompt = self->options.interactive || qv_source_is_stream(self->source);
-    int n_hops = prompt ? 1 : MIN(qv_workers_n_threads(self->workers), MAX_BATCH_HOPS);
-    QvFrames frames = {
-        self->position,
-        qv_grid_hop_start(self->grid, qv_grid_hop_at(self->grid, self->position) + n_hops)};
+
+    QvFrames frames = {self->position,
+                       qv_grid_hop_start(self->grid, qv_grid_hop_at(self->grid, self->position) +
+                                                         batch_hops(self))};
     QvFrames input = source_frames(self, frames);
     self->ready = (QvFrames){0};
     if (!qv_source_advance(self->source, input.start, input.end, error))

@@ -2,6 +2,9 @@
 
 #include "canvas/alarm.h"
 
+#include <sys/resource.h>
+#include <unistd.h>
+
 #define PATIENCE_US 7000 /* from a request; then the frame goes without it */
 #define GATHER_US 150000 /* what is heard meanwhile is painted in one go */
 
@@ -35,6 +38,7 @@ static GdkTexture *paint(QvTint *tint, const QvTintScene *scene)
 static gpointer work(gpointer data)
 {
     QvOverlay *self = data;
+    setpriority(PRIO_PROCESS, gettid(), 3); /* sound and the window come first */
     g_mutex_lock(&self->lock);
     while (!self->closing) {
         if (g_get_monotonic_time() < self->due_us) {

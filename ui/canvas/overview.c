@@ -1,6 +1,7 @@
 #include "canvas/overview.h"
 
 #include "canvas/viewport.h"
+#include "io/pcm.h"
 
 #include <math.h>
 
@@ -29,8 +30,7 @@ static void measure(GTask *task, G_GNUC_UNUSED gpointer object, gpointer source,
         for (; start < end &&
                qv_source_read(source, start, MIN(BLOCK_FRAMES, end - start), block, NULL);
              start += BLOCK_FRAMES)
-            for (int64_t i = MIN(BLOCK_FRAMES, end - start) * n_channels - 1; i >= 0; i--)
-                peak = MAX(peak, fabs(block[i]));
+            peak = MAX(peak, qv_pcm_peak(block, MIN(BLOCK_FRAMES, end - start) * n_channels));
         peaks[p] = (float)peak;
         greatest = MAX(greatest, peaks[p]);
     }
