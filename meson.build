@@ -1,5 +1,5 @@
 project('qanvas', 'c',
-  version: '0.1.0',
+  version: '0.2.0',
   license: 'GPL-3.0-or-later',
   meson_version: '>= 1.0',
   default_options: ['c_std=c11', 'warning_level=2', 'buildtype=release', 'debug=true'],
@@ -22,4 +22,12 @@ subdir('resources')
 subdir('ui')
 subdir('app')
 subdir('po')
-subdir('tests')
+if get_option('tests')
+  subdir('examples')
+  subdir('tests')
+endif
+
+manual = get_option('datadir') / 'doc/qanvas'
+install_data('README.md', install_dir: manual)
+install_subdir('docs', install_dir: manual)
+install_subdir('examples', install_dir: manual, exclude_files: 'meson.build')

@@ -13,9 +13,10 @@ enum {
 
 /* The command line, parsed. */
 typedef struct {
-    char *input, *output, *edits, *stems, *format, *engine;
-    gboolean dither;
-    int n_threads, slice_frames, transition_frames, width, height;
+    char **inputs, *input; /* the first of them */
+    char *output, *out_dir, *edits, *stems, *format, *engine;
+    gboolean dither, json;
+    int n_inputs, n_threads, slice_frames, transition_frames, width, height;
     QvSampleFormat sample_format; /* what `format` says */
 } QvCall;
 
@@ -25,6 +26,12 @@ gboolean qv_command_render(const QvCall *call, GError **error);
 gboolean qv_command_spectrogram(const QvCall *call, GError **error);
 gboolean qv_command_analyze(const QvCall *call, GError **error);
 gboolean qv_command_synthesize(const QvCall *call, GError **error);
+
+gboolean qv_render_batch(const QvCall *call, GError **error);
+/* To call->output, with the call's options. It prints the warnings. */
+gboolean qv_write_sound(const QvCall *call, QvSource *source, const QvProject *project,
+                        GError **error);
+void qv_print_info_json(const QvSource *source, const QvProject *project, int n_bands);
 
 /* Sets such an error, and returns FALSE. */
 gboolean qv_wrong_call(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);

@@ -17,12 +17,16 @@ gboolean qv_command_info(const QvCall *call, GError **error)
     if (!qv_open(call->input, call->edits, &source, &project, error))
         return FALSE;
     int rate_hz = qv_source_rate_hz(source);
-    QvSlicing slicing = qv_slicing_default(rate_hz);
-    QvBankParams params = qv_slicing_bank_params(slicing, &project->transform, rate_hz);
-    g_autoptr(QvBank) bank = qv_bank_new(&params, slicing.slice_frames, error);
+    QvBankParams params =
+        qv_slicing_bank_params(qv_slicing_default(rate_hz), &project->transform, rate_hz);
+    g_autoptr(QvBank) bank = qv_bank_new(&params, 1, error);
     if (!bank)
         return FALSE;
     int n_bands = qv_bank_n_bands(bank) - 2;
+    if (call->json) {
+        qv_print_info_json(source, project, n_bands);
+        return TRUE;
+    }
     g_autofree char *name = g_filename_display_name(qv_source_path(source));
     g_print(_("Recording: %s\nEncoding:  %s\nRate:      %d Hz\nChannels:  %d\n"), name,
             qv_source_encoding(source), rate_hz, qv_source_n_channels(source));
@@ -31,6 +35,14 @@ gboolean qv_command_info(const QvCall *call, GError **error)
     g_print(_("Bands:     %d, %d an octave, from %s to %s\n"), n_bands,
             project->transform.bins_per_octave, qv_label_hz(qv_bank_band(bank, 1)->centre_hz).text,
             qv_label_hz(qv_bank_band(bank, n_bands)->centre_hz).text);
+    const QvMetadata *metadata = qv_source_metadata(source);
+    if (metadata->tags[SF_STR_TITLE])
+        g_print(_("Title:     %s\n"), metadata->tags[SF_STR_TITLE]);
+    for (guint i = 0; i < metadata->cues->len; i++) {
+        const QvCue *cue = &g_array_index(metadata->cues, QvCue, i);
+        g_print(_("Cue:       %s %s\n"), qv_label_time((double)cue->frame / rate_hz, 3).text,
+                cue->name ? cue->name : "");
+    }
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const QvLayer *layer = qv_project_layer(project, l);
         g_print(_("Layer:     %s (marks: %u), %+g semitones, "), layer->name, layer->marks->len,

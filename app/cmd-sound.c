@@ -33,10 +33,11 @@ static QvSlicing slicing_of(const QvCall *call, const QvSource *source)
     return (QvSlicing){slice, call->transition_frames == -1 ? slice / 4 : call->transition_frames};
 }
 
-static gboolean export_sound(const QvCall *call, QvSource *source, const QvProject *project,
-                             GError **error)
+gboolean qv_write_sound(const QvCall *call, QvSource *source, const QvProject *project,
+                        GError **error)
 {
     g_autoptr(GCancellable) cancellable = g_cancellable_new();
+    g_autofree char *loss = NULL;
     Watch watch = {.cancellable = cancellable};
     QvExport export = {
         .path = call->output,
@@ -51,6 +52,7 @@ static gboolean export_sound(const QvCall *call, QvSource *source, const QvProje
         .progress = on_progress,
         .started = qv_source_is_stream(source) || call->slice_frames ? print_delay : NULL,
         .data = &watch,
+        .warning = &loss,
     };
     if (!qv_slicing_check(export.render.slicing, error)) {
         (*error)->domain = G_OPTION_ERROR;
@@ -63,10 +65,13 @@ static gboolean export_sound(const QvCall *call, QvSource *source, const QvProje
     if (!ok)
         return FALSE;
     qv_warn_about(source);
+    if (loss)
+        g_printerr(_("qanvas-cli: warning: %s\n"), loss);
+    g_autofree char *name = g_filename_display_name(call->output);
     if (clipped_peak > 0)
-        g_printerr(_("qanvas-cli: warning: the sound clips, with a peak of %+.1f dB. Lower a gain, "
-                     "or use --format float\n"),
-                   20 * log10(clipped_peak));
+        g_printerr(_("qanvas-cli: warning: %s clips, with a peak of %+.1f dB. Lower a gain, or use "
+                     "--format float\n"),
+                   name, 20 * log10(clipped_peak));
     return TRUE;
 }
 
@@ -77,10 +82,12 @@ gboolean qv_command_render(const QvCall *call, GError **error)
                              call->engine);
     if (call->n_threads < 0 || call->n_threads > MAX_THREADS)
         return qv_wrong_call(error, _("--threads must be from 1 to %d"), MAX_THREADS);
+    if (call->out_dir)
+        return qv_render_batch(call, error);
     g_autoptr(QvSource) source = NULL;
     g_autoptr(QvProject) project = NULL;
     return qv_open(call->input, call->edits, &source, &project, error) &&
-           export_sound(call, source, project, error);
+           qv_write_sound(call, source, project, error);
 }
 
 gboolean qv_command_analyze(const QvCall *call, GError **error)
@@ -98,5 +105,5 @@ gboolean qv_command_synthesize(const QvCall *call, GError **error)
 {
     g_autoptr(QvSource) source = qv_coefficient_folder_load(call->input, error);
     g_autoptr(QvProject) project = qv_project_new();
-    return source && export_sound(call, source, project, error);
+    return source && qv_write_sound(call, source, project, error);
 }

@@ -14,12 +14,12 @@ typedef struct {
 #define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 static const Command COMMANDS[] = {
-    {"info", "IN", N_("Describe a recording or a project"), "take.wav", OPTIONS("edits"),
+    {"info", "IN", N_("Describe a recording or a project"), "take.wav", OPTIONS("edits", "json"),
      qv_command_info},
     {"render", "IN -o OUT", N_("Apply edits and write the sound"),
      "take.wav --edits fix.qanvas -o fixed.wav --stems stems",
-     OPTIONS("output", "edits", "stems", "engine", "format", "dither", "threads", "slice",
-             "transition"),
+     OPTIONS("output", "out-dir", "edits", "stems", "engine", "format", "dither", "threads",
+             "slice", "transition"),
      qv_command_render},
     {"spectrogram", "IN -o OUT.png", N_("Draw the constant-Q picture, after any edits"),
      "song.qanvas -o song.png --width 2400", OPTIONS("output", "edits", "width", "height"),
@@ -67,6 +67,9 @@ static GOptionContext *options_of(const Command *command, QvCall *call)
 {
     const GOptionEntry all[] = {
         {"output", 'o', 0, G_OPTION_ARG_FILENAME, &call->output, _("Where to write"), "OUT"},
+        {"out-dir", 0, 0, G_OPTION_ARG_FILENAME, &call->out_dir,
+         _("In place of -o: render any number of inputs into this folder"), "DIR"},
+        {"json", 0, 0, G_OPTION_ARG_NONE, &call->json, _("Print one line of JSON"), NULL},
         {"edits", 0, 0, G_OPTION_ARG_FILENAME, &call->edits,
          _("Use this project's layers and transform"), "E.qanvas"},
         {"stems", 0, 0, G_OPTION_ARG_FILENAME, &call->stems,
@@ -125,12 +128,21 @@ static gboolean run(int argc, char **argv, QvCall *call, GError **error)
     g_autoptr(GOptionContext) context = options_of(command, call);
     if (!g_option_context_parse(context, &argc, &argv, error) || !parse_format(call, error))
         return FALSE;
-    call->input = argv[argc - 1];
-    gboolean has_input = argc == 2 || (argc == 3 && g_str_equal(argv[1], "--"));
-    if (!has_input || (g_strv_contains(command->options, "output") && !call->output))
+    int first = argc > 1 && g_str_equal(argv[1], "--") ? 2 : 1;
+    call->inputs = argv + first;
+    call->n_inputs = argc - first;
+    call->input = argv[first];
+    if (call->output && call->out_dir)
+        return qv_wrong_call(error, _("Give -o or --out-dir, and not both"));
+    if (call->n_inputs > 1 && !call->out_dir && command->run == qv_command_render)
+        return qv_wrong_call(error, _("Several inputs need --out-dir in place of -o"));
+    if (call->n_inputs == 0 ||
+        (!call->out_dir &&
+         (call->n_inputs > 1 || (g_strv_contains(command->options, "output") && !call->output))))
         return qv_wrong_call(error, _("Usage: %s %s"), name, command->arguments);
-    if (g_str_equal(call->input, "-") && command->run != qv_command_render)
-        return qv_wrong_call(error, _("Only render reads a stream"));
+    if (g_strv_contains((const char *const *)call->inputs, "-") &&
+        (command->run != qv_command_render || call->out_dir))
+        return qv_wrong_call(error, _("Only render reads a stream, and only with -o"));
     return command->run(call, error);
 }
 
@@ -155,7 +167,7 @@ int main(int argc, char **argv)
     QvCall call = {.transition_frames = -1, .width = 1600, .height = 900};
     g_autoptr(GError) error = NULL;
     gboolean ok = run(argc - 1, argv + 1, &call, &error);
-    char *texts[] = {call.output, call.edits, call.stems, call.format, call.engine};
+    char *texts[] = {call.output, call.out_dir, call.edits, call.stems, call.format, call.engine};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_free(texts[i]);
     if (ok)

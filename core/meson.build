@@ -16,10 +16,27 @@ endforeach
 
 core_lib = static_library('qanvas-core', core_sources,
   dependencies: core_deps,
-  gnu_symbol_visibility: 'hidden',
+  c_args: ['-ffunction-sections', '-fno-semantic-interposition'],
 )
 core_dep = declare_dependency(
   link_with: core_lib,
   dependencies: core_deps,
   include_directories: '.',
+)
+
+# The programs use more of core than is exported, so they link it statically.
+libqanvas = shared_library('qanvas',
+  link_whole: core_lib,
+  dependencies: core_deps,
+  link_args: ['-Wl,--gc-sections,--version-script=' + meson.current_source_dir() / 'qanvas.map'],
+  link_depends: 'qanvas.map',
+  version: '0.0.0',
+  install: true,
+)
+install_headers('qanvas.h')
+import('pkgconfig').generate(
+  name: 'qanvas',
+  description: 'Invertible constant-Q transforms, and the renderer of Qanvas projects',
+  libraries: ['-L${libdir}', '-lqanvas'],
+  requires: 'glib-2.0',
 )

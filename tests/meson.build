@@ -56,3 +56,12 @@ executable('qanvas-paper', 'paper/approximation.c', 'paper/paper.c', 'paper/plot
   'paper/timing.c', 'paper/transposition.c',
   dependencies: [support_dep, dependency('cairo')],
 )
+
+foreach parser : ['chunks', 'npy', 'project']
+  build_target('fuzz-' + parser, 'fuzz' / parser + '.c',
+    target_type: get_option('fuzz') ? 'executable' : 'static_library',
+    link_args: '-fsanitize=fuzzer',
+    include_directories: '.',
+    dependencies: core_dep,
+  )
+endforeach

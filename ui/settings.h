@@ -1,13 +1,11 @@
-/* What is remembered between runs, in qanvas/settings.ini under the user's configuration folder.
- * It is a convenience, so failing to read or write it is no error. */
+/* What is remembered between runs, through GSettings. */
 #pragma once
 
 #include <glib-object.h>
 
-/* Sets a number or boolean property as it last was, and remembers it when it changes. `key` must
- * be a static string. */
+/* Sets a number or boolean property as it last was, and remembers it when it changes. */
 void qv_settings_bind(gpointer object, const char *property, const char *key);
-/* Writes now what would be written within a second. */
+/* Waits until all is written. */
 void qv_settings_flush(void);
 
 GStrv qv_settings_recent_files(void); /* those that still exist, the newest first */

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <glib/gi18n-lib.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 GQuark qv_error_quark(void)
@@ -28,13 +29,15 @@ gboolean qv_error_set_errno(GError **error, const char *path)
 gboolean qv_check_memory(double n_bytes, GError **error)
 {
     double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    struct rlimit cap;
+    if (getrlimit(RLIMIT_AS, &cap) == 0)
+        installed = MIN(installed, (double)cap.rlim_cur);
     if (n_bytes <= installed / 2)
         return TRUE;
     g_autofree char *needed = g_format_size((guint64)MIN(n_bytes, 1e19));
     g_autofree char *allowed = g_format_size((guint64)installed / 2);
     g_set_error(error, QV_ERROR, QV_ERROR_LIMIT,
-                _("Transforming this recording whole would need %s of memory, and the limit is "
-                  "half of what there is, %s"),
+                _("This would need %s of memory, and the limit is half of what there is, %s"),
                 needed, allowed);
     return FALSE;
 }

@@ -23,7 +23,8 @@ QvMark *qv_mark_new(QvMarkType type)
 QvMark *qv_mark_copy(const QvMark *mark)
 {
     g_return_val_if_fail(!mark->image, NULL);
-    QvMark *copy = g_atomic_rc_box_dup(sizeof *mark, mark);
+    QvMark *copy = g_atomic_rc_box_new(QvMark);
+    *copy = *mark;
     copy->points = g_array_copy(mark->points);
     copy->pressures = g_array_copy(mark->pressures);
     return copy;

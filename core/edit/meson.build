@@ -9,4 +9,5 @@ core_sources += files(
   'project.c',
   'schema.c',
   'shape.c',
+  'spelling.c',
 )

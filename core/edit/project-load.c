@@ -1,6 +1,8 @@
 #include "base/error.h"
 #include "edit/project-file.h"
 #include "edit/schema.h"
+#include "edit/spelling.h"
+#include "io/foreign.h"
 #include "io/json-file.h"
 
 #include <glib/gi18n-lib.h>
@@ -8,9 +10,11 @@
 
 typedef struct {
     const char *path;
-    char *folder;
+    const char *folder;
     GString *place; /* as in layers[2].marks[0].hardness */
     GError **error;
+    int n_marks, n_points;
+    int64_t n_pixels;
 } Reader;
 
 static gboolean read_object(Reader *reader, JsonNode *node, const QvKey *keys, void *object);
@@ -33,8 +37,10 @@ static gboolean holds(JsonNode *node, GType type)
 
 static gboolean read_number(Reader *reader, JsonNode *node, QvRange range, double *value)
 {
-    if (!holds(node, G_TYPE_DOUBLE) && !holds(node, G_TYPE_INT64))
-        return refuse(reader, _("must be a number"));
+    if (!holds(node, G_TYPE_DOUBLE))
+        return refuse(reader, holds(node, G_TYPE_STRING)
+                                  ? _("must be a number, without quotes or a unit")
+                                  : _("must be a number"));
     *value = json_node_get_double(node);
     return (*value >= range.low && *value <= range.high) ||
            refuse(reader, _("is %g, but must be from %g to %g"), *value, range.low, range.high);
@@ -58,6 +64,17 @@ static gboolean read_pair(Reader *reader, JsonNode *node, QvRange range, double 
            read_number(reader, json_array_get_element(array, 1), range, &pair[1]);
 }
 
+/* One that was typed on Windows has backslashes. */
+static char *path_of(const Reader *reader, const char *text)
+{
+    g_autofree char *slashed = g_strdelimit(g_strdup(text), "\\", '/');
+    g_autofree char *path = g_canonicalize_filename(text, reader->folder),
+                    *other = g_canonicalize_filename(slashed, reader->folder);
+    return !g_file_test(path, G_FILE_TEST_EXISTS) && g_file_test(other, G_FILE_TEST_EXISTS)
+               ? g_steal_pointer(&other)
+               : g_steal_pointer(&path);
+}
+
 static gboolean read_string(Reader *reader, JsonNode *node, const QvKey *key, void *field)
 {
     if (!holds(node, G_TYPE_STRING))
@@ -69,6 +86,9 @@ static gboolean read_string(Reader *reader, JsonNode *node, const QvKey *key, vo
             if (g_str_equal(text, key->words[i]))
                 return TRUE;
         }
+        const char *meant = qv_spelling_suggest(text, key->words);
+        if (meant)
+            return refuse(reader, _("is “%s”. Did you mean “%s”?"), text, meant);
         g_autofree char *words = g_strjoinv(", ", (char **)key->words);
         return refuse(reader, _("is “%s”, but must be one of: %s"), text, words);
     }
@@ -79,13 +99,14 @@ static gboolean read_string(Reader *reader, JsonNode *node, const QvKey *key, vo
         return TRUE;
     }
     g_free(*(char **)field);
-    *(char **)field = key->kind == QV_KEY_PATH ? g_canonicalize_filename(text, reader->folder)
-                                               : g_utf8_make_valid(text, -1);
+    *(char **)field = key->kind == QV_KEY_PATH ? path_of(reader, text) : g_strdup(text);
     return TRUE;
 }
 
 static gboolean read_mark(Reader *reader, JsonNode *node, GPtrArray *marks)
 {
+    if (++reader->n_marks > QV_MAX_MARKS)
+        return refuse(reader, _("is past the limit of %d marks"), QV_MAX_MARKS);
     QvMark *mark = qv_mark_new(QV_MARK_ALL);
     g_ptr_array_add(marks, mark);
     if (!read_object(reader, node, qv_mark_keys, mark))
@@ -102,7 +123,10 @@ static gboolean read_mark(Reader *reader, JsonNode *node, GPtrArray *marks)
         return refuse(reader, _("needs a freq_hz of two different frequencies above 0"));
     g_autoptr(GError) cause = NULL;
     mark->image = qv_grey_image_load(mark->path, &cause);
-    return mark->image || refuse(reader, _("has no image: %s"), cause->message);
+    if (!mark->image)
+        return refuse(reader, _("has no image: %s"), cause->message);
+    reader->n_pixels += (int64_t)mark->image->width * mark->image->height;
+    return qv_check_memory(2.0 * (double)reader->n_pixels, reader->error);
 }
 
 static gboolean read_element(Reader *reader, JsonNode *node, const QvKey *key, void *field)
@@ -126,6 +150,8 @@ static gboolean read_element(Reader *reader, JsonNode *node, const QvKey *key, v
     if (key->kind == QV_KEY_NUMBERS)
         return read_number(reader, node, range, pair) &&
                g_array_append_vals(*(GArray **)field, pair, 1);
+    if (++reader->n_points > QV_MAX_POINTS)
+        return refuse(reader, _("is past the limit of %d points"), QV_MAX_POINTS);
     if (!read_pair(reader, node, range, pair))
         return FALSE;
     g_array_append_vals(*(GArray **)field, &(QvPoint){pair[0], pair[1]}, 1);
@@ -185,21 +211,26 @@ static gboolean read_value(Reader *reader, JsonNode *node, const QvKey *key, voi
     }
 }
 
-static gboolean check_members(Reader *reader, JsonObject *members, const QvKey *keys, void *object)
+/* With `lacking`, only a key that may be a slip for that one is refused. */
+static gboolean check_members(Reader *reader, JsonObject *members, const QvKey *keys, void *object,
+                              const char *lacking)
 {
+    g_autoptr(GPtrArray) known = g_ptr_array_new_null_terminated(0, NULL, TRUE);
+    for (const QvKey *key = keys; key->name; key++)
+        if (qv_key_applies(key, object))
+            g_ptr_array_add(known, (gpointer)key->name);
     g_autoptr(GList) names = json_object_get_members(members);
     for (GList *name = names; name; name = name->next) {
-        const QvKey *key = keys;
-        while (key->name && !(g_str_equal(key->name, name->data) && qv_key_applies(key, object)))
-            key++;
-        if (key->name)
+        if (g_strv_contains((const char *const *)known->pdata, name->data))
             continue;
-        g_autoptr(GString) known = g_string_new(keys->name);
-        for (key = keys + 1; key->name; key++)
-            if (qv_key_applies(key, object))
-                g_string_append_printf(known, ", %s", key->name);
-        return refuse(reader, _("has the unknown key “%s”. Its keys are: %s"), (char *)name->data,
-                      known->str);
+        const char *meant = qv_spelling_suggest(name->data, (const char *const *)known->pdata);
+        if (lacking && meant != lacking)
+            continue;
+        g_autofree char *list = g_strjoinv(", ", (char **)known->pdata);
+        return meant ? refuse(reader, _("has the unknown key “%s”. Did you mean “%s”?"),
+                              (char *)name->data, meant)
+                     : refuse(reader, _("has the unknown key “%s”. Its keys are: %s"),
+                              (char *)name->data, list);
     }
     return TRUE;
 }
@@ -215,39 +246,54 @@ static gboolean read_object(Reader *reader, JsonNode *node, const QvKey *keys, v
             continue;
         JsonNode *value = json_object_get_member(members, key->name);
         if (!value && key->required)
-            return refuse(reader, _("lacks the key “%s”"), key->name);
+            return check_members(reader, members, keys, object, key->name) &&
+                   refuse(reader, _("lacks the key “%s”"), key->name);
         g_string_append_printf(reader->place, ".%s", key->name);
         if (value && !read_value(reader, value, key, (char *)object + key->offset))
             return FALSE;
         g_string_truncate(reader->place, length);
     }
-    return check_members(reader, members, keys, object);
+    return check_members(reader, members, keys, object, NULL);
+}
+
+/* Takes `root`, which may be NULL. */
+static QvProject *read_project(JsonNode *root, const char *name, const char *folder, GError **error)
+{
+    g_autoptr(JsonNode) owned = root;
+    g_autoptr(GString) place = g_string_new(NULL);
+    g_autoptr(QvProject) project = qv_project_new();
+    Reader reader = {.path = name, .folder = folder, .place = place, .error = error};
+    return root && read_object(&reader, root, qv_project_keys, project) ? g_steal_pointer(&project)
+                                                                        : NULL;
+}
+
+QvProject *qv_project_parse(const char *text, const char *folder, GError **error)
+{
+    g_autofree char *absolute = g_canonicalize_filename(folder, NULL);
+    return read_project(qv_json_parse(text, strlen(text), _("project text"), error),
+                        _("project text"), absolute, error);
 }
 
 QvProject *qv_project_load(const char *path, GError **error)
 {
-    g_autoptr(JsonNode) root = qv_json_load(path, error);
-    if (!root)
-        return NULL;
+
     g_autofree char *absolute = g_canonicalize_filename(path, NULL);
     g_autofree char *folder = g_path_get_dirname(absolute);
-    g_autoptr(GString) place = g_string_new(NULL);
-    g_autoptr(QvProject) project = qv_project_new();
-    Reader reader = {path, folder, place, error};
-    return read_object(&reader, root, qv_project_keys, project) ? g_steal_pointer(&project) : NULL;
+    return read_project(qv_json_load(path, error), path, folder, error);
 }
 
 gboolean qv_project_file_detect(const char *path)
 {
-    if (g_str_has_suffix(path, ".qanvas"))
-        return TRUE;
+    char head[256] = "";
     FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
-    if (!file)
+    size_t n_bytes = file ? fread(head, 1, sizeof head, file) : 0, at = 0;
+    if (file)
+        fclose(file);
+    if (qv_foreign_is_sound(head))
         return FALSE;
-    /* Past white space, byte-order marks, and the zeros of UTF-16. */
-    int byte = 0;
-    for (int i = 0; i < 256 && byte != EOF && strchr(" \t\r\n\xef\xbb\xbf\xff\xfe", byte); i++)
-        byte = fgetc(file);
-    fclose(file);
-    return byte == '{';
+    /* Past white space, byte-order marks, and the zeros of UTF-16, to an object, a comment or a
+     * fence. */
+    while (at < n_bytes && strchr(" \t\r\n\xef\xbb\xbf\xff\xfe", head[at]))
+        at++;
+    return g_str_has_suffix(path, ".qanvas") || (at < n_bytes && strchr("{/#`", head[at]));
 }

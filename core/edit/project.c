@@ -57,6 +57,11 @@ int qv_project_n_layers(const QvProject *project)
     return (int)project->layers->len;
 }
 
+const char *qv_project_source_path(const QvProject *project)
+{
+    return project->source_path;
+}
+
 QvLayer *qv_project_layer(const QvProject *project, int index)
 {
     return project->layers->pdata[index];

@@ -35,24 +35,23 @@ typedef struct {
 
 #define QV_ALL_CHANNELS UINT64_MAX
 #define QV_MAX_LAYERS 256
+#define QV_MAX_MARKS 100000 /* in all layers together, as are the points */
+#define QV_MAX_POINTS 1000000
 #define QV_MAX_SEMITONES 48
 #define QV_MAX_SHIFT_S 86400
 
-typedef struct {
+struct QvProject {
     char *source_path;        /* absolute, or NULL */
     char *source_fingerprint; /* or NULL */
     QvTransformSettings transform;
     GPtrArray *layers; /* QvLayer, owned; the top one, which takes its share first, is 0 */
     QvMix remainder;
     guint last_id;
-} QvProject;
+};
 
 QvProject *qv_project_new(void);
 QvProject *qv_project_copy(const QvProject *project);
-void qv_project_free(QvProject *project);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvProject, qv_project_free)
 
-int qv_project_n_layers(const QvProject *project);
 QvLayer *qv_project_layer(const QvProject *project, int index);
 int qv_project_find_layer(const QvProject *project, guint id); /* its index, or −1 */
 

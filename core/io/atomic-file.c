@@ -7,6 +7,21 @@
 #include <glib/gstdio.h>
 #include <stdlib.h>
 
+static void open_temporary(QvAtomicFile *file)
+{
+    g_autofree char *folder = g_path_get_dirname(file->target);
+    g_autofree char *name = g_strdup_printf(".qanvas-%08x%08x", g_random_int(), g_random_int());
+    file->temporary = g_build_filename(folder, name, NULL);
+    /* Naming it later needs /proc, and not every file system has such files. */
+    file->fd = g_access("/proc/self/fd", X_OK) == 0
+                   ? g_open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666)
+                   : -1;
+    if (file->fd >= 0)
+        return;
+    file->fd = g_open(file->temporary, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
+    file->is_named = file->fd >= 0;
+}
+
 QvAtomicFile *qv_atomic_file_new(const char *path, GError **error)
 {
     g_autoptr(QvAtomicFile) file = g_new0(QvAtomicFile, 1);
@@ -22,13 +37,10 @@ QvAtomicFile *qv_atomic_file_new(const char *path, GError **error)
         file->target = exists ? realpath(path, NULL) : NULL;
         if (!file->target)
             file->target = g_strdup(path);
-        g_autofree char *folder = g_path_get_dirname(file->target);
-        file->temporary = g_build_filename(folder, ".qanvas-XXXXXX", NULL);
-        file->fd = g_mkstemp_full(file->temporary, O_RDWR | O_CLOEXEC, 0666);
+        open_temporary(file);
     }
     if (file->fd < 0) {
         qv_error_set_errno(error, path);
-        g_clear_pointer(&file->temporary, g_free);
         return NULL;
     }
     if (exists && file->temporary)
@@ -40,7 +52,7 @@ void qv_atomic_file_free(QvAtomicFile *file)
 {
     if (file->fd >= 0)
         close(file->fd);
-    if (file->temporary)
+    if (file->is_named)
         g_unlink(file->temporary);
     g_free(file->path);
     g_free(file->target);
@@ -65,8 +77,14 @@ gboolean qv_atomic_file_commit(QvAtomicFile *file, GError **error)
         return TRUE;
     /* Only an earlier file is worth the wait for the disk. */
     gboolean replaces = g_file_test(file->target, G_FILE_TEST_EXISTS);
-    if ((replaces && fsync(file->fd) != 0) || g_rename(file->temporary, file->target) != 0)
+    if (replaces && fsync(file->fd) != 0)
         return qv_error_set_errno(error, file->path);
+    g_autofree char *link = g_strdup_printf("/proc/self/fd/%d", file->fd);
+    file->is_named =
+        file->is_named || linkat(AT_FDCWD, link, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) == 0;
+    if (!file->is_named || g_rename(file->temporary, file->target) != 0)
+        return qv_error_set_errno(error, file->path);
+    file->is_named = FALSE;
     g_clear_pointer(&file->temporary, g_free);
     return TRUE;
 }
@@ -76,6 +94,25 @@ gboolean qv_atomic_file_save(const char *path, const void *bytes, size_t n_bytes
     g_autoptr(QvAtomicFile) file = qv_atomic_file_new(path, error);
     return file && qv_atomic_file_write(file, bytes, n_bytes, error) &&
            qv_atomic_file_commit(file, error);
+}
+
+QvNewFolder *qv_new_folder_make(const char *path, GError **error)
+{
+    g_autoptr(QvNewFolder) made = g_ptr_array_new_with_free_func(g_free);
+    char *folder = g_canonicalize_filename(path, NULL);
+    for (; !g_file_test(folder, G_FILE_TEST_EXISTS); folder = g_path_get_dirname(folder))
+        g_ptr_array_add(made, folder);
+    g_free(folder);
+    return g_mkdir_with_parents(path, 0777) == 0 || qv_error_set_errno(error, path)
+               ? g_steal_pointer(&made)
+               : NULL;
+}
+
+void qv_new_folder_free(QvNewFolder *folder)
+{
+    for (guint i = 0; i < folder->len; i++)
+        g_rmdir(folder->pdata[i]);
+    g_ptr_array_unref(folder);
 }
 
 gboolean qv_same_file(const char *a, const char *b)

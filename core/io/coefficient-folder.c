@@ -144,8 +144,9 @@ gboolean qv_coefficient_folder_save(const char *folder, QvSource *source,
     g_autoptr(QvCqt) cqt = plan(facts, error);
     if (!cqt)
         return FALSE;
-    if (g_mkdir_with_parents(folder, 0777) != 0)
-        return qv_error_set_errno(error, folder);
+    g_autoptr(QvNewFolder) made = qv_new_folder_make(folder, error);
+    if (!made)
+        return FALSE;
     g_autoptr(GPtrArray) files =
         g_ptr_array_new_with_free_func((GDestroyNotify)qv_atomic_file_free);
     for (int part = 0; part < N_PARTS; part++) {

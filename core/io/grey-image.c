@@ -37,6 +37,8 @@ static gboolean decode(Decoder *decoder, FILE *file)
     if (width * height > QV_MAX_IMAGE_PIXELS)
         return qv_error_set(decoder->error, QV_ERROR_LIMIT, decoder->path,
                             _("past the limit of %d pixels"), QV_MAX_IMAGE_PIXELS);
+    if (!qv_check_memory(10.0 * (double)(width * height), decoder->error))
+        return FALSE;
     png_set_expand_16(png);
     png_set_gray_to_rgb(png);
     png_set_add_alpha(png, 0xffff, PNG_FILLER_AFTER);
@@ -67,6 +69,10 @@ static QvGreyImage *to_grey(const guint8 *rgba, int width, int height)
 
 QvGreyImage *qv_grey_image_load(const char *path, GError **error)
 {
+    if (g_file_test(path, G_FILE_TEST_EXISTS) && !g_file_test(path, G_FILE_TEST_IS_REGULAR)) {
+        qv_error_set(error, QV_ERROR_FORMAT, path, _("not a PNG file"));
+        return NULL;
+    }
     FILE *file = fopen(path, "rbe");
     if (!file) {
         qv_error_set_errno(error, path);

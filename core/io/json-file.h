@@ -1,12 +1,8 @@
 /* JSON files, as people's editors save them. */
 #pragma once
 
-#include <json-glib/json-glib.h>
+#include "io/json-text.h"
 
-#define QV_MAX_JSON_BYTES (64 << 20)
-#define QV_MAX_JSON_DEPTH 32
-
-/* Takes UTF-8, with or without a byte-order mark, and UTF-16. */
 JsonNode *qv_json_load(const char *path, GError **error);
 /* Atomic. Refuses text that could not be loaded again. */
 gboolean qv_json_save(const GString *text, const char *path, GError **error);

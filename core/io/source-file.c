@@ -1,5 +1,6 @@
 /* Sources that libsndfile reads. */
 #include "base/error.h"
+#include "io/foreign.h"
 #include "io/pcm.h"
 #include "io/sound-file.h"
 #include "io/source-private.h"
@@ -10,6 +11,11 @@
 #include <sndfile.h>
 
 #define BLOCK_FRAMES 4096
+/* Programs that write to a pipe state a size from here up. */
+#define UNKNOWN_SIZE 0x7fff0000
+
+/* A failed sf_open() leaves its cause in a global. */
+G_LOCK_DEFINE_STATIC(opening);
 
 static void close_file(gpointer file)
 {
@@ -85,13 +91,23 @@ static gboolean seeks_exactly(SNDFILE *file, const SF_INFO *info)
            (sf_seek(file, info->frames - 1, SEEK_SET) >= 0 && sf_readf_double(file, last, 1) == 1);
 }
 
-/* libsndfile tells only its log. A writer on a pipe leaves the size at its greatest. */
-static gboolean is_cut_off(SNDFILE *file)
+/* Of other kinds of file libsndfile tells only its log, of which it keeps the first 2 kB. */
+static gboolean is_cut_off(SNDFILE *file, const QvChunks *chunks)
 {
+    if (chunks->sound_start > 0)
+        return chunks->sound_start + chunks->sound_size > chunks->file_size &&
+               (chunks->sound_size < UNKNOWN_SIZE || chunks->file_size > UNKNOWN_SIZE ||
+                chunks->sound_size > G_MAXUINT32);
     char log[4096] = "";
     sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
-    return g_regex_match_simple("(data|SSND) *: (?!4294967295|21474)[0-9]+ \\(should be", log,
-                                G_REGEX_RAW, 0);
+    g_autoptr(GRegex) sizes = g_regex_new(
+        "(?:data|riff|Data Size) *: ([0-9]+) \\(should be ([0-9]+)", G_REGEX_RAW, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    if (!g_regex_match(sizes, log, 0, &match))
+        return strstr(log, "lacks an end-of-stream") || strstr(log, "without an End-Of-Stream");
+    g_autofree char *stated = g_match_info_fetch(match, 1), *found = g_match_info_fetch(match, 2);
+    return g_ascii_strtod(stated, NULL) > g_ascii_strtod(found, NULL) &&
+           g_ascii_strtod(stated, NULL) < UNKNOWN_SIZE;
 }
 
 /* Decodes the whole source into a nameless file, and reads from that from then on. */
@@ -123,23 +139,69 @@ static gboolean decode_to_cache(QvSource *source, GError **error)
                               sf_strerror(cache));
 }
 
-static SNDFILE *open_file(const char *path, SF_INFO *info, GError **error)
+static SNDFILE *open_sound(const char *path, SF_INFO *info, GError **error)
+{
+    /* To libsndfile, "-" is standard input. */
+    g_autofree char *whole = g_canonicalize_filename(path, NULL);
+    G_LOCK(opening);
+    SNDFILE *file = sf_open(g_str_equal(path, "-") ? whole : path, SFM_READ, info);
+    gboolean is_unknown = !file && sf_error(NULL) == SF_ERR_UNRECOGNISED_FORMAT;
+    g_autofree char *cause = file ? NULL : g_strdup(sf_strerror(NULL));
+    G_UNLOCK(opening);
+    g_autofree char *advice = is_unknown || file ? NULL : qv_foreign_advice(path);
+    if (!file)
+        qv_error_set(error, QV_ERROR_FORMAT, path, _("not audio that Qanvas can read. %s%s%s"),
+                     cause, advice ? " " : "", advice ? advice : "");
+    return file;
+}
+
+/* Refuses what is plainly not sound that can be read. A pipe has no chunks, since it cannot be read
+ * twice. */
+static gboolean inspect(const char *path, QvChunks *chunks, GError **error)
 {
     GStatBuf status;
-    if (g_stat(path, &status) != 0 || g_access(path, R_OK) != 0) {
-        qv_error_set_errno(error, path);
-        return NULL;
-    }
-    if (S_ISDIR(status.st_mode) || (S_ISREG(status.st_mode) && status.st_size == 0)) {
-        qv_error_set(error, QV_ERROR_FORMAT, path,
-                     S_ISDIR(status.st_mode) ? _("this is a folder") : _("the file is empty"));
-        return NULL;
-    }
-    SNDFILE *file = sf_open(path, SFM_READ, info);
-    if (!file)
-        qv_error_set(error, QV_ERROR_FORMAT, path, _("not audio that Qanvas can read. %s"),
-                     sf_strerror(NULL));
-    return file;
+    if (g_stat(path, &status) != 0 || g_access(path, R_OK) != 0)
+        return qv_error_set_errno(error, path);
+    if (S_ISDIR(status.st_mode) || (S_ISREG(status.st_mode) && status.st_size == 0))
+        return qv_error_set(error, QV_ERROR_FORMAT, path,
+                            S_ISDIR(status.st_mode) ? _("this is a folder")
+                                                    : _("the file is empty"));
+    int fd = S_ISREG(status.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    char head[QV_FOREIGN_HEAD_BYTES] = "";
+    gboolean is_foreign =
+        pread(fd, head, sizeof head, 0) > 0 && qv_foreign_refuse(path, head, error);
+    if (!is_foreign)
+        *chunks = qv_chunks_read(fd);
+    if (fd >= 0)
+        close(fd);
+    return !is_foreign;
+}
+
+/* A recorder that lost its power leaves a size of 0, and one that passed 4 GiB a size that is too
+ * small. libsndfile believes either, so the samples are read as raw ones. */
+static gboolean read_to_the_end(QvSource *source, SF_INFO *info, GError **error)
+{
+    const QvChunks *chunks = &source->metadata->chunks;
+    int64_t n_bytes = chunks->file_size - chunks->sound_start;
+    gboolean has_wrapped = n_bytes - chunks->sound_size > G_MAXUINT32 ||
+                           (chunks->sound_size == G_MAXUINT32 && n_bytes > G_MAXUINT32);
+    if (chunks->family != QV_FAMILY_RIFF || chunks->sound_start == 0 ||
+        !qv_sound_file_is_plain(source->data, info) ||
+        !(has_wrapped || (chunks->sound_size == 0 && chunks->ends_with_sound)))
+        return TRUE;
+    *info =
+        (SF_INFO){.samplerate = info->samplerate,
+                  .channels = info->channels,
+                  .format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | (info->format & SF_FORMAT_SUBMASK)};
+    sf_close(source->data);
+    source->data = open_sound(source->path, info, error);
+    if (!source->data)
+        return FALSE;
+    sf_command(source->data, SFC_SET_RAW_START_OFFSET, &(sf_count_t){chunks->sound_start},
+               sizeof(sf_count_t));
+    source->n_frames = n_bytes / source->n_channels / qv_pcm_size(source->format);
+    source->unfinished = !has_wrapped;
+    return TRUE;
 }
 
 static char *identity_of(const char *path)
@@ -156,9 +218,12 @@ static char *identity_of(const char *path)
 QvSource *qv_source_open(const char *path, GError **error)
 {
     SF_INFO info = {0};
-    SNDFILE *file = open_file(path, &info, error);
-    if (!file)
+    QvChunks chunks = {0};
+    SNDFILE *file = inspect(path, &chunks, error) ? open_sound(path, &info, error) : NULL;
+    if (!file) {
+        qv_chunks_clear(&chunks);
         return NULL;
+    }
     SF_FORMAT_INFO subtype = {.format = info.format & SF_FORMAT_SUBMASK, .name = ""};
     sf_command(NULL, SFC_GET_FORMAT_INFO, &subtype, sizeof subtype);
     g_autoptr(QvSource) source = qv_source_new((QvSource){
@@ -169,17 +234,19 @@ QvSource *qv_source_open(const char *path, GError **error)
         .n_frames = info.frames,
         .format = format_of(info.format & SF_FORMAT_SUBMASK),
         .encoding = subtype.name ? subtype.name : "",
-        .cut_off = is_cut_off(file),
+        .cut_off = is_cut_off(file, &chunks),
+        .metadata = qv_metadata_new(chunks, file, &info),
         .read = read_file,
         .data = file,
         .free_data = close_file,
     });
-    if (!qv_source_check_limits(source, path, error))
+    if (!qv_source_check_limits(source, path, error) || !read_to_the_end(source, &info, error))
         return NULL;
+    file = source->data;
     if (!seeks_exactly(file, &info)) {
         if (info.seekable) { /* a failed seek leaves a decoder unusable */
             sf_close(file);
-            source->data = open_file(path, &(SF_INFO){0}, error);
+            source->data = open_sound(path, &(SF_INFO){0}, error);
         }
         if (!source->data || !decode_to_cache(source, error))
             return NULL;

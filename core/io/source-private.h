@@ -1,6 +1,7 @@
 /* For the kinds of source. */
 #pragma once
 
+#include "io/metadata.h"
 #include "io/source.h"
 
 /* Called one at a time, for frames within the source. */
@@ -10,12 +11,13 @@ typedef gboolean (*QvSourceRead)(QvSource *source, int64_t start, int64_t n_fram
 struct QvSource {
     char *path;
     char *identity;
+    QvMetadata *metadata;
     const char *name; /* for messages, if there is no path */
     int rate_hz, n_channels;
     int64_t n_frames;
     QvSampleFormat format;
     const char *encoding;
-    gboolean cut_off;
+    gboolean cut_off, unfinished;
     int has_non_finite; /* atomic */
 
     QvSourceRead read;

@@ -75,7 +75,9 @@ QvSource *qv_source_ref(QvSource *source)
 static void source_clear(gpointer data)
 {
     QvSource *source = data;
-    source->free_data(source->data);
+    if (source->data)
+        source->free_data(source->data);
+    g_clear_pointer(&source->metadata, qv_metadata_free);
     g_mutex_clear(&source->lock);
     g_free(source->path);
     g_free(source->identity);
@@ -94,6 +96,11 @@ const char *qv_source_path(const QvSource *source)
 const char *qv_source_identity(const QvSource *source)
 {
     return source->identity;
+}
+
+const QvMetadata *qv_source_metadata(const QvSource *source)
+{
+    return source->metadata;
 }
 
 int qv_source_rate_hz(const QvSource *source)
@@ -139,11 +146,17 @@ gboolean qv_source_advance(QvSource *source, int64_t start, int64_t end, GError 
 char *qv_source_warning(const QvSource *source)
 {
     g_autofree char *name = g_filename_display_basename(source->path ? source->path : source->name);
-    if (source->cut_off)
-        return g_strdup_printf(_("%s is cut off, and was read as far as it goes"), name);
-    if (g_atomic_int_get(&source->has_non_finite))
-        return g_strdup_printf(_("%s holds NaN or infinite samples, which count as 0"), name);
-    return NULL;
+    g_autofree char *shape = NULL;
+    if (source->cut_off || source->unfinished)
+        shape = g_strdup_printf(
+            source->cut_off ? _("%s is cut off, and was read as far as it goes")
+                            : _("%s was never closed by its recorder, and was read to its end"),
+            name);
+    if (!g_atomic_int_get(&source->has_non_finite))
+        return g_steal_pointer(&shape);
+    g_autofree char *samples =
+        g_strdup_printf(_("%s holds NaN or infinite samples, which count as 0"), name);
+    return g_strjoin(". ", samples, shape, NULL);
 }
 
 gboolean qv_source_has_bytes(const QvSource *source)

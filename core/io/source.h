@@ -1,7 +1,9 @@
-/* A recording to read frames from. Any thread may read at any time. */
+/* What a source has beyond qanvas.h. */
 #pragma once
 
+#include "io/metadata.h"
 #include "io/sample-format.h"
+#include "qanvas.h"
 
 #include <glib.h>
 #include <stdint.h>
@@ -10,28 +12,16 @@
 #define QV_MAX_RATE_HZ 768000
 #define QV_MAX_CHANNELS 64
 
-typedef struct QvSource QvSource;
-
 /* Frames start … end − 1. */
 typedef struct {
     int64_t start, end;
 } QvFrames;
 
-/* Anything that libsndfile reads. Returns quickly, even for hours of PCM. */
-QvSource *qv_source_open(const char *path, GError **error);
-/* Copies frames[n_frames][n_channels]. */
-QvSource *qv_source_new_from_frames(const double *frames, int64_t n_frames, int n_channels,
-                                    int rate_hz);
-QvSource *qv_source_ref(QvSource *source);
-void qv_source_unref(QvSource *source);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvSource, qv_source_unref)
-
 const char *qv_source_path(const QvSource *source); /* NULL if it is not a file */
 /* Text that is another once the file has changed; NULL if it is not a file. */
 const char *qv_source_identity(const QvSource *source);
-int qv_source_rate_hz(const QvSource *source);
-int qv_source_n_channels(const QvSource *source);
-int64_t qv_source_n_frames(const QvSource *source);
+const QvMetadata *qv_source_metadata(const QvSource *source); /* NULL if it is not a file */
+
 double qv_source_duration_s(const QvSource *source);
 QvSampleFormat qv_source_format(const QvSource *source); /* one that holds its samples exactly */
 const char *qv_source_encoding(const QvSource *source);  /* as in "Signed 16 bit PCM" */
@@ -45,11 +35,6 @@ gboolean qv_source_advance(QvSource *source, int64_t start, int64_t end, GError 
 
 /* What is wrong with it, as far as it has been read: a sentence that names the file, or NULL. */
 char *qv_source_warning(const QvSource *source);
-
-/* Fills frames[n_frames][n_channels] from frame `start`, exactly, with full scale at ±1.
- * Before frame 0 and past the end there are zeros. Never gives NaN or infinity. */
-gboolean qv_source_read(QvSource *source, int64_t start, int64_t n_frames, double *frames,
-                        GError **error);
 
 /* For copying: frames within the source as pcm.h lays out its format. Only for a source that
  * qv_source_has_bytes(), which is one of plain integer samples. */

@@ -1,15 +1,18 @@
 #include "io/writer.h"
 
 #include "base/error.h"
-#include "io/atomic-file.h"
+#include "io/carry.h"
 #include "io/pcm.h"
+#include "io/sink.h"
 #include "io/sound-file.h"
 #include "io/wav-stream.h"
 
+#include <errno.h>
 #include <glib/gi18n-lib.h>
 #include <math.h>
+#include <unistd.h>
 
-#define WAV_MAX_BYTES 4.29e9
+#define MOST_BYTES (G_MAXUINT32 - 4096.0) /* of sound and chunks in a WAV or AIFF file */
 
 static const int SUBTYPES[] = {
     [QV_FORMAT_PCM8] = SF_FORMAT_PCM_U8,  [QV_FORMAT_PCM16] = SF_FORMAT_PCM_16,
@@ -19,22 +22,27 @@ static const int SUBTYPES[] = {
 
 struct QvWriter {
     QvWriterParams params;
-    QvAtomicFile *file;
-    SNDFILE *sound;
+    QvSink sink;
+    SNDFILE *sound; /* NULL once it is finished */
     gboolean is_plain;
     GRand *random; /* seeded, so that equal audio gives equal files */
     double clipped_peak;
+    GPtrArray *losses;
 };
 
-/* 0 for a name that promises a lossy format. */
-static int container_for(const char *path, const QvWriterParams *params)
+/* 0 for a name that promises a lossy format, and −1 for one that says nothing. */
+static int container_named(const char *path)
 {
     static const struct {
         const char *suffix;
         int container;
-    } NAMES[] = {{".flac", SF_FORMAT_FLAC},
+    } NAMES[] = {{".wav", SF_FORMAT_WAV},
+                 {".bwf", SF_FORMAT_WAV},
+                 {".rf64", SF_FORMAT_RF64},
+                 {".flac", SF_FORMAT_FLAC},
                  {".aiff", SF_FORMAT_AIFF},
                  {".aif", SF_FORMAT_AIFF},
+                 {".aifc", SF_FORMAT_AIFF},
                  {".caf", SF_FORMAT_CAF},
                  {".w64", SF_FORMAT_W64},
                  {".mp3", 0},
@@ -45,61 +53,108 @@ static int container_for(const char *path, const QvWriterParams *params)
     for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++)
         if (g_str_has_suffix(lower, NAMES[i].suffix))
             return NAMES[i].container;
-    double n_bytes = (double)params->n_frames * params->n_channels * qv_pcm_size(params->format);
-    return n_bytes > WAV_MAX_BYTES ? SF_FORMAT_RF64 : SF_FORMAT_WAV;
+    return -1;
 }
 
-static gboolean choose_format(const char *path, QvWriterParams *params, SF_INFO *info,
-                              GError **error)
+gboolean qv_writer_knows_name(const char *path)
 {
+    return container_named(path) > 0;
+}
+
+static double n_bytes_of(const QvWriterParams *params)
+{
+    double n_bytes = (double)params->n_frames * params->n_channels * qv_pcm_size(params->format);
+    for (guint i = 0; params->metadata && i < params->metadata->chunks.list->len; i++)
+        n_bytes += 2.0 * (double)g_bytes_get_size(
+                             g_array_index(params->metadata->chunks.list, QvChunk, i).bytes) +
+                   16;
+    return n_bytes;
+}
+
+static int container_for(const char *path, const QvWriterParams *params)
+{
+    int container = container_named(path);
+    if (container >= 0 && container != SF_FORMAT_WAV)
+        return container;
+    if (n_bytes_of(params) > MOST_BYTES)
+        return SF_FORMAT_RF64;
+    return params->metadata && (params->metadata->layout || params->metadata->is_ambisonic)
+               ? SF_FORMAT_WAVEX
+               : SF_FORMAT_WAV;
+}
+
+static gboolean choose_format(QvWriter *writer, const char *path, SF_INFO *info, GError **error)
+{
+    QvWriterParams *params = &writer->params;
     int container = container_for(path, params);
     if (!container)
         return qv_error_set(error, QV_ERROR_FORMAT, path,
                             _("Qanvas writes WAV, FLAC, AIFF, CAF and W64, and no lossy format"));
+    if (container == SF_FORMAT_AIFF && params->n_frames < QV_ENDLESS &&
+        n_bytes_of(params) > MOST_BYTES)
+        return qv_error_set(error, QV_ERROR_LIMIT, path,
+                            _("AIFF cannot hold over 4 GiB; write WAV"));
     *info = (SF_INFO){.samplerate = params->rate_hz,
                       .channels = params->n_channels,
                       .format = container | SUBTYPES[params->format]};
+    if (params->format == QV_FORMAT_PCM8 && qv_family_of(container) != QV_FAMILY_RIFF &&
+        container != SF_FORMAT_W64)
+        info->format = container | SF_FORMAT_PCM_S8;
     if (!sf_format_check(info) && params->format_is_wish) {
-        params->format = params->format == QV_FORMAT_PCM8 ? QV_FORMAT_PCM16 : QV_FORMAT_PCM24;
-        info->format = container | SUBTYPES[params->format];
+        params->format = QV_FORMAT_PCM24;
+        info->format = container | SF_FORMAT_PCM_24;
+        g_ptr_array_add(writer->losses, g_strdup(_("the sample format, which becomes 24-bit")));
     }
     return sf_format_check(info) ||
            qv_error_set(error, QV_ERROR_FORMAT, path,
                         _("this kind of file cannot hold that sample format or channel count"));
 }
 
-static sf_count_t stream_write(const void *bytes, sf_count_t n_bytes, void *file)
-{
-    return qv_atomic_file_write(file, bytes, n_bytes, NULL) ? n_bytes : 0;
-}
-
-static sf_count_t stream_position(G_GNUC_UNUSED void *file)
-{
-    return 0;
-}
-
-static sf_count_t stream_seek(G_GNUC_UNUSED sf_count_t offset, G_GNUC_UNUSED int whence,
-                              G_GNUC_UNUSED void *file)
-{
-    return 0;
-}
-
 /* libsndfile cannot write a WAV header to a pipe, so it writes only the samples. */
-static SNDFILE *open_stream(QvWriter *writer, SF_INFO *info)
+static gboolean start_stream(QvWriter *writer, SF_INFO *info, GError **error)
 {
+    if (qv_family_of(info->format & SF_FORMAT_TYPEMASK) != QV_FAMILY_RIFF)
+        return qv_error_set(error, QV_ERROR_FORMAT, writer->sink.file->path,
+                            _("only WAV can be written to a pipe"));
     const QvWriterParams *params = &writer->params;
     guint8 header[QV_WAV_HEADER_BYTES];
     qv_wav_stream_header((QvWavShape){params->rate_hz, params->n_channels,
                                       8 * qv_pcm_size(params->format),
                                       qv_pcm_is_integer(params->format), params->n_frames},
                          header);
-    stream_write(header, sizeof header, writer->file); /* a failure shows with the first samples */
     info->format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | SUBTYPES[params->format];
-    SF_VIRTUAL_IO calls = {.get_filelen = stream_position,
-                           .seek = stream_seek,
-                           .write = stream_write,
-                           .tell = stream_position};
-    return sf_open_virtual(&calls, SFM_WRITE, info, writer->file);
+    return qv_atomic_file_write(writer->sink.file, header, sizeof header, error);
+}
+
+static gboolean check(const QvWriter *writer, gboolean went_well, GError **error)
+{
+    errno = writer->sink.failure;
+    if (errno)
+        return qv_error_set_errno(error, writer->sink.file->path);
+    return went_well || qv_error_set(error, QV_ERROR_IO, writer->sink.file->path, "%s",
+                                     sf_strerror(writer->sound));
+}
+
+static void set_up(QvWriter *writer, const SF_INFO *info)
+{
+    const QvWriterParams *params = &writer->params;
+    int container = info->format & SF_FORMAT_TYPEMASK;
+    writer->is_plain = qv_sound_file_is_plain(writer->sound, info);
+    writer->sink.family = qv_family_of(container);
+    /* The PEAK chunk holds a time stamp. RF64 has none until this call. */
+    if (container != SF_FORMAT_RF64)
+        sf_command(writer->sound, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
+    else if (params->n_frames >= QV_ENDLESS) /* a stream may turn out to be short */
+        sf_command(writer->sound, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
+    if (!params->metadata)
+        return;
+    QvCarry carry = {params->metadata,
+                     {params->start, params->start + params->n_frames},
+                     container,
+                     params->n_channels,
+                     writer->losses};
+    qv_carry_set_up(&carry, writer->sound);
+    writer->sink.chunks = qv_carry_chunks(&carry);
 }
 
 QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError **error)
@@ -107,40 +162,32 @@ QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError *
     g_autoptr(QvWriter) writer = g_new0(QvWriter, 1);
     writer->params = *params;
     writer->random = g_rand_new_with_seed(1);
+    writer->losses = g_ptr_array_new_null_terminated(0, g_free, TRUE);
     SF_INFO info = {0};
-    if (!choose_format(path, &writer->params, &info, error))
+    if (!choose_format(writer, path, &info, error))
         return NULL;
-    writer->file = qv_atomic_file_new(path, error);
-    if (!writer->file)
+    writer->sink.file = qv_atomic_file_new(path, error);
+    if (!writer->sink.file)
         return NULL;
-    writer->sound = g_str_equal(path, "-") ? open_stream(writer, &info)
-                                           : sf_open_fd(writer->file->fd, SFM_WRITE, &info, FALSE);
-    if (!writer->sound) {
-        qv_error_set(error, QV_ERROR_IO, path, "%s", sf_strerror(NULL));
+    writer->sink.is_stream =
+        g_str_equal(path, "-") || lseek(writer->sink.file->fd, 0, SEEK_CUR) < 0;
+    if (writer->sink.is_stream && !start_stream(writer, &info, error))
         return NULL;
-    }
-    writer->is_plain = qv_sound_file_is_plain(writer->sound, &info);
-    /* The PEAK chunk holds a time stamp. RF64 has none until this call. */
-    if ((info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_RF64)
-        sf_command(writer->sound, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
-    else /* a stream may turn out to be short */
-        sf_command(writer->sound, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
+    writer->sound = qv_sink_open(&writer->sink, &info);
+    if (!check(writer, writer->sound != NULL, error))
+        return NULL;
+    set_up(writer, &info);
     return g_steal_pointer(&writer);
 }
 
 void qv_writer_free(QvWriter *writer)
 {
     g_clear_pointer(&writer->sound, sf_close);
-    g_clear_pointer(&writer->file, qv_atomic_file_free);
+    g_clear_pointer(&writer->sink.file, qv_atomic_file_free);
+    g_clear_pointer(&writer->sink.chunks, g_bytes_unref);
+    g_ptr_array_unref(writer->losses);
     g_rand_free(writer->random);
     g_free(writer);
-}
-
-static gboolean fail_to_write(const QvWriter *writer, GError **error)
-{
-    return sf_error(writer->sound) ? qv_error_set(error, QV_ERROR_IO, writer->file->path, "%s",
-                                                  sf_strerror(writer->sound))
-                                   : qv_error_set_errno(error, writer->file->path);
 }
 
 gboolean qv_writer_takes_bytes(const QvWriter *writer, QvSampleFormat format)
@@ -152,7 +199,7 @@ gboolean qv_writer_write_bytes(QvWriter *writer, const guint8 *bytes, int64_t n_
                                GError **error)
 {
     int64_t n_bytes = n_frames * writer->params.n_channels * qv_pcm_size(writer->params.format);
-    return sf_write_raw(writer->sound, bytes, n_bytes) == n_bytes || fail_to_write(writer, error);
+    return check(writer, sf_write_raw(writer->sound, bytes, n_bytes) == n_bytes, error);
 }
 
 static double *add_dither(QvWriter *writer, const double *samples, int64_t n_samples)
@@ -181,24 +228,40 @@ gboolean qv_writer_write(QvWriter *writer, const double *frames, int64_t n_frame
         return qv_writer_write_bytes(writer, bytes, n_frames, error);
     }
     if (!is_integer)
-        return sf_writef_double(writer->sound, frames, n_frames) == n_frames ||
-               fail_to_write(writer, error);
+        return check(writer, sf_writef_double(writer->sound, frames, n_frames) == n_frames, error);
     /* libsndfile's own conversion scales by one step less than it reads, and wraps. */
     g_autofree int *integers = g_new(int, n_samples);
     qv_pcm_quantize(format, dithered ? dithered : frames, n_samples, integers);
-    return sf_writef_int(writer->sound, integers, n_frames) == n_frames ||
-           fail_to_write(writer, error);
+    return check(writer, sf_writef_int(writer->sound, integers, n_frames) == n_frames, error);
+}
+
+gboolean qv_writer_finish(QvWriter *writer, GError **error)
+{
+    if (!writer->sound)
+        return check(writer, TRUE, error);
+    int status = sf_close(g_steal_pointer(&writer->sound));
+    qv_sink_finish(&writer->sink);
+    return check(writer, TRUE, error) &&
+           (status == 0 || qv_error_set(error, QV_ERROR_IO, writer->sink.file->path, "%s",
+                                        sf_error_number(status)));
 }
 
 gboolean qv_writer_commit(QvWriter *writer, GError **error)
 {
-    int status = sf_close(g_steal_pointer(&writer->sound));
-    if (status != 0)
-        return qv_error_set(error, QV_ERROR_IO, writer->file->path, "%s", sf_error_number(status));
-    return qv_atomic_file_commit(writer->file, error);
+    return qv_writer_finish(writer, error) && qv_atomic_file_commit(writer->sink.file, error);
 }
 
 double qv_writer_clipped_peak(const QvWriter *writer)
 {
     return writer->clipped_peak;
+}
+
+char *qv_writer_warning(const QvWriter *writer)
+{
+    if (writer->losses->len == 0)
+        return NULL;
+    g_autofree char *name = g_filename_display_basename(writer->sink.file->path);
+    g_autofree char *list = g_strjoinv(_("; "), (char **)writer->losses->pdata);
+    return g_strdup_printf(_("%s cannot keep: %s"), writer->sink.is_stream ? _("A stream") : name,
+                           list);
 }

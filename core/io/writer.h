@@ -2,6 +2,7 @@
  * W64, and otherwise WAV, which becomes RF64 past 4 GiB. "-" is a WAV stream on standard output. */
 #pragma once
 
+#include "io/metadata.h"
 #include "io/sample-format.h"
 
 #include <glib.h>
@@ -13,9 +14,14 @@ typedef struct {
     QvSampleFormat format;
     gboolean format_is_wish; /* take the nearest that the container has, rather than fail */
     gboolean dither;
+    const QvMetadata *metadata; /* may be NULL; needed only by qv_writer_new() */
+    int64_t start;              /* the frame of that recording which is written first */
 } QvWriterParams;
 
 typedef struct QvWriter QvWriter;
+
+/* Does the extension name a kind of file that it writes? */
+gboolean qv_writer_knows_name(const char *path);
 
 QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError **error);
 /* Discards the file unless it was committed. */
@@ -29,7 +35,11 @@ gboolean qv_writer_write(QvWriter *writer, const double *frames, int64_t n_frame
 gboolean qv_writer_takes_bytes(const QvWriter *writer, QvSampleFormat format);
 gboolean qv_writer_write_bytes(QvWriter *writer, const guint8 *bytes, int64_t n_frames,
                                GError **error);
+/* Completes the file without giving it its name, which committing does. */
+gboolean qv_writer_finish(QvWriter *writer, GError **error);
 gboolean qv_writer_commit(QvWriter *writer, GError **error);
 
 /* The greatest magnitude that had to be clamped, or 0. */
 double qv_writer_clipped_peak(const QvWriter *writer);
+/* A sentence on what the file cannot hold of the metadata and the sample format, or NULL. */
+char *qv_writer_warning(const QvWriter *writer);

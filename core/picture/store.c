@@ -4,6 +4,7 @@
 
 #include <glib/gstdio.h>
 #include <stdio.h>
+#include <utime.h>
 
 #define VERSION 1 /* of what the codes mean */
 #define LEAST_S 120

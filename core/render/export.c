@@ -57,10 +57,7 @@ static GPtrArray *list_paths(QvSource *source, const QvProject *project, const Q
             return NULL;
         }
     }
-    if (g_mkdir_with_parents(export->stems_folder, 0777) != 0) {
-        qv_error_set_errno(error, export->stems_folder);
-        return NULL;
-    }
+
     return g_steal_pointer(&paths);
 }
 
@@ -142,7 +139,9 @@ gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *e
 {
     g_autoptr(QvRenderer) renderer = qv_renderer_new(source, project, &export->render, error);
     g_autoptr(GPtrArray) paths = renderer ? list_paths(source, project, export, error) : NULL;
-    if (!paths)
+    g_autoptr(QvNewFolder) folder =
+        paths && export->stems_folder ? qv_new_folder_make(export->stems_folder, error) : NULL;
+    if (!paths || (export->stems_folder && !folder))
         return FALSE;
     QvWriterParams params = {
         .rate_hz = qv_source_rate_hz(source),
@@ -151,6 +150,8 @@ gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *e
         .format = export->format ? export->format : qv_source_format(source),
         .format_is_wish = !export->format,
         .dither = export->dither,
+        .metadata = qv_source_metadata(source),
+        .start = export->start,
     };
     g_autoptr(GPtrArray) writers = g_ptr_array_new_with_free_func(free_writer);
     g_ptr_array_set_size(writers, !export->path);
@@ -173,6 +174,11 @@ gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *e
         return FALSE;
     }
     for (guint i = !export->path; ok && i < writers->len; i++)
+        ok = qv_writer_finish(writers->pdata[i], error);
+    for (guint i = !export->path; ok && i < writers->len; i++)
         ok = qv_writer_commit(writers->pdata[i], error);
+    for (guint i = !export->path; ok && export->warning && !*export->warning && i < writers->len;
+         i++)
+        *export->warning = qv_writer_warning(writers->pdata[i]);
     return ok;
 }

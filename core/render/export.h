@@ -18,6 +18,8 @@ typedef struct {
     void (*progress)(double fraction, gpointer data);     /* may be NULL */
     void (*started)(int64_t delay_frames, gpointer data); /* may be NULL */
     gpointer data;
+    char *
+        *warning; /* may be NULL. Gets what the files cannot hold, as qv_writer_warning() has it */
 } QvExport;
 
 /* `clipped_peak` gets the greatest magnitude that had to be clamped, or 0. */

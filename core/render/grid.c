@@ -14,15 +14,18 @@ static QvSlicing whole_slicing(QvSlicing ordinary, int64_t n_frames)
     return (QvSlicing){2 * qv_fft_fast_length(hop), ordinary.transition_frames};
 }
 
-static double whole_bytes(const QvGrid *grid, const QvProject *project)
+/* Of the sliced engine this counts the least: a layer that stays at its pitch may cost it nothing.
+ */
+static double bytes_needed(const QvGrid *grid, const QvProject *project, gboolean whole)
 {
     const QvTransformSettings *settings = &project->transform;
     double per_frame = 48 + 16 * settings->overlap; /* windows, plans and the bank */
     for (int i = 0; i < qv_project_n_layers(project); i++) {
-        per_frame += 24 * grid->n_channels;
+        per_frame += whole || i == 0 ? 24 * grid->n_channels : 0;
         double semitones = qv_project_layer(project, i)->semitones;
         if (semitones != 0)
-            per_frame += 160 * settings->overlap * exp2(MAX(semitones, 0) / 12) * grid->n_channels;
+            per_frame += (whole ? 160 : 40) * settings->overlap * exp2(MAX(semitones, 0) / 12) *
+                         grid->n_channels;
     }
     return per_frame * (double)grid->slice_frames;
 }
@@ -71,7 +74,7 @@ QvGrid *qv_grid_new(QvSource *source, const QvProject *project, const QvRenderOp
     grid.hop_frames = grid.slice_frames / 2;
     grid.signal_stride = (grid.slice_frames + 15) / 16 * 16;
     grid.spectrum_stride = (grid.hop_frames + 8) / 8 * 8;
-    if (whole && !qv_check_memory(whole_bytes(&grid, project), error))
+    if (!qv_check_memory(bytes_needed(&grid, project, whole), error))
         return NULL;
     grid.bank = qv_bank_new(&params, grid.slice_frames, error);
     if (!grid.bank)

@@ -217,3 +217,18 @@ int64_t qv_bank_most_columns(const QvBank *bank)
         most = MAX(most, bank->bands[k].n_columns);
     return most;
 }
+
+double qv_bank_centre_hz(const QvBank *bank, int band)
+{
+    return bank->bands[band].centre_hz;
+}
+
+double qv_bank_bandwidth_hz(const QvBank *bank, int band)
+{
+    return bank->bands[band].bandwidth_hz;
+}
+
+int64_t qv_bank_n_columns(const QvBank *bank, int band)
+{
+    return bank->bands[band].n_columns;
+}

@@ -3,6 +3,8 @@
  * bytes into such an array. Names that end in _f are the float twins. */
 #pragma once
 
+#include "qanvas.h"
+
 #include <complex.h>
 #include <glib.h>
 #include <stdint.h>
@@ -22,9 +24,6 @@ static inline float qv_power_f(float complex value)
 {
     return crealf(value) * crealf(value) + cimagf(value) * cimagf(value);
 }
-
-/* The least even length, at least `n`, that FFTW transforms quickly. */
-int64_t qv_fft_fast_length(int64_t n);
 
 /* signal[n] → spectrum[n / 2 + 1] and back. The inverse destroys `spectrum`. */
 void qv_fft_real(int64_t n, const double *signal, double complex *spectrum);

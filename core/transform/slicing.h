@@ -1,23 +1,11 @@
-/* How sliCQ cuts a signal. With hop N = slice_frames / 2, slice m covers frames
- * (m − 1)·N … (m + 1)·N − 1. */
+/* The windows with which sliCQ cuts a signal. */
 #pragma once
 
 #include "transform/bank.h"
 
 #define QV_MAX_SLICE_FRAMES (1 << 23)
 
-typedef struct {
-    int64_t slice_frames;      /* 2N; even */
-    int64_t transition_frames; /* M < N */
-} QvSlicing;
-
-/* The editor's: about 6 s (262144 frames at 44.1 kHz), a quarter of it transition. */
-QvSlicing qv_slicing_default(double rate_hz);
 gboolean qv_slicing_check(QvSlicing slicing, GError **error);
-
-/* A rectangular bank for `settings` whose floor is 16 bins of such a slice. */
-QvBankParams qv_slicing_bank_params(QvSlicing slicing, const QvTransformSettings *settings,
-                                    double rate_hz);
 
 /* The Tukey window, and the synthesis window that is 1 wherever that is not 0 and tapers in the
  * padding, at `frame` (fractions too) of a slice, 0 … slice_frames. */

@@ -114,7 +114,7 @@ static void test_with_other_layers(void)
         "{'heal': true, 'mute': true, 'marks': [{'type': 'rect', 'time_s': [2, 2.01]}]}]");
     g_autoptr(QvRenderer) renderer =
         qv_renderer_new(source, project, &(QvRenderOptions){.interactive = TRUE}, NULL);
-    const QvMix mixes[] = {{.mute = TRUE}, {0}, {.solo = TRUE}};
+    const QvMix mixes[] = {{.mute = TRUE}, {.mute = FALSE}, {.solo = TRUE}};
     for (size_t m = 0; m < G_N_ELEMENTS(mixes); m++) {
         qv_project_layer(project, 1)->mix = mixes[m];
         g_assert_true(qv_renderer_set_project(renderer, project, NULL));

@@ -21,8 +21,11 @@ QvAdapter *qv_adapter_new(QvAudioShape from, QvAudioShape to, int64_t max_frames
         .mixed = g_new(float, max_frames *to.n_channels),
     };
     if (from.rate_hz != to.rate_hz) {
+        soxr_error_t failure = NULL;
         adapter->resampler =
-            soxr_create(from.rate_hz, to.rate_hz, to.n_channels, NULL, NULL, NULL, NULL);
+            soxr_create(from.rate_hz, to.rate_hz, to.n_channels, &failure, NULL, NULL, NULL);
+        if (failure) /* it has run out of memory, and going on would play at the wrong pitch */
+            g_error("soxr: %s", failure);
         adapter->resampled = g_new(float, adapter->max_out_frames *to.n_channels);
     }
     return adapter;

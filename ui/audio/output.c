@@ -15,6 +15,7 @@
 struct QvOutput {
     PaStream *stream;
     QvDeck *deck;
+    gboolean is_initialised; /* only then may PortAudio be terminated */
     _Atomic gint64 last_pull_us;
 };
 
@@ -98,7 +99,8 @@ QvOutput *qv_output_open(const char *device, QvAudioShape wanted, GError **error
     int saved = hush();
     /* Starting PortAudio afresh finds the devices that were plugged in since the last time. */
     PaError status = Pa_Initialize();
-    if (status == paNoError)
+    output->is_initialised = status == paNoError;
+    if (output->is_initialised)
         status = start(output, find_device(device), wanted);
     unhush(saved);
     if (status == paNoError)
@@ -116,7 +118,8 @@ void qv_output_close(QvOutput *output)
         Pa_AbortStream(output->stream);
         Pa_CloseStream(output->stream);
     }
-    Pa_Terminate();
+    if (output->is_initialised)
+        Pa_Terminate();
     unhush(saved);
     g_clear_pointer(&output->deck, qv_deck_free);
     g_free(output);

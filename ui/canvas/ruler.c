@@ -4,10 +4,12 @@
 
 #define KEYS_WIDTH 14
 #define CLICK_PIXELS 4
+#define CUE_HEIGHT 18
 
 struct _QvRuler {
     GtkDrawingArea parent;
     const QvViewport *viewport;
+    QvSource *source; /* NULL if it has no cue points */
     QvRange span_s;
     double press_s;
     gboolean selecting;
@@ -41,6 +43,51 @@ static void draw_text(GtkDrawingArea *area, cairo_t *cr, graphene_point_t at, do
     cairo_new_path(cr);
 }
 
+static double cue_s(const QvRuler *self, guint index)
+{
+    return (double)g_array_index(qv_source_metadata(self->source)->cues, QvCue, index).frame /
+           qv_source_rate_hz(self->source);
+}
+
+static guint n_cues(const QvRuler *self)
+{
+    return self->source ? qv_source_metadata(self->source)->cues->len : 0;
+}
+
+/* A name has the room up to the next cue, and is left out if that is too little. */
+static void draw_cues(QvRuler *self, cairo_t *cr, const QvView *view, int height)
+{
+    g_autofree guint *shown = g_new0(guint, view->width); /* a cue's number at each pixel, or 0 */
+    for (guint i = 0; i < n_cues(self); i++) {
+        double x = qv_view_x(view, cue_s(self, i));
+        if (x >= 0 && x < view->width)
+            shown[(int)x] = i + 1;
+    }
+    cairo_set_source_rgb(cr, 0.9, 0.55, 0.05);
+    for (int x = view->width - 1, next = view->width; x >= 0; x--) {
+        if (!shown[x])
+            continue;
+        cairo_rectangle(cr, x, 3, 1, height);
+        cairo_move_to(cr, x, 3);
+        cairo_rel_line_to(cr, 7, 5);
+        cairo_rel_line_to(cr, -7, 5);
+        cairo_fill(cr);
+        const char *name =
+            g_array_index(qv_source_metadata(self->source)->cues, QvCue, shown[x] - 1).name;
+        if (name && next - x > 36) {
+            g_autoptr(PangoLayout) layout = gtk_widget_create_pango_layout(GTK_WIDGET(self), name);
+            pango_layout_set_single_paragraph_mode(layout, TRUE);
+            pango_layout_set_auto_dir(layout, FALSE);
+            pango_layout_set_ellipsize(layout, PANGO_ELLIPSIZE_END);
+            pango_layout_set_width(layout, (next - x - 12) * PANGO_SCALE);
+            cairo_move_to(cr, x + 10, 1);
+            pango_cairo_show_layout(cr, layout);
+            cairo_new_path(cr);
+        }
+        next = x;
+    }
+}
+
 static void draw_time(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int width, int height,
                       G_GNUC_UNUSED gpointer data)
 {
@@ -51,17 +98,20 @@ static void draw_time(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int width
     cairo_set_source_rgba(cr, 0.21, 0.52, 0.89, 0.45);
     cairo_rectangle(cr, left, 0, MAX(0, right - left), height);
     cairo_fill(cr);
+    int top = QV_RULER(area)->source ? CUE_HEIGHT : 0;
     g_autoptr(GArray) ticks = qv_axis_time_ticks(&view, 80);
     for (guint i = 0; i < ticks->len; i++) {
         const QvTick *tick = &g_array_index(ticks, QvTick, i);
         set_ink(area, cr, 0.4);
-        cairo_rectangle(cr, floor(tick->position), height, 1, *tick->label.text ? 6 - height : -4);
+        cairo_rectangle(cr, floor(tick->position), height, 1,
+                        *tick->label.text ? top + 6 - height : -4);
         cairo_fill(cr);
         set_ink(area, cr, 0.85);
         if (*tick->label.text)
-            draw_text(area, cr, GRAPHENE_POINT_INIT(tick->position + 5, height / 2.0 - 1), 0,
-                      tick->label.text);
+            draw_text(area, cr, GRAPHENE_POINT_INIT(tick->position + 5, (top + height) / 2.0 - 1),
+                      0, tick->label.text);
     }
+    draw_cues(QV_RULER(area), cr, &view, height);
 }
 
 static void draw_keys(cairo_t *cr, const QvView *view)
@@ -110,6 +160,13 @@ static void on_press(QvRuler *self, double x)
     QvView view = ruler_view(self);
     self->press_s = qv_view_time_s(&view, x);
     self->selecting = FALSE;
+    double nearest = CLICK_PIXELS + 2;
+    for (guint i = 0; i < n_cues(self); i++) {
+        if (fabs(qv_view_x(&view, cue_s(self, i)) - x) < nearest) {
+            nearest = fabs(qv_view_x(&view, cue_s(self, i)) - x);
+            self->press_s = cue_s(self, i);
+        }
+    }
 }
 
 static void on_drag(QvRuler *self, double dx)
@@ -144,8 +201,25 @@ void qv_ruler_set_span(QvRuler *self, QvRange time_s)
     g_signal_emit_by_name(self, "span-changed");
 }
 
-static void qv_ruler_class_init(G_GNUC_UNUSED QvRulerClass *class)
+void qv_ruler_show_cues(QvRuler *self, QvSource *source)
 {
+    if (!qv_source_metadata(source) || qv_source_metadata(source)->cues->len == 0)
+        return;
+    self->source = qv_source_ref(source);
+    int height = 0;
+    gtk_widget_get_size_request(GTK_WIDGET(self), NULL, &height);
+    gtk_widget_set_size_request(GTK_WIDGET(self), -1, height + CUE_HEIGHT);
+}
+
+static void qv_ruler_finalize(GObject *object)
+{
+    g_clear_pointer(&QV_RULER(object)->source, qv_source_unref);
+    G_OBJECT_CLASS(qv_ruler_parent_class)->finalize(object);
+}
+
+static void qv_ruler_class_init(QvRulerClass *class)
+{
+    G_OBJECT_CLASS(class)->finalize = qv_ruler_finalize;
     g_signal_new("span-changed", QV_TYPE_RULER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
                  0);
     g_signal_new("seek", QV_TYPE_RULER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,

@@ -226,6 +226,7 @@ QvEditor *qv_editor_new(QvDocument *document, GError **error)
     if (!qv_canvas_set_document(self->canvas, document, error))
         return NULL;
     self->document = g_object_ref(document);
+    qv_ruler_show_cues(self->time_ruler, qv_document_source(document));
     qv_layer_list_attach(self->layers, document);
     qv_overview_attach(self->overview, qv_document_source(document),
                        qv_canvas_viewport(self->canvas)->time);

@@ -11,7 +11,7 @@ struct QvExportJob {
     QvSource *source;
     QvProject *project;
     int layer; /* the selected one */
-    char *path;
+    char *path, *warning;
     QvExport export;
     QvImageScale scale;
     gboolean stems;

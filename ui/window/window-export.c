@@ -23,6 +23,7 @@ void qv_window_drop_job(QvWindow *self)
     qv_source_unref(job->source);
     qv_project_free(job->project);
     g_free(job->path);
+    g_free(job->warning);
 }
 
 static void note_progress(double fraction, gpointer job)
@@ -40,7 +41,7 @@ QvExportJob *qv_window_new_job(QvWindow *self, QvExportWork work)
         .source = qv_source_ref(qv_document_source(document)),
         .project = qv_document_copy(document),
         .layer = qv_document_selected(document),
-        .export = {.progress = note_progress, .data = self->job},
+        .export = {.progress = note_progress, .data = self->job, .warning = &self->job->warning},
     };
     return self->job;
 }
@@ -97,6 +98,8 @@ static void on_done(GObject *window, GAsyncResult *result, G_GNUC_UNUSED gpointe
     g_autofree char *message = g_strdup_printf(_("Exported “%s”"), name);
     if (self->may_close)
         gtk_window_destroy(GTK_WINDOW(self));
+    else if (ok && self->job->warning)
+        qv_window_inform(self, message, self->job->warning);
     else if (ok)
         qv_window_tell(self, message);
     else if (g_error_matches(error, G_IO_ERROR, G_IO_ERROR_CANCELLED))

@@ -40,8 +40,9 @@ QvDocument *qv_window_document(QvWindow *self); /* NULL on the start page */
 void qv_window_set_editor(QvWindow *self, QvEditor *editor);
 void qv_window_update(QvWindow *self);
 
-/* Both take plain text. A toast passes; a failure waits to be read. */
+/* All take plain text. A toast passes; the others wait to be read. */
 void qv_window_tell(QvWindow *self, const char *message);
+void qv_window_inform(QvWindow *self, const char *heading, const char *body);
 void qv_window_fail(QvWindow *self, const char *heading, const GError *error);
 
 /* window-open.c */

@@ -22,7 +22,12 @@ void qv_window_tell(QvWindow *self, const char *message)
 
 void qv_window_fail(QvWindow *self, const char *heading, const GError *error)
 {
-    GtkWidget *dialog = adw_message_dialog_new(GTK_WINDOW(self), heading, error->message);
+    qv_window_inform(self, heading, error->message);
+}
+
+void qv_window_inform(QvWindow *self, const char *heading, const char *body)
+{
+    GtkWidget *dialog = adw_message_dialog_new(GTK_WINDOW(self), heading, body);
     adw_message_dialog_add_response(ADW_MESSAGE_DIALOG(dialog), "close", _("_Close"));
     gtk_window_present(GTK_WINDOW(dialog));
 }

@@ -1,0 +1,22 @@
+/* Carries a recording's metadata into an export, as far as the export's kind of file can hold it.
+ */
+#pragma once
+
+#include "io/metadata.h"
+#include "io/source.h"
+
+typedef struct {
+    const QvMetadata *metadata;
+    QvFrames frames; /* of the recording. Positions move with its start, and those outside go */
+    int container;   /* SF_FORMAT_… */
+    int n_channels;
+    GPtrArray *losses; /* gets a phrase for each thing that is left out, such as "cue points" */
+} QvCarry;
+
+/* What libsndfile writes itself. Before any sound. */
+void qv_carry_set_up(const QvCarry *carry, SNDFILE *file);
+
+/* The rest: chunks to append to a WAV or AIFF file, or blocks to put after FLAC's first. */
+GBytes *qv_carry_chunks(const QvCarry *carry);
+
+QvFamily qv_family_of(int container);

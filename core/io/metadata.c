@@ -1,0 +1,245 @@
+#include "io/metadata.h"
+
+#include <string.h>
+
+#define SAMPLER_BYTES 28
+
+enum {
+    L = SF_CHANNEL_MAP_LEFT,
+    R = SF_CHANNEL_MAP_RIGHT,
+    C = SF_CHANNEL_MAP_CENTER,
+    LFE = SF_CHANNEL_MAP_LFE,
+    RL = SF_CHANNEL_MAP_REAR_LEFT,
+    RR = SF_CHANNEL_MAP_REAR_RIGHT,
+    RC = SF_CHANNEL_MAP_REAR_CENTER,
+    SL = SF_CHANNEL_MAP_SIDE_LEFT,
+    SR = SF_CHANNEL_MAP_SIDE_RIGHT
+};
+static const int FLAC_LAYOUTS[8][8] = {{C},
+                                       {L, R},
+                                       {L, R, C},
+                                       {L, R, RL, RR},
+                                       {L, R, C, RL, RR},
+                                       {L, R, C, LFE, RL, RR},
+                                       {L, R, C, LFE, RC, SL, SR},
+                                       {L, R, C, LFE, RL, RR, SL, SR}};
+static const int OGG_LAYOUTS[8][8] = {{C},
+                                      {L, R},
+                                      {L, C, R},
+                                      {L, R, RL, RR},
+                                      {L, C, R, RL, RR},
+                                      {L, C, R, RL, RR, LFE},
+                                      {L, C, R, SL, SR, RC, LFE},
+                                      {L, C, R, SL, SR, RL, RR, LFE}};
+
+const int *qv_metadata_usual_layout(int n_channels)
+{
+    return n_channels <= 8 ? FLAC_LAYOUTS[n_channels - 1] : NULL;
+}
+
+/* Text that is not UTF-8 is most often from Windows. NULL if it is empty. */
+static char *text_of(const char *bytes, size_t most)
+{
+    size_t length = bytes ? strnlen(bytes, most) : 0;
+    if (length == 0)
+        return NULL;
+    char *converted =
+        g_utf8_validate(bytes, (gssize)length, NULL)
+            ? NULL
+            : g_convert(bytes, (gssize)length, "UTF-8", "WINDOWS-1252", NULL, NULL, NULL);
+    return converted ? converted : g_utf8_make_valid(bytes, (gssize)length);
+}
+
+static char *text_at(GBytes *bytes, size_t offset, size_t most)
+{
+    size_t size = g_bytes_get_size(bytes);
+    return offset < size ? text_of((const char *)g_bytes_get_data(bytes, NULL) + offset,
+                                   MIN(most, size - offset))
+                         : NULL;
+}
+
+static gboolean says(GBytes *bytes, size_t offset, const char *id)
+{
+    const void *at = g_bytes_get_region(bytes, 1, offset, 4);
+    return at && memcmp(at, id, 4) == 0;
+}
+
+static void read_cue_chunk(QvMetadata *self, GBytes *bytes)
+{
+    for (size_t i = 0;
+         i < qv_bytes_little(bytes, 0, 4) && 4 + 24 * (i + 1) <= g_bytes_get_size(bytes); i++) {
+        QvCue cue = {.id = qv_bytes_little(bytes, 4 + 24 * i, 4),
+                     .frame = (int64_t)qv_bytes_little(bytes, 24 + 24 * i, 4)};
+        g_array_append_val(self->cues, cue);
+    }
+}
+
+static void read_sampler_chunk(QvMetadata *self, GBytes *bytes)
+{
+    if (self->sampler || g_bytes_get_size(bytes) < SAMPLER_BYTES)
+        return;
+    self->sampler = g_bytes_new_from_bytes(bytes, 0, SAMPLER_BYTES);
+    for (size_t i = 0, at = 36;
+         i < qv_bytes_little(bytes, SAMPLER_BYTES, 4) && at + 24 <= g_bytes_get_size(bytes);
+         i++, at += 24) {
+        QvLoop loop = {.id = qv_bytes_little(bytes, at, 4),
+                       .direction = qv_bytes_little(bytes, at + 4, 4),
+                       .start = (int64_t)qv_bytes_little(bytes, at + 8, 4),
+                       .end = (int64_t)qv_bytes_little(bytes, at + 12, 4) + 1,
+                       .fraction = qv_bytes_little(bytes, at + 16, 4),
+                       .n_plays = qv_bytes_little(bytes, at + 20, 4)};
+        g_array_append_val(self->loops, loop);
+    }
+}
+
+static GHashTable *cues_by_id(const QvMetadata *self)
+{
+    GHashTable *cues = g_hash_table_new(g_int_hash, g_int_equal);
+    for (guint i = 0; i < self->cues->len; i++)
+        g_hash_table_insert(cues, &g_array_index(self->cues, QvCue, i).id,
+                            &g_array_index(self->cues, QvCue, i));
+    return cues;
+}
+
+/* Of a LIST chunk. Returns how many entries it has. */
+static int read_entries(GBytes *bytes, GHashTable *cues)
+{
+    int n_entries = 0;
+    for (size_t at = 4, size = 0; at + 8 <= g_bytes_get_size(bytes);
+         at += 8 + size + size % 2, n_entries++) {
+        size = qv_bytes_little(bytes, at + 4, 4);
+        QvCue *cue = cues && size >= 4
+                         ? g_hash_table_lookup(cues, &(guint32){qv_bytes_little(bytes, at + 8, 4)})
+                         : NULL;
+        if (cue && !cue->name && says(bytes, at, "labl"))
+            cue->name = text_at(bytes, at + 12, size - 4);
+        else if (cue && !cue->note && says(bytes, at, "note"))
+            cue->note = text_at(bytes, at + 12, size - 4);
+        else if (cue && says(bytes, at, "ltxt"))
+            cue->n_frames = qv_bytes_little(bytes, at + 12, 4);
+    }
+    return n_entries;
+}
+
+static void read_aiff_markers(QvMetadata *self, GBytes *bytes)
+{
+    for (size_t i = 0, at = 2; i < qv_bytes_big(bytes, 0, 2) && at + 7 <= g_bytes_get_size(bytes);
+         i++) {
+        size_t length = qv_bytes_big(bytes, at + 6, 1);
+        QvCue cue = {.id = qv_bytes_big(bytes, at, 2),
+                     .frame = (int64_t)qv_bytes_big(bytes, at + 2, 4),
+                     .name = text_at(bytes, at + 7, length)};
+        g_array_append_val(self->cues, cue);
+        at += 7 + length + (length + 1) % 2;
+    }
+}
+
+/* Its two loops name markers, which stay cues too. */
+static void read_aiff_instrument(QvMetadata *self, GBytes *bytes, GHashTable *cues)
+{
+    if (self->sampler)
+        return;
+    GByteArray *sampler = g_byte_array_new();
+    for (int field = 0; field < SAMPLER_BYTES / 4; field++)
+        qv_put_little(sampler, field == 3 ? qv_bytes_big(bytes, 0, 1) : 0, 4);
+    self->sampler = g_byte_array_free_to_bytes(sampler);
+    for (size_t at = 8; at < 20; at += 6) {
+        guint32 mode = qv_bytes_big(bytes, at, 2);
+        const QvCue *start = g_hash_table_lookup(cues, &(guint32){qv_bytes_big(bytes, at + 2, 2)});
+        const QvCue *end = g_hash_table_lookup(cues, &(guint32){qv_bytes_big(bytes, at + 4, 2)});
+        if (mode && start && end && start->frame < end->frame)
+            g_array_append_vals(
+                self->loops, &(QvLoop){start->frame, end->frame, start->id, .direction = mode == 2},
+                1);
+    }
+}
+
+/* Returns how many tags they hold. */
+static int read_chunks(QvMetadata *self)
+{
+    const QvChunk *first = (QvChunk *)self->chunks.list->data;
+    guint n_chunks = self->chunks.list->len;
+    for (guint i = 0; i < n_chunks; i++) {
+        if (g_str_equal(first[i].id, "cue "))
+            read_cue_chunk(self, first[i].bytes);
+        else if (g_str_equal(first[i].id, "MARK"))
+            read_aiff_markers(self, first[i].bytes);
+        else if (g_str_equal(first[i].id, "smpl"))
+            read_sampler_chunk(self, first[i].bytes);
+    }
+    g_autoptr(GHashTable) cues = cues_by_id(self);
+    int n_tags = 0;
+    for (guint i = n_chunks; i-- > 0;) {
+        const QvChunk *chunk = &first[i];
+        gboolean is_list = g_str_equal(chunk->id, "LIST"),
+                 is_labels = is_list && says(chunk->bytes, 0, "adtl");
+        if (is_labels)
+            read_entries(chunk->bytes, cues);
+        else if (is_list && says(chunk->bytes, 0, "INFO"))
+            n_tags += read_entries(chunk->bytes, NULL);
+        else if (g_str_equal(chunk->id, "4")) /* Vorbis comments: the vendor, then their count */
+            n_tags +=
+                qv_bytes_little(chunk->bytes, 4 + qv_bytes_little(chunk->bytes, 0, 4), 2) & 0xffff;
+        else if (g_str_equal(chunk->id, "INST"))
+            read_aiff_instrument(self, chunk->bytes, cues);
+    }
+    return n_tags;
+}
+
+static void read_layout(QvMetadata *self, SNDFILE *file, const SF_INFO *info)
+{
+    int size = (int)sizeof(int) * info->channels, container = info->format & SF_FORMAT_TYPEMASK;
+    g_autofree int *layout = g_malloc0(size);
+    self->is_ambisonic =
+        container == SF_FORMAT_WAVEX &&
+        sf_command(file, SFC_WAVEX_GET_AMBISONIC, NULL, 0) == SF_AMBISONIC_B_FORMAT;
+    if (sf_command(file, SFC_GET_CHANNEL_MAP_INFO, layout, size) == SF_TRUE &&
+        layout[0] != SF_CHANNEL_MAP_INVALID)
+        self->layout = g_steal_pointer(&layout);
+    else if (info->channels > 2 && info->channels <= 8 &&
+             (container == SF_FORMAT_FLAC || container == SF_FORMAT_OGG))
+        self->layout = g_memdup2(
+            (container == SF_FORMAT_OGG ? OGG_LAYOUTS : FLAC_LAYOUTS)[info->channels - 1], size);
+    /* Mono and stereo need no saying. */
+    if (self->layout && info->channels <= 2 &&
+        (self->layout[0] == SF_CHANNEL_MAP_MONO ||
+         memcmp(self->layout, FLAC_LAYOUTS[info->channels - 1], size) == 0))
+        g_clear_pointer(&self->layout, g_free);
+}
+
+static void cue_clear(gpointer data)
+{
+    g_free(((QvCue *)data)->name);
+    g_free(((QvCue *)data)->note);
+}
+
+QvMetadata *qv_metadata_new(QvChunks chunks, SNDFILE *file, const SF_INFO *info)
+{
+    QvMetadata *self = g_new0(QvMetadata, 1);
+    self->chunks = chunks;
+    self->cues = g_array_new(FALSE, FALSE, sizeof(QvCue));
+    self->loops = g_array_new(FALSE, FALSE, sizeof(QvLoop));
+    g_array_set_clear_func(self->cues, cue_clear);
+    int n_tags = read_chunks(self);
+    for (int tag = SF_STR_FIRST; file && tag <= SF_STR_LAST; tag++) {
+        self->tags[tag] = text_of(sf_get_string(file, tag), G_MAXINT);
+        n_tags -= self->tags[tag] != NULL;
+    }
+    self->has_more_tags =
+        n_tags > (self->tags[SF_STR_SOFTWARE] == NULL); /* one may be the encoder's name */
+    if (file)
+        read_layout(self, file, info);
+    return self;
+}
+
+void qv_metadata_free(QvMetadata *metadata)
+{
+    for (size_t tag = 0; tag < G_N_ELEMENTS(metadata->tags); tag++)
+        g_free(metadata->tags[tag]);
+    g_array_unref(metadata->cues);
+    g_array_unref(metadata->loops);
+    g_clear_pointer(&metadata->sampler, g_bytes_unref);
+    g_free(metadata->layout);
+    qv_chunks_clear(&metadata->chunks);
+    g_free(metadata);
+}

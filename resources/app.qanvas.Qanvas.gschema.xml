@@ -1,0 +1,77 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<schemalist>
+  <schema id="app.qanvas.Qanvas" path="/app/qanvas/Qanvas/">
+    <key name="brush-size" type="d">
+      <range min="2" max="200"/>
+      <default>32</default>
+      <summary>Brush diameter, in pixels</summary>
+    </key>
+    <key name="brush-hardness" type="d">
+      <range min="0" max="100"/>
+      <default>60</default>
+      <summary>Brush hardness, in percent</summary>
+    </key>
+    <key name="feather" type="d">
+      <range min="0" max="50"/>
+      <default>0</default>
+      <summary>Feather of shapes, in pixels</summary>
+    </key>
+    <key name="tolerance-db" type="d">
+      <range min="1" max="60"/>
+      <default>18</default>
+      <summary>Tolerance of the wand</summary>
+    </key>
+    <key name="colour-map" type="u">
+      <range min="0" max="2"/>
+      <default>0</default>
+      <summary>Colours: ember, sea or grey</summary>
+    </key>
+    <key name="top-db" type="d">
+      <range min="-80" max="20"/>
+      <default>-15</default>
+      <summary>The brightest level</summary>
+    </key>
+    <key name="range-db" type="d">
+      <range min="20" max="160"/>
+      <default>80</default>
+      <summary>The range of levels shown</summary>
+    </key>
+    <key name="tilt-db" type="d">
+      <range min="-6" max="6"/>
+      <default>0</default>
+      <summary>Tilt of the picture, for each octave</summary>
+    </key>
+    <key name="light-style" type="b">
+      <default>false</default>
+      <summary>Use the light style</summary>
+    </key>
+    <key name="export-flac" type="u">
+      <range min="0" max="1"/>
+      <default>0</default>
+      <summary>Export WAV or FLAC</summary>
+    </key>
+    <key name="mask-scale" type="u">
+      <range min="0" max="1"/>
+      <default>0</default>
+      <summary>Grey in masks: decibels or linear</summary>
+    </key>
+    <key name="window-width" type="i">
+      <range min="0" max="32767"/>
+      <default>1360</default>
+      <summary>Window width</summary>
+    </key>
+    <key name="window-height" type="i">
+      <range min="0" max="32767"/>
+      <default>840</default>
+      <summary>Window height</summary>
+    </key>
+    <key name="window-maximized" type="b">
+      <default>false</default>
+      <summary>The window is maximised</summary>
+    </key>
+    <key name="recent" type="as">
+      <default>[]</default>
+      <summary>Recent files, as URIs</summary>
+    </key>
+  </schema>
+</schemalist>

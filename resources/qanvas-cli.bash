@@ -1,0 +1,13 @@
+# shellcheck shell=bash
+# Completion for qanvas-cli. A command's options come from its own help.
+_qanvas_cli() {
+    local word=${COMP_WORDS[COMP_CWORD]} choices=
+    case $COMP_CWORD:${COMP_WORDS[COMP_CWORD - 1]}:$word in
+    1:*) choices='info render spectrogram analyze synthesize --help --version' ;;
+    *:--format:*) choices='pcm16 pcm24 pcm32 float double' ;;
+    *:--engine:*) choices='sliced whole' ;;
+    *:*:-*) choices=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE -- '--[a-z-]+' | sort -u) ;;
+    esac
+    mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+complete -o default -F _qanvas_cli qanvas-cli
