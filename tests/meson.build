@@ -1,12 +1,22 @@
 support_dep = declare_dependency(
-  link_with: static_library('support', 'support/approximation.c', 'support/fixtures.c', 'support/measures.c',
+  link_with: static_library('support', 'support/approximation.c', 'support/cli.c', 'support/fixtures.c',
+    'support/measures.c',
     'support/signals.c',
     dependencies: core_dep,
   ),
   dependencies: core_dep,
   include_directories: '.',
 )
+races_dep = []
+if get_option('b_sanitize') == 'thread'
+  races_dep = declare_dependency(sources: 'support/races.c', link_args: '-Wl,--wrap=' + ',--wrap='.join(
+    'g_atomic_rc_box_release_full', 'g_bytes_unref', 'g_cond_wait', 'g_cond_wait_until',
+    'g_mutex_lock', 'g_mutex_unlock', 'g_ptr_array_unref'))
+endif
+threaded = ['test-heal', 'test-histories', 'test-picture', 'test-playback', 'test-renderer', 'test-senses']
+
 test_env = {
+  'G_SLICE': 'always-malloc',
   'G_TEST_SRCDIR': meson.current_source_dir(),
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
   'QANVAS': qanvas.full_path(),
@@ -15,12 +25,17 @@ test_env = {
 
 foreach path : [
   'app/test-cli',
+  'app/test-mishaps',
   'edit/test-mask',
   'edit/test-project',
+  'edit/test-typed',
   'heal/test-heal',
   'io/test-files',
+  'io/test-metadata',
+  'io/test-sources',
   'pick/test-pick',
   'picture/test-picture',
+  'render/test-histories',
   'render/test-renderer',
   'render/test-transposition',
   'sense/test-senses',
@@ -29,9 +44,11 @@ foreach path : [
 ]
   name = path.split('/')[1]
   program = executable(name, path + '.c',
-    dependencies: [support_dep, path.startswith('ui/') ? ui_dep : []],
+    dependencies: [support_dep, races_dep, path.startswith('ui/') ? ui_dep : []],
   )
-  test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300)
+  test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300,
+    suite: name in threaded ? 'threads' : [],
+  )
 endforeach
 
 # It plays in real time, so it runs alone.

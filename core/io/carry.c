@@ -263,7 +263,7 @@ static gboolean is_among(const QvChunk *chunk, const char *const *ids)
 
 static void put_other(const QvCarry *carry, const QvChunk *chunk, GByteArray *out)
 {
-    static const char *const REMADE[] = {"fmt ", "cue ", "smpl", "MARK", "INST", NULL};
+    static const char *const REMADE[] = {"fmt ", "desc", "cue ", "smpl", "MARK", "INST", NULL};
     static const char *const TAG_CHUNKS[] = {"NAME", "AUTH", "(c) ", "ANNO",
                                              "COMT", "APPL", "4",    NULL};
     static const char *const ID3[] = {"id3 ", "ID3 ", NULL};
@@ -275,18 +275,22 @@ static void put_other(const QvCarry *carry, const QvChunk *chunk, GByteArray *ou
     if (is_among(chunk, REMADE) || is_list(chunk, "adtl") ||
         (!is_alike(carry) && (is_among(chunk, TAG_CHUNKS) || is_list(chunk, "INFO"))))
         return;
-    if (!takes_id3 && (!is_alike(carry) || (carry->frames.start > 0 && is_among(chunk, TIMED)))) {
+    gboolean takes_bext = g_str_equal(chunk->id, "bext") && family == QV_FAMILY_RIFF;
+    if (!takes_id3 && !takes_bext &&
+        (!is_alike(carry) || (carry->frames.start > 0 && is_among(chunk, TIMED)))) {
         g_autofree char *other = g_strdup_printf(_("the “%s” chunk"), chunk->id);
-        lose(carry, g_str_equal(chunk->id, "bext") ? _("the broadcast chunk")
-                    : is_among(chunk, ID3)         ? _("the ID3 tag")
-                    : g_str_equal(chunk->id, "6")  ? _("pictures")
-                    : g_str_equal(chunk->id, "5")  ? _("the cue sheet")
-                    : g_str_equal(chunk->id, "2")  ? _("other programs’ data")
-                                                   : other);
+        lose(carry, g_str_equal(chunk->id, "bext")   ? _("the broadcast chunk")
+                    : is_among(chunk, ID3)           ? _("the ID3 tag")
+                    : g_str_equal(chunk->id, "mark") ? _("cue points")
+                    : g_str_equal(chunk->id, "6")    ? _("pictures")
+                    : g_str_equal(chunk->id, "5")    ? _("the cue sheet")
+                    : g_str_equal(chunk->id, "2")    ? _("other programs’ data")
+                                                     : other);
         return;
     }
     size_t size = g_bytes_get_size(chunk->bytes), start = out->len + 8;
-    qv_put_chunk(out, family, is_alike(carry) ? chunk->id : ID3[family == QV_FAMILY_AIFF],
+    qv_put_chunk(out, family,
+                 takes_id3 && !is_alike(carry) ? ID3[family == QV_FAMILY_AIFF] : chunk->id,
                  g_bytes_get_data(chunk->bytes, NULL), size);
     if (g_str_equal(chunk->id, "bext") && size >= BEXT_TIME_OFFSET + 8) {
         guint64 time =

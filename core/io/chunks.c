@@ -146,6 +146,39 @@ static void walk_flac_blocks(Walk *walk)
     }
 }
 
+static void walk_caf_chunks(Walk *walk)
+{
+    char id[5];
+    for (int64_t at = 8, n = 0, size = 0; n < QV_MAX_CHUNKS && id_at(walk, at, id);
+         at += 12 + size, n++) {
+        size = size_at(walk, at + 4, 8);
+        if (is_one_of(id, "data")) { /* after a count of edits; a size of −1 reaches the end */
+            walk->chunks->sound_start = at + 16;
+            walk->chunks->sound_size = size < G_MAXINT64 / 4 ? size - 4 : 0;
+        } else if (!is_one_of(id, "freechaninfopaktkukipeakovvw")) {
+            keep(walk, id, at + 12, size);
+        }
+    }
+}
+
+/* Its names are GUIDs, of which most start as WAV's names do. The others are markers and summaries.
+ */
+static void walk_w64_chunks(Walk *walk)
+{
+    char id[5];
+    for (int64_t at = 40, n = 0; n < QV_MAX_CHUNKS; n++) {
+        g_autoptr(GBytes) header = read_at(walk->fd, at, 24);
+        guint64 size = header ? qv_bytes_little(header, 16, 8) : 0;
+        if (size < 24 || size > (guint64)walk->chunks->file_size)
+            return;
+        if (!id_at(walk, at, id))
+            g_strlcpy(id, "mark", sizeof id);
+        if (!is_one_of(id, "fmt factdatajunklevlPEAK"))
+            keep(walk, id, at + 24, (int64_t)size - 24);
+        at += (int64_t)(size + 7) / 8 * 8;
+    }
+}
+
 static void chunk_clear(gpointer chunk)
 {
     g_bytes_unref(((QvChunk *)chunk)->bytes);
@@ -166,6 +199,8 @@ QvChunks qv_chunks_read(int fd)
         chunks.family = QV_FAMILY_AIFF;
     else if (is_one_of(head, "fLaC"))
         chunks.family = QV_FAMILY_FLAC;
+    else if (is_one_of(head, "caffriff"))
+        (*head == 'c' ? walk_caf_chunks : walk_w64_chunks)(&walk);
     if (chunks.family != QV_FAMILY_OTHER)
         (chunks.family == QV_FAMILY_FLAC ? walk_flac_blocks : walk_chunks)(&walk);
     return chunks;

@@ -1,5 +1,5 @@
-/* The parts of a WAV, AIFF or FLAC file that lie beside its sound. libsndfile reads few of them,
- * and writes fewer. */
+/* The parts of a WAV, AIFF, FLAC, CAF or W64 file that lie beside its sound. libsndfile reads few
+ * of them, and writes fewer. */
 #pragma once
 
 #include <glib.h>
@@ -10,8 +10,8 @@
 #define QV_MAX_CHUNKS 4096
 
 typedef enum {
-    QV_FAMILY_OTHER,
-    QV_FAMILY_RIFF, /* WAV and RF64 */
+    QV_FAMILY_OTHER, /* whose chunks, if any are read, go into no export */
+    QV_FAMILY_RIFF,  /* WAV and RF64 */
     QV_FAMILY_AIFF,
     QV_FAMILY_FLAC,
 } QvFamily;

@@ -1,7 +1,9 @@
 /* Sources that libsndfile reads. */
 #include "base/error.h"
+#include "io/decode.h"
 #include "io/foreign.h"
 #include "io/pcm.h"
+#include "io/salvage.h"
 #include "io/sound-file.h"
 #include "io/source-private.h"
 
@@ -10,7 +12,6 @@
 #include <glib/gstdio.h>
 #include <sndfile.h>
 
-#define BLOCK_FRAMES 4096
 /* Programs that write to a pipe state a size from here up. */
 #define UNKNOWN_SIZE 0x7fff0000
 
@@ -81,7 +82,6 @@ static QvSampleFormat format_of(int subtype)
     }
 }
 
-/* Compressed files may misstate their length, and seek inexactly. */
 static gboolean seeks_exactly(SNDFILE *file, const SF_INFO *info)
 {
     double last[QV_MAX_CHANNELS];
@@ -104,39 +104,10 @@ static gboolean is_cut_off(SNDFILE *file, const QvChunks *chunks)
         "(?:data|riff|Data Size) *: ([0-9]+) \\(should be ([0-9]+)", G_REGEX_RAW, 0, NULL);
     g_autoptr(GMatchInfo) match = NULL;
     if (!g_regex_match(sizes, log, 0, &match))
-        return strstr(log, "lacks an end-of-stream") || strstr(log, "without an End-Of-Stream");
+        return FALSE;
     g_autofree char *stated = g_match_info_fetch(match, 1), *found = g_match_info_fetch(match, 2);
     return g_ascii_strtod(stated, NULL) > g_ascii_strtod(found, NULL) &&
            g_ascii_strtod(stated, NULL) < UNKNOWN_SIZE;
-}
-
-/* Decodes the whole source into a nameless file, and reads from that from then on. */
-static gboolean decode_to_cache(QvSource *source, GError **error)
-{
-    /* The temporary folder is often in memory, so it is the second choice. */
-    int fd = open(g_get_user_cache_dir(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    if (fd < 0)
-        fd = open(g_get_tmp_dir(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    if (fd < 0)
-        return qv_error_set_errno(error, g_get_tmp_dir());
-    gboolean wide = source->format == QV_FORMAT_PCM32 || source->format == QV_FORMAT_DOUBLE;
-    SF_INFO info = {.samplerate = source->rate_hz,
-                    .channels = source->n_channels,
-                    .format = SF_FORMAT_RAW | (wide ? SF_FORMAT_DOUBLE : SF_FORMAT_FLOAT)};
-    SNDFILE *cache = sf_open_fd(fd, SFM_RDWR, &info, TRUE);
-    g_autofree double *block = g_new(double, (size_t)BLOCK_FRAMES * source->n_channels);
-    gboolean ok = cache != NULL;
-    source->n_frames = 0;
-    for (sf_count_t n; ok && (n = sf_readf_double(source->data, block, BLOCK_FRAMES)) > 0;) {
-        ok = sf_writef_double(cache, block, n) == n;
-        source->n_frames += n;
-        source->cut_off |= sf_error(source->data) != 0;
-    }
-    source->cut_off |= sf_error(source->data) != 0;
-    sf_close(source->data);
-    source->data = cache;
-    return ok || qv_error_set(error, QV_ERROR_IO, source->path, _("no room to decode it: %s"),
-                              sf_strerror(cache));
 }
 
 static SNDFILE *open_sound(const char *path, SF_INFO *info, GError **error)
@@ -177,31 +148,23 @@ static gboolean inspect(const char *path, QvChunks *chunks, GError **error)
     return !is_foreign;
 }
 
-/* A recorder that lost its power leaves a size of 0, and one that passed 4 GiB a size that is too
- * small. libsndfile believes either, so the samples are read as raw ones. */
-static gboolean read_to_the_end(QvSource *source, SF_INFO *info, GError **error)
+/* Sets `metadata`, whether or not it fails. */
+static SNDFILE *open_or_salvage(const char *path, QvChunks chunks, SF_INFO *info,
+                                QvMetadata **metadata, GError **error)
 {
-    const QvChunks *chunks = &source->metadata->chunks;
-    int64_t n_bytes = chunks->file_size - chunks->sound_start;
-    gboolean has_wrapped = n_bytes - chunks->sound_size > G_MAXUINT32 ||
-                           (chunks->sound_size == G_MAXUINT32 && n_bytes > G_MAXUINT32);
-    if (chunks->family != QV_FAMILY_RIFF || chunks->sound_start == 0 ||
-        !qv_sound_file_is_plain(source->data, info) ||
-        !(has_wrapped || (chunks->sound_size == 0 && chunks->ends_with_sound)))
-        return TRUE;
-    *info =
-        (SF_INFO){.samplerate = info->samplerate,
-                  .channels = info->channels,
-                  .format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | (info->format & SF_FORMAT_SUBMASK)};
-    sf_close(source->data);
-    source->data = open_sound(source->path, info, error);
-    if (!source->data)
-        return FALSE;
-    sf_command(source->data, SFC_SET_RAW_START_OFFSET, &(sf_count_t){chunks->sound_start},
-               sizeof(sf_count_t));
-    source->n_frames = n_bytes / source->n_channels / qv_pcm_size(source->format);
-    source->unfinished = !has_wrapped;
-    return TRUE;
+    SNDFILE *file = open_sound(path, info, error);
+    *metadata = qv_metadata_new(chunks, file, info);
+    if (!qv_salvage(&chunks, file, info))
+        return file;
+    g_clear_pointer(&file, sf_close);
+    g_clear_error(error);
+    SF_INFO raw = *info;
+    file = open_sound(path, &raw, error);
+    if (file)
+        sf_command(file, SFC_SET_RAW_START_OFFSET, &(sf_count_t){chunks.sound_start},
+                   sizeof(sf_count_t));
+    info->seekable = raw.seekable;
+    return file;
 }
 
 static char *identity_of(const char *path)
@@ -219,11 +182,12 @@ QvSource *qv_source_open(const char *path, GError **error)
 {
     SF_INFO info = {0};
     QvChunks chunks = {0};
-    SNDFILE *file = inspect(path, &chunks, error) ? open_sound(path, &info, error) : NULL;
-    if (!file) {
-        qv_chunks_clear(&chunks);
+    g_autoptr(QvMetadata) metadata = NULL;
+    SNDFILE *file = inspect(path, &chunks, error)
+                        ? open_or_salvage(path, chunks, &info, &metadata, error)
+                        : NULL;
+    if (!file)
         return NULL;
-    }
     SF_FORMAT_INFO subtype = {.format = info.format & SF_FORMAT_SUBMASK, .name = ""};
     sf_command(NULL, SFC_GET_FORMAT_INFO, &subtype, sizeof subtype);
     g_autoptr(QvSource) source = qv_source_new((QvSource){
@@ -235,20 +199,21 @@ QvSource *qv_source_open(const char *path, GError **error)
         .format = format_of(info.format & SF_FORMAT_SUBMASK),
         .encoding = subtype.name ? subtype.name : "",
         .cut_off = is_cut_off(file, &chunks),
-        .metadata = qv_metadata_new(chunks, file, &info),
+        .unfinished = chunks.ends_with_sound && chunks.sound_size == 0,
+        .metadata = g_steal_pointer(&metadata),
         .read = read_file,
         .data = file,
         .free_data = close_file,
     });
-    if (!qv_source_check_limits(source, path, error) || !read_to_the_end(source, &info, error))
+    if (!qv_source_check_limits(source, path, error))
         return NULL;
-    file = source->data;
     if (!seeks_exactly(file, &info)) {
         if (info.seekable) { /* a failed seek leaves a decoder unusable */
             sf_close(file);
             source->data = open_sound(path, &(SF_INFO){0}, error);
         }
-        if (!source->data || !decode_to_cache(source, error))
+        source->data = source->data ? qv_decode(source, source->data, &info, error) : NULL;
+        if (!source->data)
             return NULL;
     } else if (qv_sound_file_is_plain(file, &info)) {
         source->read_bytes = read_bytes;

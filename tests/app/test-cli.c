@@ -1,24 +1,12 @@
 #include "io/grey-image.h"
+#include "io/json-text.h"
 #include "io/wav-stream.h"
+#include "support/cli.h"
 #include "support/fixtures.h"
 
 #include <gio/gio.h>
-#include <sys/wait.h>
 
 #define N (2 * TEST_RATE)
-
-/* Runs the command line, which must exit with `status` and say `words`. */
-static void expect(const char *arguments, int status, const char *words)
-{
-    g_autofree char *program = g_shell_quote(g_getenv("QANVAS_CLI"));
-    g_autofree char *command = g_strjoin(" ", program, arguments, NULL);
-    g_autofree char *out = NULL, *err = NULL;
-    int ending = 0;
-    g_assert_true(g_spawn_command_line_sync(command, &out, &err, &ending, NULL));
-    if (!WIFEXITED(ending) || WEXITSTATUS(ending) != status ||
-        !(strstr(out, words) || strstr(err, words)))
-        g_error("%s ended with %#x, saying: %s%s", arguments, ending, out, err);
-}
 
 static void write_take(void)
 {
@@ -34,8 +22,8 @@ static void test_main_job(void)
     test_write_json("p.qanvas",
                     "{'qanvas': 1, 'source': {'path': 'take.wav'}, 'layers': [{'name': 'low', "
                     "'semitones': 7, 'marks': [{'type': 'rect', 'freq_hz': [400, 480]}]}]}");
-    expect("info p.qanvas", 0, "88200 frames");
-    expect("render p.qanvas -o out.wav --stems stems", 0, "");
+    cli_expect("info p.qanvas", 0, "88200 frames");
+    cli_expect("render p.qanvas -o out.wav --stems stems", 0, "");
     int64_t n = 0;
     g_autofree double *out = test_read_sound("out.wav", &n);
     g_autofree double *stem = test_read_sound("stems/low.wav", &n);
@@ -43,7 +31,7 @@ static void test_main_job(void)
     g_assert_cmpfloat_with_epsilon(test_amplitude(out, N, 2000), 0.4, 0.004);
     g_assert_cmpfloat(test_amplitude(out, N, 440) + test_amplitude(stem, N, 2000), <, 0.001);
 
-    expect("spectrogram p.qanvas -o out.png --width 640 --height 360", 0, "");
+    cli_expect("spectrogram p.qanvas -o out.png --width 640 --height 360", 0, "");
     g_autofree QvGreyImage *image = qv_grey_image_load("out.png", NULL);
     g_assert_true(image->width == 640 && image->height == 360);
 }
@@ -54,18 +42,66 @@ static void test_messages(void)
     test_write_json("loud.qanvas", "{'qanvas': 1, 'remainder': {'gain_db': 12}}");
     test_write_json("empty.wav", "");
     test_write_json("text.wav", "not audio");
-    expect("--help", 0, "Examples");
-    expect("--version", 0, QV_VERSION);
-    expect("", 2, "command");
-    expect("render take.wav", 2, "-o OUT");
-    expect("render take.wav -o out.wav --format mp3", 2, "mp3");
-    expect("render take.wav -o out.wav --width 3", 2, "--width");
-    expect("info gone.wav", 1, "gone.wav: No such file");
-    expect("info empty.wav", 1, "empty.wav: the file is empty");
-    expect("info text.wav", 1, "text.wav: not audio");
-    expect("info loud.qanvas", 1, "names no recording");
-    expect("render take.wav -o no/out.wav", 1, "no/out.wav");
-    expect("render take.wav --edits loud.qanvas -o out.wav", 0, "clip");
+    cli_expect("--help", 0, "Examples");
+    cli_expect("--version", 0, QV_VERSION);
+    cli_expect("", 2, "command");
+    cli_expect("render take.wav", 2, "-o OUT");
+    cli_expect("render take.wav -o out.wav --format mp3", 2, "mp3");
+    cli_expect("render take.wav -o out.wav --width 3", 2, "--width");
+    cli_expect("info gone.wav", 1, "gone.wav: No such file");
+    cli_expect("info empty.wav", 1, "empty.wav: the file is empty");
+    cli_expect("info text.wav", 1, "text.wav: not audio");
+    cli_expect("info loud.qanvas", 1, "names no recording");
+    cli_expect("render take.wav -o no/out.wav", 1, "no/out.wav");
+    cli_expect("render take.wav --edits loud.qanvas -o out.wav", 0, "clip");
+}
+
+static void test_batch(void)
+{
+    write_take();
+    test_write_json("e.qanvas", "{'qanvas': 1, 'remainder': {'gain_db': -20}}");
+    test_write_json("bad.wav", "not audio");
+    cli_expect("render take.wav -o second.flac", 0, "");
+    cli_expect("render take.wav second.flac -o out.wav", 2, "--out-dir");
+    cli_expect("render take.wav bad.wav second.flac ./take.wav --edits e.qanvas --out-dir out", 1,
+               "2 of 4 files were not rendered:\n  bad.wav: not audio");
+    for (int i = 0; i < 2; i++) {
+        int64_t n = 0;
+        g_autofree double *out = test_read_sound(i ? "out/second.flac" : "out/take.wav", &n);
+        g_assert_cmpfloat_with_epsilon(test_amplitude(out, n, 440), 0.04, 1e-4);
+    }
+    cli_expect("render take.wav --edits e.qanvas --out-dir .", 1, "would replace a recording");
+}
+
+static void test_info_as_json(void)
+{
+    write_take();
+    test_write_json("e.qanvas", "{'qanvas': 1, 'layers': [{'name': 'a\\'\\\\ö\\n'}]}");
+    cli_expect_after("export LC_ALL=C", "info take.wav --edits e.qanvas --json >info.json", 0, "");
+    g_autoptr(JsonParser) parser = json_parser_new();
+    g_assert_true(json_parser_load_from_file(parser, "info.json", NULL));
+    JsonObject *info = json_node_get_object(json_parser_get_root(parser));
+    g_assert_cmpint(json_object_get_int_member(info, "frames"), ==, N);
+    g_assert_cmpstr(json_object_get_string_member(info, "format"), ==, "pcm16");
+    JsonObject *layer =
+        json_array_get_object_element(json_object_get_array_member(info, "layers"), 0);
+    g_assert_cmpstr(json_object_get_string_member(layer, "name"), ==, "a\"\\ö\n");
+}
+
+static void test_repair_on_a_stream(void)
+{
+    g_autofree double *signal = test_noise(10 * N, 1);
+    test_write_sound("take.wav", signal, 10 * N, QV_FORMAT_FLOAT);
+    test_write_json("e.qanvas", "{'qanvas': 1, 'layers': [{'heal': true, 'marks': [{'type': "
+                                "'rect', 'time_s': [14.5, 15.2]}, "
+                                "{'type': 'rect', 'time_s': [19.99, 21]}]}, {'gain_db': -9, "
+                                "'marks': [{'type': 'noise', 'profile_s': [9, 10]}]}]}");
+    cli_expect("render take.wav --edits e.qanvas -o file.wav", 0, "");
+    cli_expect("render - --edits e.qanvas -o stream.wav <take.wav", 0, "delay");
+    int64_t n_file = 0, n_stream = 0;
+    g_autofree double *file = test_read_sound("file.wav", &n_file),
+                      *stream = test_read_sound("stream.wav", &n_stream);
+    g_assert_cmpmem(file, 8 * n_file, stream, 8 * n_stream);
 }
 
 /* The pipe stays open, so output can come only from input that has already gone in. */
@@ -81,7 +117,8 @@ static void test_stream_delay(void)
     test_write_sound("take.wav", signal, N, QV_FORMAT_DOUBLE);
     test_write_json("e.qanvas", "{'qanvas': 1, 'layers': [{'semitones': 3, 'marks': [{'type': "
                                 "'rect', 'freq_hz': [2000, 4000]}]}]}");
-    expect("render take.wav --edits e.qanvas --slice 4096 -o file.wav", 0, "delay is 8192 frames");
+    cli_expect("render take.wav --edits e.qanvas --slice 4096 -o file.wav", 0,
+               "delay is 8192 frames");
 
     g_autoptr(GSubprocess) filter =
         g_subprocess_new(G_SUBPROCESS_FLAGS_STDIN_PIPE | G_SUBPROCESS_FLAGS_STDOUT_PIPE |
@@ -124,5 +161,8 @@ int main(int argc, char **argv)
     test_add("/cli/main-job", test_main_job);
     test_add("/cli/messages", test_messages);
     test_add("/cli/stream-delay", test_stream_delay);
+    test_add("/cli/batch", test_batch);
+    test_add("/cli/info-as-json", test_info_as_json);
+    test_add("/cli/repair-on-a-stream", test_repair_on_a_stream);
     return g_test_run();
 }

@@ -1,6 +1,7 @@
-/* The chunks of WAV, AIFF and FLAC, on their way into each kind of export; and the WAV stream. */
+/* The chunks of each kind of file, on their way into each kind of export; and the WAV stream. */
 #include "fuzz/fuzz.h"
 #include "io/carry.h"
+#include "io/salvage.h"
 #include "io/wav-stream.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t n_bytes)
@@ -13,6 +14,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t n_bytes)
         qv_source_read(stream, 0, 8, frames, NULL);
 
     g_autoptr(QvMetadata) metadata = qv_metadata_new(qv_chunks_read(file.fd), NULL, NULL);
+    qv_salvage(&metadata->chunks, NULL, &(SF_INFO){0});
     g_autoptr(GPtrArray) losses = g_ptr_array_new_with_free_func(g_free);
     for (size_t i = 0; i < G_N_ELEMENTS(CONTAINERS); i++)
         g_bytes_unref(qv_carry_chunks(

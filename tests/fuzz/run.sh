@@ -24,6 +24,9 @@ done
 } >corpus/chunks/wav
 printf 'FORM\0\0\0\0AIFFMARK\0\0\0\x12\0\2\0\1\0\0\0\1\1a\0\2\0\0\0\3\1bINST\0\0\0\x14%8s\0\1\0\1\0\2%6s' '' '' \
     >corpus/chunks/aiff
+printf 'caff\0\1\0\0desc\0\0\0\0\0\0\0\x20\x40\xe0\0\0\0\0\0\0lpcm\0\0\0\0\0\0\0\2\0\0\0\1\0\0\0\1\0\0\0\x10%s' \
+    'data01234567abcdefgh' >corpus/chunks/caf
+printf 'riff%36sbext%12s\x20\0\0\0\0\0\0\0%8s' '' '' '' >corpus/chunks/w64
 printf 'fLaC\4\0\0\x08\0\0\0\0\1\0\0\0\x86\0\0\1a' >corpus/chunks/flac
 
 printf '%s\n' project npy chunks | xargs -P "$(nproc)" -I NAME \
