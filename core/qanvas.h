@@ -159,7 +159,8 @@ typedef struct QvSource QvSource;
 
 /* Anything that libsndfile reads. Returns quickly, even for hours of PCM. */
 QvSource *qv_source_open(const char *path, GError **error);
-/* Copies frames[n_frames][n_channels]. */
+/* Copies frames[n_frames][n_channels]: at least one frame, of up to 64 channels, at 1 to 768 kHz.
+ */
 QvSource *qv_source_new_from_frames(const double *frames, int64_t n_frames, int n_channels,
                                     int rate_hz);
 QvSource *qv_source_ref(QvSource *source);

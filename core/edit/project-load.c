@@ -81,9 +81,10 @@ static gboolean read_string(Reader *reader, JsonNode *node, const QvKey *key, vo
         return refuse(reader, _("must be text in quotes"));
     const char *text = json_node_get_string(node);
     if (key->kind == QV_KEY_WORD) {
+        g_autofree char *word = g_strstrip(g_ascii_strdown(text, -1));
         for (int i = 0; key->words[i]; i++) {
             *(int *)field = i;
-            if (g_str_equal(text, key->words[i]))
+            if (g_str_equal(word, key->words[i]))
                 return TRUE;
         }
         const char *meant = qv_spelling_suggest(text, key->words);
@@ -245,6 +246,8 @@ static gboolean read_object(Reader *reader, JsonNode *node, const QvKey *keys, v
         if (!qv_key_applies(key, object))
             continue;
         JsonNode *value = json_object_get_member(members, key->name);
+        if (value && JSON_NODE_HOLDS_NULL(value))
+            value = NULL;
         if (!value && key->required)
             return check_members(reader, members, keys, object, key->name) &&
                    refuse(reader, _("lacks the key “%s”"), key->name);

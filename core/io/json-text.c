@@ -106,6 +106,8 @@ static gboolean read_escape(Scanner *scanner, GString *text)
     }
     if (code)
         g_string_append_unichar(text, g_unichar_validate(code) ? code : 0xfffd);
+    if (!code && g_str_has_prefix(scanner->at, "\\u0000"))
+        return fail(scanner, QV_ERROR_FORMAT, _("text cannot hold a zero character")) != NULL;
     return code || fail(scanner, QV_ERROR_FORMAT,
                         _("a backslash must be doubled; in a path, write / instead"));
 }

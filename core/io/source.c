@@ -54,6 +54,8 @@ static gboolean read_memory(QvSource *source, int64_t start, int64_t n_frames, d
 QvSource *qv_source_new_from_frames(const double *frames, int64_t n_frames, int n_channels,
                                     int rate_hz)
 {
+    g_return_val_if_fail(rate_hz >= QV_MIN_RATE_HZ && rate_hz <= QV_MAX_RATE_HZ, NULL);
+    g_return_val_if_fail(n_frames > 0 && n_channels > 0 && n_channels <= QV_MAX_CHANNELS, NULL);
     return qv_source_new((QvSource){
         .rate_hz = rate_hz,
         .n_channels = n_channels,

@@ -100,17 +100,22 @@ static void test_comma_locale(void)
 static void test_later_keys_survive(void)
 {
     g_autoptr(QvProject) project = test_project(
-        "'source': {'fingerprint': 'abc'}, 'layers': [{'hidden': true, 'locked': true, 'copy': "
+        "'transform': {'scale': 'variable-q', 'offset_hz': 7}, "
+        "'source': {'fingerprint': 'abc'}, 'layers': [{'heal': true, 'hidden': true, 'locked': "
+        "true, 'copy': "
         "true, 'keep_formants': true, 'shift_s': -0.25, 'marks': ["
         "{'type': 'stroke', 'points': [[1, 2], [3, 4]], 'pressures': [0, 0.5]},"
-        "{'type': 'rect', 'mode': 'invert', 'feather_s': 0.1, 'feather_semitones': 2}]}]");
+        "{'type': 'rect', 'mode': 'invert', 'feather_s': 0.1, 'feather_semitones': 2},"
+        "{'type': 'transient', 'balance': -0.5}, {'type': 'noise', 'profile_s': [1, 2]}]}]");
     g_assert_true(qv_project_save(project, "a.qanvas", NULL));
     g_autoptr(QvProject) loaded = qv_project_load("a.qanvas", NULL);
     const QvLayer *layer = qv_project_layer(loaded, 0);
     g_assert_cmpstr(loaded->source_fingerprint, ==, "abc");
-    g_assert_true(layer->hidden && layer->locked && layer->copy && layer->keep_formants &&
-                  layer->shift_s == -0.25);
-    for (int i = 0; i < 2; i++)
+    g_assert_true(loaded->transform.scale == QV_SCALE_VARIABLE_Q &&
+                  loaded->transform.offset_hz == 7);
+    g_assert_true(layer->hidden && layer->heal && layer->locked && layer->copy &&
+                  layer->keep_formants && layer->shift_s == -0.25);
+    for (int i = 0; i < 4; i++)
         g_assert_cmpuint(qv_mark_digest(layer->marks->pdata[i]), ==,
                          qv_mark_digest(qv_project_layer(project, 0)->marks->pdata[i]));
 }

@@ -36,7 +36,8 @@ static void test_habits(void)
     static const char *const TEXTS[] = {
         "// mine\n/* \" [ */ " PLAIN " # done",
         "```json\n" PLAIN "\n```\n\x1a",
-        "{qanvas: 1.0, layers: [{name: 'Fl\\u00f6te \\ud83c\\udfb5', gain_db: -010, mute: "
+        "{qanvas: 1.0, source: null, transform: {window: ' Hann'}, layers: [{name: 'Fl\\u00f6te "
+        "\\ud83c\\udfb5', gain_db: -010, mute: "
         "True,},],}",
         "{“qanvas”:\u00a0+1,\u200b„layers“: [{‘name’: “Flöte 🎵”, \"gain_db\": −.1E+2, \"mute\": "
         "TRUE}]}",

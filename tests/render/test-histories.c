@@ -4,7 +4,11 @@
 
 #define RATE_HZ 2000L
 #define N (20 * RATE_HZ)
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define N_STEPS 300 /* they run many times slower */
+#else
 #define N_STEPS 3000
+#endif
 #define BETWEEN_CHECKS 60
 #define MOST_LAYERS 4
 
