@@ -10,4 +10,5 @@ core_sources += files(
   'schema.c',
   'shape.c',
   'spelling.c',
+  'stroke.c',
 )

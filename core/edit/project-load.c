@@ -262,12 +262,13 @@ static gboolean read_object(Reader *reader, JsonNode *node, const QvKey *keys, v
 /* Takes `root`, which may be NULL. */
 static QvProject *read_project(JsonNode *root, const char *name, const char *folder, GError **error)
 {
-    g_autoptr(JsonNode) owned = root;
+
     g_autoptr(GString) place = g_string_new(NULL);
     g_autoptr(QvProject) project = qv_project_new();
     Reader reader = {.path = name, .folder = folder, .place = place, .error = error};
-    return root && read_object(&reader, root, qv_project_keys, project) ? g_steal_pointer(&project)
-                                                                        : NULL;
+    gboolean ok = root && read_object(&reader, root, qv_project_keys, project);
+    g_clear_pointer(&root, json_node_unref);
+    return ok ? g_steal_pointer(&project) : NULL;
 }
 
 QvProject *qv_project_parse(const char *text, const char *folder, GError **error)

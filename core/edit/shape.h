@@ -20,6 +20,8 @@ typedef struct {
 /* Within the bounds of the shape or of one of its harmonics? */
 gboolean qv_shape_reaches(const QvShape *shape, double hz);
 
+/* In cells, within the row: column n's is n … n + 1. */
+double qv_mask_row_cell(const QvMaskRow *row, double time_s);
 /* The columns of `row` whose cells touch `time_s`. */
 QvColumns qv_mask_row_columns(const QvMaskRow *row, QvRange time_s);
 

@@ -12,4 +12,5 @@ core_sources += files(
   'thinning.c',
   'tiers.c',
   'transposer.c',
+  'voices.c',
 )

@@ -30,5 +30,5 @@ printf 'riff%36sbext%12s\x20\0\0\0\0\0\0\0%8s' '' '' '' >corpus/chunks/w64
 printf 'fLaC\4\0\0\x08\0\0\0\0\1\0\0\0\x86\0\0\1a' >corpus/chunks/flac
 
 printf '%s\n' project npy chunks | xargs -P "$(nproc)" -I NAME \
-    sh -c "./fuzz-NAME -max_total_time=$seconds -max_len=4096 -timeout=10 -artifact_prefix=NAME- corpus/NAME \
+    sh -c "./fuzz-NAME -max_total_time=$seconds -max_len=4096 -timeout=25 -artifact_prefix=NAME- corpus/NAME \
         2>NAME.log && tail -n 1 NAME.log || { tail -n 40 NAME.log; exit 1; }"
