@@ -7,6 +7,7 @@
 #define FIRST_US 400000
 #define BETWEEN_US 100000
 #define WIDTH 30
+#define LEAST_TO_ESTIMATE 0.03
 
 static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
 static volatile sig_atomic_t interrupted;
@@ -51,7 +52,10 @@ void qv_progress_update(QvProgress *progress, double fraction)
         bar[i] = i < fraction * WIDTH ? '#' : '.';
     double left_s =
         (double)(now_us - progress->start_us) / G_USEC_PER_SEC * (1 - fraction) / fraction;
-    g_autofree char *text = g_strdup_printf(_("%3.0f%%, %.0f s left"), 100 * fraction, left_s);
+    g_autofree char *text =
+        fraction < LEAST_TO_ESTIMATE
+            ? g_strdup_printf("%3.0f%%", 100 * fraction)
+            : g_strdup_printf(_("%3.0f%%, %.0f s left"), 100 * fraction, left_s);
     g_printerr("\r[%s] %s\033[K", bar, text);
 }
 
