@@ -7,9 +7,10 @@ support_dep = declare_dependency(
   dependencies: core_dep,
   include_directories: '.',
 )
+races = static_library('races', 'support/races.c', dependencies: core_deps)
 races_dep = []
 if get_option('b_sanitize') == 'thread'
-  races_dep = declare_dependency(sources: 'support/races.c', link_args: '-Wl,--wrap=' + ',--wrap='.join(
+  races_dep = declare_dependency(link_whole: races, link_args: '-Wl,--wrap=' + ',--wrap='.join(
     'g_atomic_rc_box_release_full', 'g_bytes_unref', 'g_cond_wait', 'g_cond_wait_until',
     'g_mutex_lock', 'g_mutex_unlock', 'g_ptr_array_unref'))
 endif

@@ -122,7 +122,7 @@ static gboolean interpolate(QvGap gap, double *signal, int64_t order)
         kernel[order - lag] = kernel[order + lag] = dot(model, model + lag, order + 1 - lag);
     for (int64_t lag = 0; lag <= order && lag < n; lag++)
         reversed[n - 1 - lag] = kernel[order + lag];
-    g_autofree double *right = g_new(double, n);
+    g_autofree double *right = g_new0(double, n);
     double *missing = signal + gap.n_before;
     for (int64_t i = 0; i < n; i++)
         right[i] = -dot(kernel, missing + i - order, 2 * order + 1);

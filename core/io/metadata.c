@@ -179,7 +179,7 @@ static int read_chunks(QvMetadata *self)
             n_tags += read_entries(chunk->bytes, NULL);
         else if (g_str_equal(chunk->id, "4")) /* Vorbis comments: the vendor, then their count */
             n_tags +=
-                qv_bytes_little(chunk->bytes, 4 + qv_bytes_little(chunk->bytes, 0, 4), 2) & 0xffff;
+                (int)qv_bytes_little(chunk->bytes, 4 + qv_bytes_little(chunk->bytes, 0, 4), 2);
         else if (g_str_equal(chunk->id, "INST"))
             read_aiff_instrument(self, chunk->bytes, cues);
     }

@@ -202,7 +202,7 @@ static inline void split(const double *frames, int64_t n_channels, QvWindowed bl
 QV_VECTORISED gboolean qv_source_read_windowed(QvSource *source, QvWindowed read, float *signals,
                                                GError **error)
 {
-    g_autofree double *frames = g_new(double, BLOCK_FRAMES * source->n_channels);
+    g_autofree double *frames = g_new0(double, BLOCK_FRAMES * source->n_channels);
     for (int64_t done = 0; done < read.n_frames; done += BLOCK_FRAMES) {
         QvWindowed block = {read.start + done, MIN(BLOCK_FRAMES, read.n_frames - done),
                             read.window + done, read.stride};

@@ -70,7 +70,7 @@ int qv_tiling_n_columns(const QvTiling *tiling, int level, int band)
 
 static guint16 *new_codes(const QvTiling *tiling, int level)
 {
-    return g_new(guint16, tiling->offsets[level][tiling->n_bands]);
+    return g_new0(guint16, tiling->offsets[level][tiling->n_bands]);
 }
 
 void qv_tile_drop(QvTile *tile, int end_level)

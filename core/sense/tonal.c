@@ -115,7 +115,7 @@ QV_VECTORISED static void add_evidence(const float *own, const float *level, flo
 QV_VECTORISED void qv_tonal_weigh(const QvSurvey *survey, const float *power, float *weights)
 {
     int n_bands = survey->n_bands;
-    g_autofree float *amplitudes = g_new(float, n_bands *QV_SURVEY_WIDTH);
+    g_autofree float *amplitudes = g_new0(float, n_bands *QV_SURVEY_WIDTH);
     g_autofree float *lasting = g_new(float, n_bands *N_STEPS);
     for (int64_t i = 0; i < n_bands * QV_SURVEY_WIDTH; i++)
         amplitudes[i] = sqrtf(power[i]) + 1e-15F;

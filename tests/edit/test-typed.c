@@ -39,8 +39,8 @@ static void test_habits(void)
         "{qanvas: 1.0, source: null, transform: {window: ' Hann'}, layers: [{name: 'Fl\\u00f6te "
         "\\ud83c\\udfb5', gain_db: -010, mute: "
         "True,},],}",
-        "{“qanvas”:\u00a0+1,\u200b„layers“: [{‘name’: “Flöte 🎵”, \"gain_db\": −.1E+2, \"mute\": "
-        "TRUE}]}",
+        ("{“qanvas”:\u00a0+1,\u200b„layers“: [{‘name’: “Flöte 🎵”, \"gain_db\": −.1E+2, "
+         "\"mute\": TRUE}]}"),
     };
     for (size_t i = 0; i < G_N_ELEMENTS(TEXTS); i++)
         check(TEXTS[i], strlen(TEXTS[i]));

@@ -115,4 +115,4 @@ if [[ -e $root/.git ]]; then
     check 'with all that the package has' archive_has_all
 fi
 check 'the package goes again' "${as_root[@]}" dpkg --purge qanvas
-exit "$status"
+((status == 0))

@@ -100,8 +100,8 @@ static void test_thinning_equals_the_rectangular_grid(void)
         "{'type': 'rect', 'time_s': [2, 2.002], 'freq_hz': [0, 200]}",
         "{'type': 'rect', 'time_s': [2, 2.03], 'freq_hz': [40, 90]}",
         "{'type': 'rect', 'time_s': [1.4, 4.5], 'freq_hz': [300, 6000]}",
-        "{'type': 'stroke', 'points': [[1, 100], [1.2, 9000], [3, 400]], 'radius_s': 0.004, "
-        "'hardness': 1}",
+        ("{'type': 'stroke', 'points': [[1, 100], [1.2, 9000], [3, 400]], 'radius_s': 0.004, "
+         "'hardness': 1}"),
         "{'type': 'stroke', 'points': [[1, 700]], 'radius_s': 0.02, 'radius_semitones': 6}",
         "{'type': 'polygon', 'points': [[1, 50], [1.3, 3000], [1.31, 200]]}",
         "{'type': 'transient'}",

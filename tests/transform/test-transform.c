@@ -11,7 +11,8 @@ static QvBankParams random_params(GRand *random)
     return (QvBankParams){
         .settings = {g_rand_int_range(random, 6, 60), g_rand_double_range(random, 20, 300),
                      g_rand_boolean(random) ? 0 : g_rand_double_range(random, 1000, 30000),
-                     g_rand_double_range(random, 1, 3), g_rand_int_range(random, 0, 2)},
+                     g_rand_double_range(random, 1, 3), g_rand_int_range(random, 0, 2),
+                     QV_SCALE_CONSTANT_Q, 0},
         .rate_hz = g_rand_int_range(random, 8000, 96000),
         .min_bandwidth_hz = g_rand_boolean(random) ? 0 : g_rand_double_range(random, 1, 200),
         .layout = g_rand_int_range(random, 0, 2),
