@@ -14,7 +14,6 @@ if get_option('b_sanitize') == 'thread'
     'g_atomic_rc_box_release_full', 'g_bytes_unref', 'g_cond_wait', 'g_cond_wait_until',
     'g_mutex_lock', 'g_mutex_unlock', 'g_ptr_array_unref'))
 endif
-threaded = ['test-heal', 'test-histories', 'test-picture', 'test-playback', 'test-renderer', 'test-senses']
 
 test_env = {
   'G_SLICE': 'always-malloc',
@@ -47,9 +46,7 @@ foreach path : [
   program = executable(name, path + '.c',
     dependencies: [support_dep, races_dep, path.startswith('ui/') ? ui_dep : []],
   )
-  test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300,
-    suite: name in threaded ? 'threads' : [],
-  )
+  test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300)
 endforeach
 
 # It plays in real time, so it runs alone.

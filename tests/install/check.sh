@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds the package and installs it on this machine, uses it from outside the checkout, and removes
-# it. Then does the same with a source archive, under a prefix of its own. Prints a line for each check.
+# For ./dev try-install. Builds the package, installs it on this machine, uses it from outside the
+# checkout, and removes it. A source archive is installed too, under a prefix of its own.
 set -uo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 scratch=$(mktemp -d)
@@ -32,7 +32,7 @@ manual_has_every_option() {
     local option
     for option in $(for command in info render spectrogram; do qanvas-cli "$command" --help; done |
         grep -oE -- ' --[a-z-]+' | sort -u); do
-        zcat /usr/share/man/man1/qanvas-cli.1.gz | grep -q -- "Fl ${option#-}" || return
+        grep -q -- "Fl ${option#-}" qanvas-cli.1 || return
     done
 }
 
@@ -78,7 +78,7 @@ archive_has_all() {
     done < <(dpkg -L qanvas | grep '^/usr')
 }
 
-"$root/dev" install-packages appstream git mandoc python3-numpy sox
+
 check 'the package builds' "$root/dev" package
 package=$(tail -n 1 "$scratch/said")
 check 'it installs' "${as_root[@]}" apt-get install --yes --no-install-recommends --reinstall \
@@ -91,7 +91,8 @@ check 'AppStream data' appstreamcli validate --no-net "/usr/share/metainfo/$id.m
 check 'settings schema' gsettings get "$id" brush-size
 check 'MIME type' grep -q 'application/x-qanvas:\*.qanvas' /usr/share/mime/globs
 check 'icon' test -s "/usr/share/icons/hicolor/scalable/apps/$id.svg"
-check 'manual pages' mandoc -T lint -W warning /usr/share/man/man1/qanvas{,-cli}.1.gz
+cp /usr/share/man/man1/qanvas{,-cli}.1.gz . && gunzip ./*.gz
+check 'manual pages' mandoc -T lint -W warning qanvas.1 qanvas-cli.1
 check 'they name every option' manual_has_every_option
 check 'bash completion' completes
 check 'the library exports its header and no more' exports_only_its_header

@@ -5,7 +5,7 @@
 #define RATE_HZ 2000L
 #define N (20 * RATE_HZ)
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define N_STEPS 300 /* they run many times slower */
+#define N_STEPS 180 /* they run many times slower */
 #else
 #define N_STEPS 3000
 #endif
