@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "io/atomic-file.h"
 
+#include "io/pcm.h"
 #include "io/writer.h"
 
 #include <glib/gi18n-lib.h>
@@ -82,7 +83,9 @@ static int64_t copy_block(Pump *pump, int64_t n_frames, GError **error)
     if (pump->writers->len > 1 || !writer || !qv_source_has_bytes(pump->source) ||
         !qv_writer_takes_bytes(writer, qv_source_format(pump->source)))
         return 0;
-    n_frames = qv_renderer_skip_untouched(pump->renderer, n_frames, error);
+    int64_t room =
+        BLOCK_FRAMES * (int64_t)sizeof(double) / qv_pcm_size(qv_source_format(pump->source));
+    n_frames = qv_renderer_skip_untouched(pump->renderer, MIN(n_frames, room), error);
     QvFrames frames = {pump->position, pump->position + n_frames};
     if (n_frames > 0 &&
         !(qv_source_read_bytes(pump->source, frames, pump->blocks->pdata[0], error) &&
@@ -112,11 +115,10 @@ static gboolean pump(QvRenderer *renderer, QvSource *source, GPtrArray *writers,
     Pump pump = {renderer, source, writers, blocks, export->start};
     qv_renderer_seek(renderer, export->start);
     while (!g_cancellable_set_error_if_cancelled(export->cancellable, error)) {
-        int64_t n_wanted =
-            MIN(BLOCK_FRAMES, export->start + n_frames_of(source, export) - pump.position);
+        int64_t n_wanted = export->start + n_frames_of(source, export) - pump.position;
         int64_t n_frames = copy_block(&pump, n_wanted, error);
         if (n_frames == 0)
-            n_frames = render_block(&pump, n_wanted, error);
+            n_frames = render_block(&pump, MIN(n_wanted, BLOCK_FRAMES), error);
         if (n_frames <= 0)
             return n_frames == 0;
         pump.position += n_frames;

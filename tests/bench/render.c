@@ -82,9 +82,15 @@ static double copy_s(void)
 void bench_hour(void)
 {
     bench_write_song("hour.wav", 3600);
-    double copies[BENCH_RUNS];
-    for (int i = 0; i < BENCH_RUNS; i++)
+    qv_project_free(test_project("'layers': [" SMALL_EDIT "]"));
+    sync();
+    /* In turn, since the time of either follows the state of the page cache. */
+    double copies[BENCH_RUNS], renders[BENCH_RUNS];
+    for (int i = 0; i < BENCH_RUNS; i++) {
         copies[i] = copy_s();
-    bench_row("render an hour with one small edit", "1.5 × a plain copy", "%.2f ×",
-              bench_render_cost("hour.wav", SMALL_EDIT, "").seconds / bench_median(copies));
+        g_unlink("out.wav");
+        renders[i] = bench_run("qanvas-cli render hour.wav --edits test.qanvas -o out.wav").seconds;
+    }
+    bench_row("render an hour with one small edit", "1.5 × a plain copy", "%.2f × (%.2f s)",
+              bench_median(renders) / bench_median(copies), bench_median(renders));
 }
