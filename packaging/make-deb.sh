@@ -9,6 +9,7 @@ stage=$PWD/debian/qanvas
 rm -rf debian qanvas_*.deb
 meson install --quiet --no-rebuild --destdir "$stage"
 gzip -9n "$stage"/usr/share/man/man1/*
+chmod 644 "$stage"/usr/lib/*/libqanvas.so.*.*
 install -m 644 "$root/packaging/copyright" "$stage/usr/share/doc/qanvas"
 version=$("$stage/usr/bin/qanvas-cli" --version | cut -d ' ' -f 2)
 architecture=$(dpkg --print-architecture)
