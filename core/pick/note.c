@@ -171,6 +171,18 @@ static QvMark *new_stroke(const QvScan *scan, const QvTrack *track, const Path *
     return stroke;
 }
 
+/* The noise of an attack has peaks too, but they are over at once. */
+static gboolean lasts(QvScan *scan, const QvTrack *track, const Path *path, int top)
+{
+    int64_t n_clear = 0;
+    for (int64_t i = 0; i < path->n; i++) {
+        double band = path->bands[i] + (top - REACH) / 2.0;
+        double beside = qv_scan_quantile(scan, track->first + i, band, REACH, 0.15);
+        n_clear += qv_scan_at(scan, track->first + i, band) > 4 * beside + 10 * QV_SCAN_SILENCE;
+    }
+    return n_clear >= MIN(path->n / 4, EDGE_COLUMNS);
+}
+
 /* What the harmonics so far lead one to expect of the next. */
 typedef struct {
     double mistuned, stretch; /* in bands; a stiff string's partials grow ever sharper */
@@ -209,7 +221,7 @@ static void add_strokes(QvScan *scan, const QvTrack *track, int n_harmonics, GPt
         double interval = QV_SURVEY_PER_OCTAVE * log2(h) + series.mistuned;
         lay_path(scan, track, interval, &path);
         int top = find_top(&path);
-        if (h > 1 && (top < 0 || !fits(&series, h, &path, top) ||
+        if (h > 1 && (top < 0 || !fits(&series, h, &path, top) || !lasts(scan, track, &path, top) ||
                       is_stranger(scan, track, &path, top, interval))) {
             series.n_missing++;
             continue;

@@ -1,4 +1,5 @@
 #include "edit/mask.h"
+#include "io/demo.h"
 #include "pick/pick.h"
 #include "support/fixtures.h"
 
@@ -125,6 +126,14 @@ static void test_stiff_string(void)
     g_assert_cmpfloat(pick_note_db(wanted, none, (QvPoint){1, 262}, TRUE), >=, 25);
 }
 
+static void test_no_harmonics_in_an_attack(void)
+{
+    g_autoptr(QvSource) demo = qv_demo_new();
+    g_autoptr(GPtrArray) strokes =
+        qv_pick_note(&(QvClick){demo, {2.55, 2980}, 0.045, 0.95}, TRUE, NULL);
+    g_assert_cmpuint(strokes->len, ==, 1);
+}
+
 static float weight_at(QvMark *mark, double time_s, double hz)
 {
     g_autoptr(GPtrArray) marks = g_ptr_array_new();
@@ -205,6 +214,7 @@ int main(int argc, char **argv)
     test_add("/pick/glide-and-lone-partial", test_glide_and_lone_partial);
     test_add("/pick/repeated-note", test_repeated_note);
     test_add("/pick/stiff-string", test_stiff_string);
+    test_add("/pick/no-harmonics-in-an-attack", test_no_harmonics_in_an_attack);
     test_add("/pick/attack", test_attack);
     test_add("/pick/region", test_region);
     test_add("/pick/nothing-there", test_nothing_there);
