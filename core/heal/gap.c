@@ -56,7 +56,7 @@ QV_VECTORISED static void raise_order(double *model, int64_t m, double k)
 }
 
 /* Returns model[order + 1], the filter that leaves the prediction error. */
-static double *fit(QvGap gap, const double *signal, int64_t order)
+static double *fit(QvGap gap, const double *signal, int64_t order, double *error_power)
 {
     int64_t n = gap.n_before + gap.n_after;
     g_autofree double *forward = g_new(double, n);
@@ -71,6 +71,7 @@ static double *fit(QvGap gap, const double *signal, int64_t order)
 
     double *model = g_new0(double, order + 1);
     model[0] = 1;
+    *error_power = dot(forward, forward, n) / (double)n;
     const int64_t starts[] = {0, gap.n_before}, lengths[] = {gap.n_before, gap.n_after};
     for (int64_t m = 1; m <= order; m++) {
         double product = 0, energy = 0;
@@ -86,8 +87,19 @@ static double *fit(QvGap gap, const double *signal, int64_t order)
             if (lengths[s] > m)
                 reflect(forward + starts[s] + m, backward + starts[s], lengths[s] - m, k);
         raise_order(model, m, k);
+        *error_power *= 1 - k * k;
     }
     return model;
+}
+
+/* Errors such as the model makes, the same each time. */
+static double *invent(QvGap gap, double error_power, int64_t n)
+{
+    double *errors = g_new0(double, n), most = gap.invention * sqrt(3 * error_power);
+    g_autoptr(GRand) random = g_rand_new_with_seed(2);
+    for (int64_t i = 0; i < n; i++)
+        errors[i] = g_rand_double_range(random, -most, most);
+    return errors;
 }
 
 /* Solves T·x = right for a symmetric T, whose first row reversed[n] holds backwards. Fails if
@@ -115,8 +127,10 @@ QV_VECTORISED static gboolean solve_toeplitz(const double *reversed, const doubl
 
 static gboolean interpolate(QvGap gap, double *signal, int64_t order)
 {
-    g_autofree double *model = fit(gap, signal, order);
+    double error_power = 0;
+    g_autofree double *model = fit(gap, signal, order, &error_power);
     int64_t n = gap.n_missing;
+    g_autofree double *errors = invent(gap, error_power, n + order);
     g_autofree double *kernel = g_new(double, 2 * order + 1), *reversed = g_new0(double, n);
     for (int64_t lag = 0; lag <= order; lag++)
         kernel[order - lag] = kernel[order + lag] = dot(model, model + lag, order + 1 - lag);
@@ -125,7 +139,8 @@ static gboolean interpolate(QvGap gap, double *signal, int64_t order)
     g_autofree double *right = g_new0(double, n);
     double *missing = signal + gap.n_before;
     for (int64_t i = 0; i < n; i++)
-        right[i] = -dot(kernel, missing + i - order, 2 * order + 1);
+        right[i] =
+            dot(model, errors + i, order + 1) - dot(kernel, missing + i - order, 2 * order + 1);
     return solve_toeplitz(reversed, right, n, missing);
 }
 
@@ -134,10 +149,12 @@ static void extrapolate(QvGap gap, double *signal)
 {
     int64_t order = MAX(gap.n_before, gap.n_after) / FRAMES_PER_ORDER;
     int64_t step = gap.n_before >= gap.n_after ? 1 : -1;
-    g_autofree double *model = fit(gap, signal, order);
+    double error_power = 0;
+    g_autofree double *model = fit(gap, signal, order, &error_power);
+    g_autofree double *errors = invent(gap, error_power, gap.n_missing);
     double *at = signal + gap.n_before + (step > 0 ? 0 : gap.n_missing - 1);
     for (int64_t i = 0; i < gap.n_missing; i++, at += step) {
-        *at = 0;
+        *at = errors[i];
         for (int64_t lag = 1; lag <= order; lag++)
             *at -= model[lag] * at[-step * lag];
     }
@@ -148,6 +165,7 @@ void qv_gap_fill(QvGap gap, double *signal)
     memset(signal + gap.n_before, 0, sizeof(double) * gap.n_missing);
     int64_t shorter = MIN(gap.n_before, gap.n_after), longer = MAX(gap.n_before, gap.n_after);
     int64_t order = MIN(shorter, longer / FRAMES_PER_ORDER);
-    if (longer > 0 && !(shorter >= LEAST_SIDE && interpolate(gap, signal, order)))
+    gboolean is_silent = dot(signal, signal, gap.n_before + gap.n_missing + gap.n_after) == 0;
+    if (!is_silent && !(shorter >= LEAST_SIDE && interpolate(gap, signal, order)))
         extrapolate(gap, signal);
 }

@@ -6,6 +6,9 @@
 /* signal[n_before + n_missing + n_after]. Either side may be empty. */
 typedef struct {
     int64_t n_before, n_missing, n_after;
+    /* From 0 to 1: how much of what cannot be foreseen is made up. At 0 the error is least, but
+     * noise falls silent in the gap; at 1 it goes on at its level, and the error doubles. */
+    double invention;
 } QvGap;
 
 /* The frames that are worth giving it on each side. */

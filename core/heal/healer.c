@@ -86,11 +86,16 @@ static GBytes *patch_for(const Stage *stage, const QvPiece *piece, GError **erro
     return patch;
 }
 
+static GArray *pieces_in(const Stage *stage, QvFrames frames)
+{
+    return qv_wounds_pieces(stage->wounds, stage->input->rate_hz, stage->input->n_frames, frames);
+}
+
 static gboolean add_patches(const Stage *stage, QvFrames frames, double gain, double *sum,
                             GError **error)
 {
     int64_t n_channels = stage->input->n_channels;
-    g_autoptr(GArray) pieces = qv_wounds_pieces(stage->wounds, stage->input->rate_hz, frames);
+    g_autoptr(GArray) pieces = pieces_in(stage, frames);
     for (guint p = 0; p < pieces->len; p++) {
         const QvPiece *piece = &g_array_index(pieces, QvPiece, p);
         g_autoptr(GBytes) patch = patch_for(stage, piece, error);
@@ -116,8 +121,7 @@ static gboolean stage_read(QvSource *source, int64_t start, int64_t n_frames, do
 static gboolean stage_advance(QvSource *source, int64_t start, int64_t end, GError **error)
 {
     const Stage *stage = source->data;
-    g_autoptr(GArray) pieces =
-        qv_wounds_pieces(stage->wounds, source->rate_hz, (QvFrames){start, end});
+    g_autoptr(GArray) pieces = pieces_in(stage, (QvFrames){start, end});
     for (guint p = 0; p < pieces->len; p++)
         end = MAX(end, g_array_index(pieces, QvPiece, p).context.end);
     gboolean ok = qv_source_advance(stage->input, start - qv_wounds_reach_frames(source->rate_hz),
@@ -215,7 +219,7 @@ gboolean qv_healer_touches(const QvHealer *healer, QvFrames frames)
 {
     for (guint i = 1; i < healer->sources->len; i++) {
         const Stage *stage = ((QvSource *)healer->sources->pdata[i])->data;
-        g_autoptr(GArray) pieces = qv_wounds_pieces(stage->wounds, stage->input->rate_hz, frames);
+        g_autoptr(GArray) pieces = pieces_in(stage, frames);
         if (pieces->len > 0)
             return TRUE;
     }

@@ -5,6 +5,10 @@
 #include "heal/gap.h"
 #include "heal/stft.h"
 
+/* A shorter hole in a noise is not heard. A longer one is filled, to within 1.5 dB. */
+#define UNHEARD_HOLE_S 0.05
+#define MOST_INVENTION 0.85
+
 /* One piece, for all of its channels. Signals span its context. */
 typedef struct {
     const QvPiece *piece;
@@ -20,30 +24,33 @@ static void predict_samples(const Job *job, double *signal)
     QvFrames frames = job->piece->frames, context = job->piece->context;
     int64_t end = MIN(frames.end, job->n_frames);
     QvGap gap = {frames.start - context.start, end - frames.start,
-                 MIN(context.end, job->n_frames) - end};
+                 MIN(context.end, job->n_frames) - end, 0};
+    double heard = ((double)gap.n_missing / job->rate_hz - UNHEARD_HOLE_S) / UNHEARD_HOLE_S;
+    gap.invention = MOST_INVENTION * CLAMP(heard, 0, 1);
     g_autofree double *filled = g_memdup2(signal, sizeof(double) * (context.end - context.start));
     qv_gap_fill(gap, filled);
     for (int64_t i = 0; i < context.end - context.start; i++)
         signal[i] = filled[i] - signal[i];
 }
 
-/* It depends on the frame alone, so that two pieces agree across their seam. */
-static float complex *noise_spectra(const QvStft *stft, int channel)
+/* It depends on the frame alone, so that two pieces agree across their seam, and equal
+ * channels stay equal. */
+static float complex *noise_spectra(const QvStft *stft)
 {
     int64_t n_frames = stft->frames.end - stft->frames.start;
     g_autofree double *noise = g_new(double, n_frames);
-    guint64 seed = qv_digest_add(0, channel);
+
     for (int64_t i = 0; i < n_frames; i++)
-        noise[i] = sqrt(12) * ((double)qv_digest_add(seed, stft->frames.start + i) * 0x1p-64 - 0.5);
+        noise[i] = sqrt(12) * ((double)qv_digest_add(0, stft->frames.start + i) * 0x1p-64 - 0.5);
     return qv_stft_analyze(stft, noise);
 }
 
 /* Leaves in `spectra` their prediction minus themselves. */
-static void predict_spectra(const Job *job, int channel, float complex *spectra)
+static void predict_spectra(const Job *job, float complex *spectra)
 {
     const QvStft *stft = job->stft;
     int64_t n_cells = stft->n_bins * stft->n_columns;
-    g_autofree float complex *noise = noise_spectra(stft, channel);
+    g_autofree float complex *noise = noise_spectra(stft);
     g_autofree float complex *predicted = g_new0(float complex, n_cells);
     QvBridge bridge = {
         .n_bins = stft->n_bins,
@@ -61,7 +68,7 @@ static void predict_spectra(const Job *job, int channel, float complex *spectra)
 }
 
 /* Turns one channel into the change that heals it. */
-static void find_change(const Job *job, int channel, double *signal)
+static void find_change(const Job *job, double *signal)
 {
     const QvPiece *piece = job->piece;
     if (piece->is_short)
@@ -73,7 +80,7 @@ static void find_change(const Job *job, int channel, double *signal)
     }
     g_autofree float complex *spectra = qv_stft_analyze(job->stft, signal);
     if (!piece->is_short)
-        predict_spectra(job, channel, spectra);
+        predict_spectra(job, spectra);
     for (int64_t i = 0; i < job->stft->n_bins * job->stft->n_columns; i++)
         spectra[i] *= job->weights[i];
     qv_stft_synthesize(job->stft, spectra, signal);
@@ -118,7 +125,7 @@ double *qv_patch_new(QvSource *source, const QvPiece *piece, const QvMask *mask,
             continue;
         for (int64_t i = 0; i < n_read; i++)
             signal[i] = frames[i * n_channels + c];
-        find_change(&job, c, signal);
+        find_change(&job, signal);
         for (int64_t i = 0; i < n; i++)
             patch[i * n_channels + c] =
                 signal[lead + i] * fade(i, piece->fades.start) * fade(n - 1 - i, piece->fades.end);

@@ -5,8 +5,11 @@
 #include "transform/fft.h"
 
 #define JOINED_S 0.003 /* less than this between two wounds would predict nothing */
-#define SHORT_S 0.06
-#define WHOLE_S 6 /* a wound up to this long is one piece */
+/* Sample by sample is the better way, but its cost grows with the square of the frames. */
+#define SHORT_S 0.5
+#define SHORT_FRAMES 32768
+#define ONE_SIDED_S 0.06 /* and from one side alone it goes astray after this long */
+#define WHOLE_S 6        /* a wound up to this long is one piece */
 #define PIECE_S 4
 #define SEAM_S 0.25
 #define EDGE_S 0.001
@@ -57,7 +60,7 @@ GArray *qv_wounds_find(const QvLayer *layer, int rate_hz)
 /* The longer a wound, the finer in frequency it is healed. */
 static int64_t fft_frames_for(double wound_s, int rate_hz)
 {
-    double length = wound_s <= SHORT_S ? 1024 : wound_s < 0.25 ? 2048 : wound_s < 1 ? 4096 : 8192;
+    double length = wound_s < 0.06 ? 1024 : wound_s < 0.25 ? 2048 : wound_s < 1 ? 4096 : 8192;
     return 32 * qv_fft_fast_length((int64_t)(length / 32 * rate_hz / 44100));
 }
 
@@ -80,14 +83,30 @@ static QvPiece short_piece(const GArray *wounds, guint index, int rate_hz)
         .frames = *wound,
         .context = {MAX(wound->start - reach, index > 0 ? wound[-1].end : 0),
                     MIN(wound->end + reach, index + 1 < wounds->len ? wound[1].start : INT64_MAX)},
-        .fft_frames = fft_frames_for(0, rate_hz),
+        .fft_frames = fft_frames_for((double)(wound->end - wound->start) / rate_hz, rate_hz),
         .is_short = TRUE,
     };
 }
 
+static gboolean goes_by_samples(const QvPiece *piece, int rate_hz, int64_t n_frames)
+{
+    int64_t n_missing = piece->frames.end - piece->frames.start;
+    int64_t shorter_side = MIN(piece->frames.start - MAX(piece->context.start, 0),
+                               MIN(piece->context.end, n_frames) - piece->frames.end);
+    if ((double)n_missing <= ONE_SIDED_S * rate_hz)
+        return TRUE;
+    return (double)n_missing <= MIN(SHORT_S * rate_hz, SHORT_FRAMES) &&
+           2 * shorter_side >= qv_gap_context_frames(n_missing, rate_hz);
+}
+
+static int64_t edge_frames(int rate_hz)
+{
+    return MAX(1, (int64_t)(EDGE_S * rate_hz));
+}
+
 static void add_long_pieces(GArray *pieces, QvFrames wound, int rate_hz, QvFrames frames)
 {
-    int64_t n_frames = wound.end - wound.start, edge = MAX(1, (int64_t)(EDGE_S * rate_hz));
+    int64_t n_frames = wound.end - wound.start, edge = edge_frames(rate_hz);
     int64_t length = n_frames <= (int64_t)WHOLE_S * rate_hz ? n_frames : (int64_t)PIECE_S * rate_hz;
     int64_t seam = (int64_t)(SEAM_S * rate_hz), last = (n_frames - seam - 1) / length;
     for (int64_t p = MAX(0, (frames.start - wound.start) / length - 1); p <= MAX(last, 0); p++) {
@@ -104,17 +123,20 @@ static void add_long_pieces(GArray *pieces, QvFrames wound, int rate_hz, QvFrame
     }
 }
 
-GArray *qv_wounds_pieces(const GArray *wounds, int rate_hz, QvFrames frames)
+GArray *qv_wounds_pieces(const GArray *wounds, int rate_hz, int64_t n_frames, QvFrames frames)
 {
     GArray *pieces = g_array_new(FALSE, FALSE, sizeof(QvPiece));
+    /* A short piece counts its edges too: it may yet turn long, when a stream's end is found. */
+    int64_t edge = edge_frames(rate_hz);
     for (guint i = 0; i < wounds->len; i++) {
         QvFrames wound = g_array_index(wounds, QvFrames, i);
-        if ((double)(wound.end - wound.start) > SHORT_S * rate_hz) {
-            add_long_pieces(pieces, wound, rate_hz, frames);
-        } else if (wound.start < frames.end && wound.end > frames.start) {
-            QvPiece piece = short_piece(wounds, i, rate_hz);
+        if (wound.start - edge >= frames.end || wound.end + edge <= frames.start)
+            continue;
+        QvPiece piece = short_piece(wounds, i, rate_hz);
+        if (goes_by_samples(&piece, rate_hz, n_frames))
             g_array_append_val(pieces, piece);
-        }
+        else
+            add_long_pieces(pieces, wound, rate_hz, frames);
     }
     return pieces;
 }

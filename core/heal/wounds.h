@@ -15,8 +15,9 @@ typedef struct {
 /* Returns QvFrames in order, none touching another. */
 GArray *qv_wounds_find(const QvLayer *layer, int rate_hz);
 
-/* Returns the QvPieces that change any of `frames`. Their fades sum to 1. */
-GArray *qv_wounds_pieces(const GArray *wounds, int rate_hz, QvFrames frames);
+/* Returns the QvPieces that may change any of `frames`, in a recording of `n_frames`. Their fades
+ * sum to 1. */
+GArray *qv_wounds_pieces(const GArray *wounds, int rate_hz, int64_t n_frames, QvFrames frames);
 
 /* No piece reads further than this from a frame that it changes. */
 int64_t qv_wounds_reach_frames(int rate_hz);

@@ -20,7 +20,7 @@ static void draw(const QvLayer *layer)
             g_assert_true(weights[n] > -0.001 && weights[n] < 1.001);
     }
     g_autoptr(GArray) wounds = qv_wounds_find(layer, 44100);
-    g_array_unref(qv_wounds_pieces(wounds, 44100, (QvFrames){0, 200000}));
+    g_array_unref(qv_wounds_pieces(wounds, 44100, 200000, (QvFrames){0, 200000}));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t n_bytes)

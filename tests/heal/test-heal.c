@@ -39,7 +39,6 @@ static void test_wounds(void)
         QvRange time_s;
         double whistle_hz;
         const char *more;
-
     } CASES[] = {
         {"a click", {2, 2.001}, 0, ""},
         {"a knock across two slices", {2.96, 2.99}, 0, ""},
@@ -47,6 +46,8 @@ static void test_wounds(void)
         {"a knock at the end", {9.98, 10.5}, 0, ""},
         {"a cough", {4, 4.3}, 0, ""},
         {"a cough at the start", {0, 0.3}, 0, ""},
+        {"a cough at the end", {9.7, 10}, 0, ""},
+        {"a long cough", {4, 4.8}, 0, ""},
         {"a short chirp", {3, 3.05}, 5000, ", 'freq_hz': [4000, 6000]"},
         {"a whistle beside a partial", {3, 5}, 1000, ", 'freq_hz': [960, 1040]"},
         {"a whistle throughout", {0, 10}, 3000, ", 'freq_hz': [2900, 3100]"},
@@ -70,19 +71,35 @@ static void test_wounds(void)
     }
 }
 
+static void test_one_side_is_not_trusted_far(void)
+{
+    g_autofree double *clean = music();
+    g_autoptr(QvSource) source = damaged(clean, (QvRange){0, 4}, 0);
+    g_autoptr(QvProject) project =
+        test_project("'layers': [{'heal': true, 'marks': [{'type': 'rect', 'time_s': [0, 4]}]}]");
+    g_autofree double *out = test_render(source, project, NULL);
+    int64_t n_near = 3 * TEST_RATE / 10, near = 4 * TEST_RATE - n_near;
+    g_assert_cmpfloat(test_snr_db(clean + near, out + near, n_near), >=, 38);
+    g_assert_cmpfloat(test_energy(out, TEST_RATE), <, 1e-6 * test_energy(clean, TEST_RATE));
+}
+
 static void test_noise_goes_on_across_a_gap(void)
 {
-    g_autofree double *signal = test_noise(N, 3);
-    double energy = test_energy(signal + 4 * TEST_RATE, TEST_RATE / 10);
-    memset(signal + 4 * TEST_RATE, 0, sizeof(double) * TEST_RATE / 2);
-    g_autoptr(QvSource) source = test_source(signal, N);
-    g_autoptr(QvProject) project =
-        test_project("'layers': [{'heal': true, 'marks': [{'type': 'rect', 'time_s': [4, 4.5]}]}]");
-    g_autofree double *out = test_render(source, project, NULL);
-    for (int tenth = 40; tenth < 45; tenth++)
-        g_assert_cmpfloat(
-            fabs(10 * log10(test_energy(out + tenth * TEST_RATE / 10, TEST_RATE / 10) / energy)), <,
-            2.5);
+    for (int n_tenths = 3; n_tenths <= 8; n_tenths += 5) { /* by samples, and by spectra */
+        g_autofree double *signal = test_noise(N, 3);
+        double energy = test_energy(signal + 4 * TEST_RATE, TEST_RATE / 10);
+        memset(signal + 4 * TEST_RATE, 0, sizeof(double) * n_tenths * TEST_RATE / 10);
+        g_autoptr(QvSource) source = test_source(signal, N);
+        g_autoptr(QvProject) project = test_project(
+            "'layers': [{'heal': true, 'marks': [{'type': 'rect', 'time_s': [4, 4.%d]}]}]",
+            n_tenths);
+        g_autofree double *out = test_render(source, project, NULL);
+        for (int tenth = 40; tenth < 40 + n_tenths; tenth++)
+            g_assert_cmpfloat(
+                fabs(10 *
+                     log10(test_energy(out + tenth * TEST_RATE / 10, TEST_RATE / 10) / energy)),
+                <, 2.5);
+    }
 }
 
 static void test_clicks_close_together_and_silence(void)
@@ -135,6 +152,7 @@ int main(int argc, char **argv)
     test_add("/heal/noise-goes-on-across-a-gap", test_noise_goes_on_across_a_gap);
     test_add("/heal/clicks-close-together-and-silence", test_clicks_close_together_and_silence);
     test_add("/heal/with-other-layers", test_with_other_layers);
+    test_add("/heal/one-side-is-not-trusted-far", test_one_side_is_not_trusted_far);
     test_add("/heal/wounds", test_wounds);
     return g_test_run();
 }
