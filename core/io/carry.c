@@ -264,8 +264,8 @@ static gboolean is_among(const QvChunk *chunk, const char *const *ids)
 static void put_other(const QvCarry *carry, const QvChunk *chunk, GByteArray *out)
 {
     static const char *const REMADE[] = {"fmt ", "desc", "cue ", "smpl", "MARK", "INST", NULL};
-    static const char *const TAG_CHUNKS[] = {"NAME", "AUTH", "(c) ", "ANNO",
-                                             "COMT", "APPL", "4",    NULL};
+    static const char *const TAG_CHUNKS[] = {"NAME", "AUTH", "(c) ", "ANNO", "COMT",
+                                             "APPL", "4",    "info", NULL};
     static const char *const ID3[] = {"id3 ", "ID3 ", NULL};
     /* These hold positions that are not moved here. */
     static const char *const TIMED[] = {"5", "acid", "plst", "r64m", NULL};
@@ -277,7 +277,8 @@ static void put_other(const QvCarry *carry, const QvChunk *chunk, GByteArray *ou
         return;
     gboolean takes_bext = g_str_equal(chunk->id, "bext") && family == QV_FAMILY_RIFF;
     if (!takes_id3 && !takes_bext &&
-        (!is_alike(carry) || (carry->frames.start > 0 && is_among(chunk, TIMED)))) {
+        (!is_alike(carry) || is_among(chunk, ID3) ||
+         (carry->frames.start > 0 && is_among(chunk, TIMED)))) {
         g_autofree char *other = g_strdup_printf(_("the “%s” chunk"), chunk->id);
         lose(carry, g_str_equal(chunk->id, "bext")   ? _("the broadcast chunk")
                     : is_among(chunk, ID3)           ? _("the ID3 tag")

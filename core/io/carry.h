@@ -1,5 +1,4 @@
-/* Carries a recording's metadata into an export, as far as the export's kind of file can hold it.
- */
+/* Carries a recording's metadata into an export, as far as its kind of file can hold it. */
 #pragma once
 
 #include "io/metadata.h"

@@ -4,6 +4,9 @@
 #include <unistd.h>
 
 #define FLAC_LAST 0x80
+#define OGG_HEADER_BYTES 27
+#define ID3_HEADER_BYTES 10
+#define ID3_HAS_FOOTER 0x10
 
 static guint64 bytes_value(GBytes *bytes, size_t offset, size_t size, gboolean is_big)
 {
@@ -134,9 +137,9 @@ static void walk_chunks(Walk *walk)
 }
 
 /* Application data, the comments, a cue sheet and pictures. */
-static void walk_flac_blocks(Walk *walk)
+static void walk_flac_blocks(Walk *walk, int64_t at)
 {
-    int64_t at = 4, type = 0;
+    int64_t type = 0;
     for (int n = 0; n < QV_MAX_CHUNKS && at < walk->chunks->file_size && !(type & FLAC_LAST); n++) {
         type = size_at(walk, at, 1);
         int64_t size = size_at(walk, at + 1, 3), kind = type & ~FLAC_LAST;
@@ -155,14 +158,13 @@ static void walk_caf_chunks(Walk *walk)
         if (is_one_of(id, "data")) { /* after a count of edits; a size of −1 reaches the end */
             walk->chunks->sound_start = at + 16;
             walk->chunks->sound_size = size < G_MAXINT64 / 4 ? size - 4 : 0;
-        } else if (!is_one_of(id, "freechaninfopaktkukipeakovvw")) {
+        } else if (!is_one_of(id, "freechanpaktkukipeakovvw")) {
             keep(walk, id, at + 12, size);
         }
     }
 }
 
-/* Its names are GUIDs, of which most start as WAV's names do. The others are markers and summaries.
- */
+/* Its names are GUIDs. Most start as WAV's do; the others are markers and summaries. */
 static void walk_w64_chunks(Walk *walk)
 {
     char id[5];
@@ -179,6 +181,34 @@ static void walk_w64_chunks(Walk *walk)
     }
 }
 
+/* The comments start the second page. What is on that page is enough to count them. */
+static void walk_ogg_pages(Walk *walk)
+{
+    int64_t start = 0, end = 0;
+    for (int page = 0; page < 2; page++) {
+        int64_t lengths = end + OGG_HEADER_BYTES, n_segments = size_at(walk, lengths - 1, 1);
+        start = end = lengths + n_segments;
+        for (int64_t i = 0; i < n_segments; i++)
+            end += size_at(walk, lengths + i, 1);
+    }
+    char id[5];
+    start +=
+        (int64_t)strlen(id_at(walk, start, id) && is_one_of(id, "Opus") ? "OpusTags" : "\3vorbis");
+    if (start < end)
+        keep(walk, "4", start, end - start);
+}
+
+/* It leads an MP3 file, and sometimes a FLAC file. Returns its size. */
+static int64_t walk_id3(Walk *walk, const char *head)
+{
+    int64_t size = 0;
+    for (int i = 6; i < ID3_HEADER_BYTES; i++)
+        size = size << 7 | (head[i] & 0x7f);
+    size += head[5] & ID3_HAS_FOOTER ? 2 * ID3_HEADER_BYTES : ID3_HEADER_BYTES;
+    keep(walk, "id3 ", 0, size);
+    return size;
+}
+
 static void chunk_clear(gpointer chunk)
 {
     g_bytes_unref(((QvChunk *)chunk)->bytes);
@@ -193,16 +223,24 @@ QvChunks qv_chunks_read(int fd)
     char head[12];
     if (pread(fd, head, sizeof head, 0) != sizeof head)
         return chunks;
-    if (is_one_of(head, "RIFFRF64BW64") && is_one_of(head + 8, "WAVE"))
+    int64_t start = memcmp(head, "ID3", 3) == 0 ? walk_id3(&walk, head) : 0;
+    char id[5];
+    if (is_one_of(head, "RIFFRF64BW64") && is_one_of(head + 8, "WAVE")) {
         chunks.family = QV_FAMILY_RIFF;
-    else if (is_one_of(head, "FORM") && is_one_of(head + 8, "AIFFAIFC"))
+        walk_chunks(&walk);
+    } else if (is_one_of(head, "FORM") && is_one_of(head + 8, "AIFFAIFC")) {
         chunks.family = QV_FAMILY_AIFF;
-    else if (is_one_of(head, "fLaC"))
+        walk_chunks(&walk);
+    } else if (id_at(&walk, start, id) && is_one_of(id, "fLaC")) {
         chunks.family = QV_FAMILY_FLAC;
-    else if (is_one_of(head, "caffriff"))
-        (*head == 'c' ? walk_caf_chunks : walk_w64_chunks)(&walk);
-    if (chunks.family != QV_FAMILY_OTHER)
-        (chunks.family == QV_FAMILY_FLAC ? walk_flac_blocks : walk_chunks)(&walk);
+        walk_flac_blocks(&walk, start + 4);
+    } else if (is_one_of(head, "caff")) {
+        walk_caf_chunks(&walk);
+    } else if (is_one_of(head, "riff")) {
+        walk_w64_chunks(&walk);
+    } else if (is_one_of(head, "OggS")) {
+        walk_ogg_pages(&walk);
+    }
     return chunks;
 }
 

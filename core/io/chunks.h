@@ -1,5 +1,5 @@
-/* The parts of a WAV, AIFF, FLAC, CAF or W64 file that lie beside its sound. libsndfile reads few
- * of them, and writes fewer. */
+/* The parts of a sound file that lie beside its sound. libsndfile reads few of them, and writes
+ * fewer. */
 #pragma once
 
 #include <glib.h>
@@ -17,7 +17,7 @@ typedef enum {
 } QvFamily;
 
 typedef struct {
-    char id[5]; /* of a FLAC block, a digit for its type */
+    char id[5]; /* of a FLAC block, a digit for its type; Ogg's comments are FLAC's "4" */
     GBytes *bytes;
 } QvChunk;
 

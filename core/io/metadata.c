@@ -180,6 +180,8 @@ static int read_chunks(QvMetadata *self)
         else if (g_str_equal(chunk->id, "4")) /* Vorbis comments: the vendor, then their count */
             n_tags +=
                 (int)qv_bytes_little(chunk->bytes, 4 + qv_bytes_little(chunk->bytes, 0, 4), 2);
+        else if (g_str_equal(chunk->id, "info")) /* CAF's, which start with their count */
+            n_tags += (int)qv_bytes_big(chunk->bytes, 2, 2);
         else if (g_str_equal(chunk->id, "INST"))
             read_aiff_instrument(self, chunk->bytes, cues);
     }

@@ -17,7 +17,7 @@ typedef struct {
     int64_t start, end;
 } QvFrames;
 
-const char *qv_source_path(const QvSource *source); /* NULL if it is not a file */
+const char *qv_source_path(const QvSource *source); /* NULL if it is not a file or a stream */
 /* Text that is another once the file has changed; NULL if it is not a file. */
 const char *qv_source_identity(const QvSource *source);
 const QvMetadata *qv_source_metadata(const QvSource *source); /* NULL if it is not a file */

@@ -5,6 +5,7 @@
 #include "io/source-private.h"
 
 #include <glib/gi18n-lib.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 enum {
@@ -76,34 +77,64 @@ static void stream_free(gpointer data)
     g_free(data);
 }
 
-/* Keeps the first `n_kept` of the next `n_bytes`. */
-static gboolean take(int fd, guint64 n_bytes, guint8 *kept, size_t n_kept)
+/* Appends the next `n_bytes` to `header`, or drops them if it is NULL. */
+static gboolean take(int fd, guint64 n_bytes, GByteArray *header)
 {
-    guint8 dropped[4096];
-    for (guint64 done = 0; done < n_bytes;) {
-        ssize_t n = done < n_kept ? read(fd, kept + done, MIN(n_bytes, n_kept) - done)
-                                  : read(fd, dropped, MIN(n_bytes - done, sizeof dropped));
+    guint8 block[4096];
+    for (ssize_t n = 0; n_bytes > 0; n_bytes -= n) {
+        n = read(fd, block, MIN(n_bytes, sizeof block));
         if (n <= 0)
             return FALSE;
-        done += n;
+        if (header)
+            g_byte_array_append(header, block, n);
     }
     return TRUE;
 }
 
-/* Reads up to the sound. Returns its size as the header has it, or −1. */
-static int64_t read_header(int fd, guint8 *format, size_t format_size)
+/* What comes before the sound. */
+typedef struct {
+    GByteArray *bytes;
+    guint8 format[26];
+    gboolean has_skipped;
+} Header;
+
+/* Returns the size of the sound as the header has it, or −1. */
+static int64_t read_header(int fd, Header *header)
 {
-    guint8 head[12];
-    if (!take(fd, 12, head, 12) || memcmp(head + 8, "WAVE", 4) != 0 || memcmp(head, "RIFX", 4) == 0)
+    GByteArray *bytes = header->bytes;
+    if (!take(fd, 12, bytes) || memcmp(bytes->data + 8, "WAVE", 4) != 0 ||
+        memcmp(bytes->data, "RIFX", 4) == 0)
         return -1;
-    while (take(fd, 8, head, 8)) {
-        guint64 size = little_endian(head + 4, 4);
-        if (memcmp(head, "data", 4) == 0)
+    for (guint at = bytes->len; take(fd, 8, bytes); at = bytes->len) {
+        guint64 size = little_endian(bytes->data + at + 4, 4);
+        if (memcmp(bytes->data + at, "data", 4) == 0)
             return (int64_t)size;
-        if (!take(fd, size + size % 2, format, memcmp(head, "fmt ", 4) == 0 ? format_size : 0))
+        gboolean fits = bytes->len + size <= QV_MAX_CHUNK_BYTES;
+        if (!take(fd, size + size % 2, fits ? bytes : NULL))
             break;
+        if (!fits)
+            g_byte_array_set_size(bytes, at);
+        else if (memcmp(bytes->data + at, "fmt ", 4) == 0)
+            memcpy(header->format, bytes->data + at + 8, MIN(size, sizeof header->format));
+        header->has_skipped |= !fits;
     }
     return -1;
+}
+
+/* The header is read as a file that has no sound. */
+static QvMetadata *metadata_of(const Header *header)
+{
+    int fd = memfd_create("header", MFD_CLOEXEC);
+    gboolean is_whole =
+        pwrite(fd, header->bytes->data, header->bytes->len, 0) == header->bytes->len;
+    SF_INFO info = {0};
+    /* It gets a descriptor of its own, which it closes even if it fails. */
+    SNDFILE *file = is_whole ? sf_open_fd(dup(fd), SFM_READ, &info, SF_TRUE) : NULL;
+    QvMetadata *metadata = qv_metadata_new(qv_chunks_read(fd), file, &info);
+    metadata->chunks.has_skipped |= header->has_skipped || !is_whole;
+    g_clear_pointer(&file, sf_close);
+    close(fd);
+    return metadata;
 }
 
 static QvSampleFormat format_of(guint64 tag, size_t sample_size)
@@ -118,8 +149,10 @@ static QvSampleFormat format_of(guint64 tag, size_t sample_size)
 QvSource *qv_wav_stream_open(int fd, GError **error)
 {
     const char *name = _("standard input");
-    guint8 format[26] = {0};
-    int64_t size = read_header(fd, format, sizeof format);
+    g_autoptr(GByteArray) bytes = g_byte_array_new();
+    Header header = {.bytes = bytes};
+    int64_t size = read_header(fd, &header);
+    const guint8 *format = header.format;
     guint64 tag = little_endian(format + (little_endian(format, 2) == TAG_EXTENSIBLE ? 24 : 0), 2);
     int n_channels = (int)little_endian(format + 2, 2);
     size_t sample_size = little_endian(format + 12, 2) / MAX(n_channels, 1);
@@ -135,6 +168,7 @@ QvSource *qv_wav_stream_open(int fd, GError **error)
                      g_byte_array_new()};
     g_autoptr(QvSource) source = qv_source_new((QvSource){
         .name = name,
+        .metadata = metadata_of(&header),
         .rate_hz = (int)MIN(little_endian(format + 4, 4), G_MAXINT),
         .n_channels = n_channels,
         .n_frames = QV_ENDLESS,

@@ -107,7 +107,8 @@ gboolean qv_renderer_set_project(QvRenderer *renderer, const QvProject *project,
         return FALSE;
     }
     if (!self->slices) {
-        self->slices = qv_slices_new(self->grid, self->source, self->senses, self->workers);
+        self->slices = qv_slices_new(self->grid, self->source, self->workers);
+        qv_slices_set_senses(self->slices, self->senses);
         self->voices =
             qv_voices_new(self->grid, self->slices, self->workers, self->options.interactive);
     }

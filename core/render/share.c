@@ -11,6 +11,7 @@
 struct QvSliceMasks {
     const QvGrid *grid;
     const QvProject *project;
+    const QvSenses *senses;
     QvRange time_s;
     int n_layers, n_bands;
     QvMask **masks;       /* [n_layers] */
@@ -79,6 +80,11 @@ guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer)
                                        qv_project_layer(masks->project, l)->channels);
     }
     return digest;
+}
+
+void qv_slice_masks_set_senses(QvSliceMasks *masks, const QvSenses *senses)
+{
+    masks->senses = senses;
 }
 
 void qv_slice_masks_list_senses(const QvSliceMasks *masks, int layer, GArray *spans)
@@ -198,15 +204,14 @@ static gboolean add_bands(Sharer *sharer, const float complex *in, float complex
     return any;
 }
 
-float *qv_share_new(const QvSliceMasks *masks, int layer, const float complex *spectra,
-                    const QvSenses *senses)
+float *qv_share_new(const QvSliceMasks *masks, int layer, const float complex *spectra)
 {
     const QvGrid *grid = masks->grid;
     int64_t n_columns = qv_bank_most_columns(grid->bank);
     g_autofree float *rows = g_new(float, 3 * n_columns + QV_THINNING_SPARE);
     Sharer sharer = {
         .masks = masks,
-        .heard = {.senses = senses},
+        .heard = {.senses = masks->senses},
         .layer = layer,
         .weights = rows,
         .factor = rows + n_columns,

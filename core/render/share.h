@@ -14,6 +14,9 @@ QvSliceMasks *qv_slice_masks_new(const QvGrid *grid, const QvProject *project, i
                                  double duration_s);
 void qv_slice_masks_free(QvSliceMasks *masks);
 
+/* Before they are shared, if any mark listens. Borrows `senses`. */
+void qv_slice_masks_set_senses(QvSliceMasks *masks, const QvSenses *senses);
+
 /* Equal digests mean equal shares of this slice. 0 if the layer takes nothing. */
 guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer);
 
@@ -22,5 +25,4 @@ void qv_slice_masks_list_senses(const QvSliceMasks *masks, int layer, GArray *sp
 
 /* From the slice's spectra, signals to overlap-add, as qv_grid_new_signals() lays them out;
  * or NULL if the share is silence. */
-float *qv_share_new(const QvSliceMasks *masks, int layer, const float _Complex *spectra,
-                    const QvSenses *senses);
+float *qv_share_new(const QvSliceMasks *masks, int layer, const float _Complex *spectra);

@@ -61,6 +61,7 @@ static void slice_follow_project(Slice *slice, gboolean *changed)
     double duration_s = qv_source_duration_s(owner->source);
     g_clear_pointer(&slice->masks, qv_slice_masks_free);
     slice->masks = qv_slice_masks_new(owner->grid, owner->project, slice->index, duration_s);
+    qv_slice_masks_set_senses(slice->masks, owner->senses);
 
     int n_layers = qv_project_n_layers(owner->project);
     Share *shares = g_new0(Share, n_layers);
@@ -104,7 +105,7 @@ static void make_share(int layer, gpointer data)
     Slice *slice = data;
     Share *share = &slice->shares[layer];
     if (share->wanted && !share->made) {
-        share->signals = qv_share_new(slice->masks, layer, slice->spectra, slice->owner->senses);
+        share->signals = qv_share_new(slice->masks, layer, slice->spectra);
         share->made = TRUE;
     }
 }
@@ -116,13 +117,21 @@ static void make_shares(int index, gpointer data)
         qv_workers_run(slice->owner->workers, slice->n_shares, make_share, slice);
 }
 
-QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvSenses *senses, QvWorkers *workers)
+QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvWorkers *workers)
 {
     QvSlices *slices = g_new(QvSlices, 1);
     *slices = (QvSlices){
-        grid,    source, senses,
-        workers, NULL,   g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, slice_free)};
+        .grid = grid,
+        .source = source,
+        .workers = workers,
+        .held = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, slice_free),
+    };
     return slices;
+}
+
+void qv_slices_set_senses(QvSlices *slices, QvSenses *senses)
+{
+    slices->senses = senses;
 }
 
 void qv_slices_free(QvSlices *slices)

@@ -8,9 +8,12 @@
 
 typedef struct QvSlices QvSlices;
 
-/* Borrows all four. The senses are those of `source`. */
-QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvSenses *senses, QvWorkers *workers);
+/* Borrows all three. */
+QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvWorkers *workers);
 void qv_slices_free(QvSlices *slices);
+
+/* Before the first project, if any mark may listen. Borrows the senses of the source. */
+void qv_slices_set_senses(QvSlices *slices, QvSenses *senses);
 
 /* Borrows `project` until the next call. changed[n_layers] tells the layers whose share of a
  * slice that is held is no longer what it was. */

@@ -1,3 +1,4 @@
+#include "io/wav-stream.h"
 #include "render/export.h"
 #include "support/fixtures.h"
 
@@ -59,6 +60,13 @@ static char *export(const char *from, const char *to, int64_t start)
     g_assert_cmpmem(in + start * n_channels, 8 * (n_in - start) * n_channels, out,
                     8 * n_out * n_channels);
     return warning;
+}
+
+static GString *contents_of(const char *path)
+{
+    g_autoptr(GMappedFile) file = g_mapped_file_new(path, FALSE, NULL);
+    return g_string_new_len(g_mapped_file_get_contents(file),
+                            (gssize)g_mapped_file_get_length(file));
 }
 
 static gboolean file_has(const char *path, const char *text)
@@ -141,9 +149,7 @@ static void test_flac_keeps_its_pictures(void)
 {
     write_take(2);
     g_free(export("take.wav", "plain.flac", 0));
-    g_autoptr(GMappedFile) plain = g_mapped_file_new("plain.flac", FALSE, NULL);
-    g_autoptr(GString) bytes = g_string_new_len(g_mapped_file_get_contents(plain),
-                                                (gssize)g_mapped_file_get_length(plain));
+    g_autoptr(GString) bytes = contents_of("plain.flac");
     static const char PICTURE[] =
         "\6\0\0\x25\0\0\0\3\0\0\0\0\0\0\0\0\0\0\0\1\0\0\0\1\0\0\0\x08\0\0\0\0\0\0\0\5cover";
     g_string_insert_len(bytes, 42, PICTURE, sizeof PICTURE - 1);
@@ -154,11 +160,123 @@ static void test_flac_keeps_its_pictures(void)
     g_assert_cmpstr(warning, ==, "out.wav cannot keep: pictures");
 }
 
+static void write_tagged(const char *path, int format)
+{
+    SF_INFO info = {.samplerate = 48000, .channels = 1, .format = format};
+    SNDFILE *file = sf_open(path, SFM_WRITE, &info);
+    sf_set_string(file, SF_STR_TITLE, "Dawn");
+    sf_set_string(file, SF_STR_ARTIST, "Wren");
+    sf_set_string(file, SF_STR_ALBUM, "Fields");
+    g_autofree double *frames = test_noise(N, 1);
+    sf_writef_double(file, frames, N);
+    sf_close(file);
+}
+
+static void assert_warning(const char *from, const char *to, const char *wanted)
+{
+    g_autofree char *warning = export(from, to, 0);
+    g_assert_cmpstr(warning, ==, wanted);
+}
+
+static void test_leading_id3_tag(void)
+{
+    static const char TAG[] = "ID3\4\0\0\0\0\0\x10TCOM\0\0\0\6\0\0\3Robin";
+    write_tagged("plain.flac", SF_FORMAT_FLAC | SF_FORMAT_PCM_16);
+    SNDFILE *file = sf_open("plain.mp3", SFM_WRITE,
+                            &(SF_INFO){.samplerate = 48000,
+                                       .channels = 1,
+                                       .format = SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III});
+    g_autofree double *frames = test_noise(N, 1);
+    sf_writef_double(file, frames, N);
+    sf_close(file);
+    for (int is_flac = 0; is_flac <= 1; is_flac++) {
+        g_autoptr(GString) bytes = contents_of(is_flac ? "plain.flac" : "plain.mp3");
+        g_string_prepend_len(bytes, TAG, sizeof TAG - 1);
+        g_assert_true(g_file_set_contents("tagged", bytes->str, (gssize)bytes->len, NULL));
+        assert_warning("tagged", "out.wav", NULL);
+        g_assert_true(file_has("out.wav", "Robin"));
+        assert_warning("tagged", "out.caf", "out.caf cannot keep: the ID3 tag");
+    }
+    assert_warning("tagged", "out.flac", "out.flac cannot keep: the ID3 tag");
+    g_assert_true(file_has("out.flac", "Fields"));
+}
+
+static void rename_key(GString *bytes, const char *key)
+{
+    char *at = memmem(bytes->str, bytes->len, key, strlen(key));
+    g_assert_nonnull(at);
+    *at = 'X';
+}
+
+/* Ogg's second page holds the comments. */
+static void renew_ogg_checksum(GString *bytes)
+{
+    guint8 *page = memmem(bytes->str + 4, bytes->len - 4, "OggS", 4);
+    const guint8 *end = page + 27 + page[26];
+    for (int i = 0; i < page[26]; i++)
+        end += page[27 + i];
+    guint32 sum = 0;
+    memset(page + 22, 0, 4);
+    for (const guint8 *at = page; at < end; at++) {
+        sum ^= (guint32)*at << 24;
+        for (int bit = 0; bit < 8; bit++)
+            sum = sum << 1 ^ (sum >> 31 ? 0x04c11db7 : 0);
+    }
+    memcpy(page + 22, &(guint32){GUINT32_TO_LE(sum)}, 4);
+}
+
+static void test_unknown_tags_are_reported(void)
+{
+    static const struct {
+        int format;
+        const char *keys[2];
+    } CASES[] = {
+        {SF_FORMAT_OGG | SF_FORMAT_VORBIS, {"ARTIST", "ALBUM"}},
+        {SF_FORMAT_OGG | SF_FORMAT_OPUS, {"ARTIST", "ALBUM"}},
+        {SF_FORMAT_CAF | SF_FORMAT_PCM_16, {"artist", "album"}},
+    };
+    for (size_t c = 0; c < G_N_ELEMENTS(CASES); c++) {
+        write_tagged("tagged", CASES[c].format);
+        assert_warning("tagged", "out.wav", NULL);
+        g_autoptr(GString) bytes = contents_of("tagged");
+        rename_key(bytes, CASES[c].keys[0]);
+        rename_key(bytes, CASES[c].keys[1]);
+        if (g_str_has_prefix(bytes->str, "OggS"))
+            renew_ogg_checksum(bytes);
+        g_assert_true(g_file_set_contents("tagged", bytes->str, (gssize)bytes->len, NULL));
+        assert_warning("tagged", "out.wav", "out.wav cannot keep: some tags");
+        g_assert_true(file_has("out.wav", "Dawn"));
+    }
+}
+
+static void test_stream_keeps_its_header(void)
+{
+    write_take(5);
+    int fd = open("take.wav", O_RDONLY | O_CLOEXEC);
+    g_autoptr(QvSource) stream = qv_wav_stream_open(fd, NULL);
+    g_autoptr(QvProject) project = qv_project_new();
+    g_autofree char *warning = NULL;
+    g_assert_true(qv_export(stream, project, &(QvExport){.path = "out.wav", .warning = &warning},
+                            &(double){0}, NULL));
+    close(fd);
+    g_assert_null(warning);
+    g_autoptr(QvSource) back = qv_source_open("out.wav", NULL);
+    const QvMetadata *metadata = qv_source_metadata(back);
+    g_assert_cmpint(qv_source_n_frames(back), ==, N);
+    g_assert_cmpstr(metadata->tags[SF_STR_ALBUM], ==, "Fields");
+    g_assert_true(metadata->cues->len == 2 && metadata->loops->len == 1);
+    g_assert_true(file_has("out.wav", "Unit 7"));
+    g_assert_cmpmem(metadata->layout, sizeof SURROUND, SURROUND, sizeof SURROUND);
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     test_add("/metadata/wav-keeps-all", test_wav_keeps_all);
     test_add("/metadata/through-other-kinds", test_through_other_kinds);
     test_add("/metadata/flac-keeps-its-pictures", test_flac_keeps_its_pictures);
+    test_add("/metadata/leading-id3-tag", test_leading_id3_tag);
+    test_add("/metadata/unknown-tags-are-reported", test_unknown_tags_are_reported);
+    test_add("/metadata/stream-keeps-its-header", test_stream_keeps_its_header);
     return g_test_run();
 }
