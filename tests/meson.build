@@ -41,6 +41,7 @@ foreach path : [
   'sense/test-senses',
   'transform/test-transform',
   'ui/test-playback',
+  'ui/test-settings',
 ]
   name = path.split('/')[1]
   program = executable(name, path + '.c',

@@ -174,13 +174,13 @@ static QvMark *new_stroke(const QvScan *scan, const QvTrack *track, const Path *
 /* The noise of an attack has peaks too, but they are over at once. */
 static gboolean lasts(QvScan *scan, const QvTrack *track, const Path *path, int top)
 {
-    int64_t n_clear = 0;
-    for (int64_t i = 0; i < path->n; i++) {
+    int64_t n_clear = 0, n_needed = MIN(path->n / 4, EDGE_COLUMNS);
+    for (int64_t i = 0; i < path->n && n_clear < n_needed; i++) {
         double band = path->bands[i] + (top - REACH) / 2.0;
         double beside = qv_scan_quantile(scan, track->first + i, band, REACH, 0.15);
         n_clear += qv_scan_at(scan, track->first + i, band) > 4 * beside + 10 * QV_SCAN_SILENCE;
     }
-    return n_clear >= MIN(path->n / 4, EDGE_COLUMNS);
+    return n_clear >= n_needed;
 }
 
 /* What the harmonics so far lead one to expect of the next. */
