@@ -40,6 +40,7 @@ foreach path : [
   'render/test-transposition',
   'sense/test-senses',
   'transform/test-transform',
+  'ui/test-document',
   'ui/test-playback',
   'ui/test-settings',
 ]

@@ -111,6 +111,12 @@ static void announce(QvDocument *self, guint was_selected)
 
 void qv_document_commit(QvDocument *self, QvProject *project, guint gesture)
 {
+    g_autoptr(GError) error = NULL;
+    if (!qv_project_check_marks(project, &error)) {
+        qv_project_free(project);
+        g_signal_emit_by_name(self, "message", error->message);
+        return;
+    }
     guint id = selected_id(self);
     qv_history_push(self->history, project, gesture);
     announce(self, id);

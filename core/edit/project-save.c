@@ -3,8 +3,6 @@
 #include "edit/schema.h"
 #include "io/json-file.h"
 
-#include <glib/gi18n-lib.h>
-
 /* The file is written directly, so that a mark takes a line rather than four for each point. */
 typedef struct {
     GString *text;
@@ -167,25 +165,12 @@ static void write_object(Writer *writer, const QvKey *keys, const void *object)
     g_string_append(writer->text, top ? "\n}\n" : "}");
 }
 
-/* What could not be opened again is not written. */
-static gboolean check_limits(const QvProject *project, const char *path, GError **error)
-{
-    size_t n_marks = 0, n_points = 0;
-    for (int l = 0; l < qv_project_n_layers(project); l++) {
-        const GPtrArray *marks = qv_project_layer(project, l)->marks;
-        for (guint i = 0; i < marks->len; i++, n_marks++)
-            n_points += ((const QvMark *)marks->pdata[i])->points->len;
-    }
-    return (n_marks <= QV_MAX_MARKS && n_points <= QV_MAX_POINTS) ||
-           qv_error_set(error, QV_ERROR_LIMIT, path,
-                        _("past the limit of %d marks or %d points; undo, or clear a layer"),
-                        QV_MAX_MARKS, QV_MAX_POINTS);
-}
-
 gboolean qv_project_save(const QvProject *project, const char *path, GError **error)
 {
-    if (!check_limits(project, path, error))
-        return FALSE;
+    /* What could not be opened again is not written. */
+    g_autoptr(GError) excess = NULL;
+    if (!qv_project_check_marks(project, &excess))
+        return qv_error_set(error, QV_ERROR_LIMIT, path, "%s", excess->message);
     g_autofree char *absolute = g_canonicalize_filename(path, NULL);
     g_autofree char *folder = g_path_get_dirname(absolute);
     g_autoptr(GString) text = g_string_new(NULL);

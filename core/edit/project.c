@@ -98,6 +98,22 @@ gboolean qv_project_check_room(const QvProject *project, int n_layers, GError **
     return FALSE;
 }
 
+gboolean qv_project_check_marks(const QvProject *project, GError **error)
+{
+    size_t n_marks = 0, n_points = 0;
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const GPtrArray *marks = qv_project_layer(project, l)->marks;
+        for (guint i = 0; i < marks->len; i++, n_marks++)
+            n_points += ((const QvMark *)marks->pdata[i])->points->len;
+    }
+    if (n_marks <= QV_MAX_MARKS && n_points <= QV_MAX_POINTS)
+        return TRUE;
+    g_set_error(error, QV_ERROR, QV_ERROR_LIMIT,
+                _("A project holds up to %d marks, with %d points in all"), QV_MAX_MARKS,
+                QV_MAX_POINTS);
+    return FALSE;
+}
+
 QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name)
 {
     QvLayer *layer = g_new(QvLayer, 1);
