@@ -12,9 +12,12 @@
 static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
 static volatile sig_atomic_t interrupted;
 
+/* A signal ends only the read or write that it finds waiting. So an alarm repeats it, or the next
+ * one could wait for ever on a stalled pipe. */
 static void on_signal(G_GNUC_UNUSED int number)
 {
     interrupted = TRUE;
+    alarm(1);
 }
 
 /* One that is ignored, as under nohup, stays so. A second signal ends the program. */
@@ -34,6 +37,7 @@ gboolean qv_progress_is_interrupted(void)
 
 QvProgress qv_progress_start(void)
 {
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_signal}, NULL);
     handle_signals(on_signal);
     gint64 now_us = g_get_monotonic_time();
     return (QvProgress){now_us, isatty(STDERR_FILENO) ? now_us + FIRST_US : G_MAXINT64, FALSE};
@@ -65,4 +69,5 @@ void qv_progress_end(QvProgress *progress)
         g_printerr("\r\033[K");
     progress->is_shown = FALSE;
     handle_signals(SIG_DFL);
+    alarm(0);
 }

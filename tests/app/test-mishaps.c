@@ -136,6 +136,27 @@ static void test_interrupted(void)
     }
 }
 
+/* Once the pipe is full, a little more is read. The signal then only shortens a write, and the
+ * rest of it waits for a reader that never comes. */
+static void test_interrupted_at_a_stalled_pipe(void)
+{
+    write_earlier_file();
+    write_take(30 * TEST_RATE);
+    g_autoptr(GSubprocess) render = g_subprocess_new(
+        G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_SILENCE, NULL,
+        g_getenv("QANVAS_CLI"), "render", "take.wav", "-o", "-", "--stems", "out/new", NULL);
+    for (int i = 0; i < 2; i++) {
+        char block[4096];
+        g_assert_true(g_input_stream_read_all(g_subprocess_get_stdout_pipe(render), block,
+                                              sizeof block, NULL, NULL, NULL));
+        g_usleep(G_USEC_PER_SEC / 5);
+    }
+    g_subprocess_send_signal(render, SIGTERM);
+    g_subprocess_wait(render, NULL, NULL);
+    g_assert_false(g_subprocess_get_successful(render));
+    assert_only_earlier_files();
+}
+
 static void test_onto_the_source(void)
 {
     write_take(10 * TEST_RATE);
@@ -156,6 +177,7 @@ int main(int argc, char **argv)
     test_add("/mishaps/limits", test_limits);
     test_add("/mishaps/full-disk", test_full_disk);
     test_add("/mishaps/interrupted", test_interrupted);
+    test_add("/mishaps/interrupted-at-a-stalled-pipe", test_interrupted_at_a_stalled_pipe);
     test_add("/mishaps/onto-the-source", test_onto_the_source);
     return g_test_run();
 }
