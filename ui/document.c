@@ -109,17 +109,18 @@ static void announce(QvDocument *self, guint was_selected)
     g_signal_emit_by_name(self, "state-changed");
 }
 
-void qv_document_commit(QvDocument *self, QvProject *project, guint gesture)
+gboolean qv_document_commit(QvDocument *self, QvProject *project, guint gesture)
 {
     g_autoptr(GError) error = NULL;
-    if (!qv_project_check_marks(project, &error)) {
+    if (!qv_project_check_limits(project, &error)) {
         qv_project_free(project);
         g_signal_emit_by_name(self, "message", error->message);
-        return;
+        return FALSE;
     }
     guint id = selected_id(self);
     qv_history_push(self->history, project, gesture);
     announce(self, id);
+    return TRUE;
 }
 
 gboolean qv_document_can_undo(QvDocument *self)

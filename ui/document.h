@@ -20,11 +20,11 @@ const char *qv_document_path(QvDocument *self);
 char *qv_document_title(QvDocument *self);
 
 /* To edit, change a copy and commit it; the document takes it. Commits in a row with the same
- * gesture, unless it is 0, are one undo step. One that could not be saved is refused with a
+ * gesture, unless it is 0, are one undo step. One past a project's limits is refused, with a
  * message. */
 QvProject *qv_document_copy(QvDocument *self);
 guint qv_document_new_gesture(QvDocument *self);
-void qv_document_commit(QvDocument *self, QvProject *project, guint gesture);
+gboolean qv_document_commit(QvDocument *self, QvProject *project, guint gesture);
 
 gboolean qv_document_can_undo(QvDocument *self);
 gboolean qv_document_can_redo(QvDocument *self);

@@ -169,7 +169,7 @@ gboolean qv_project_save(const QvProject *project, const char *path, GError **er
 {
     /* What could not be opened again is not written. */
     g_autoptr(GError) excess = NULL;
-    if (!qv_project_check_marks(project, &excess))
+    if (!qv_project_check_limits(project, &excess))
         return qv_error_set(error, QV_ERROR_LIMIT, path, "%s", excess->message);
     g_autofree char *absolute = g_canonicalize_filename(path, NULL);
     g_autofree char *folder = g_path_get_dirname(absolute);

@@ -89,17 +89,13 @@ static char *unused_name(const QvProject *project)
     }
 }
 
-gboolean qv_project_check_room(const QvProject *project, int n_layers, GError **error)
+gboolean qv_project_check_limits(const QvProject *project, GError **error)
 {
-    if (qv_project_n_layers(project) + n_layers <= QV_MAX_LAYERS)
-        return TRUE;
-    g_set_error(error, QV_ERROR, QV_ERROR_LIMIT, _("A project holds up to %d layers"),
-                QV_MAX_LAYERS);
-    return FALSE;
-}
-
-gboolean qv_project_check_marks(const QvProject *project, GError **error)
-{
+    if (qv_project_n_layers(project) > QV_MAX_LAYERS) {
+        g_set_error(error, QV_ERROR, QV_ERROR_LIMIT, _("A project holds up to %d layers"),
+                    QV_MAX_LAYERS);
+        return FALSE;
+    }
     size_t n_marks = 0, n_points = 0;
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const GPtrArray *marks = qv_project_layer(project, l)->marks;

@@ -55,10 +55,8 @@ QvProject *qv_project_copy(const QvProject *project);
 QvLayer *qv_project_layer(const QvProject *project, int index);
 int qv_project_find_layer(const QvProject *project, guint id); /* its index, or −1 */
 
-/* Fails with QV_ERROR_LIMIT if it cannot take so many more layers. */
-gboolean qv_project_check_room(const QvProject *project, int n_layers, GError **error);
-/* The same if it has too many marks or points. */
-gboolean qv_project_check_marks(const QvProject *project, GError **error);
+/* Fails with QV_ERROR_LIMIT if it has too many layers, marks or points. */
+gboolean qv_project_check_limits(const QvProject *project, GError **error);
 /* An empty layer at `index` (−1 for the bottom), with the next colour. Given no name, it gets
  * one that is not in use. */
 QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name);

@@ -151,8 +151,8 @@ static void finish_tool(QvCanvas *self)
         return;
     }
     int made = qv_project_find_layer(project, project->last_id);
-    qv_document_commit(self->document, g_steal_pointer(&project), self->gesture);
-    if (self->tool->makes_layer)
+    if (qv_document_commit(self->document, g_steal_pointer(&project), self->gesture) &&
+        self->tool->makes_layer)
         qv_document_select(self->document, made);
 }
 

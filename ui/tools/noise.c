@@ -20,7 +20,7 @@ static gboolean finish(const QvDrag *drag, QvProject *project, GError **error)
     g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_NOISE);
     mark->profile_s = span_of(drag);
     g_autoptr(QvSenses) senses = qv_senses_new(drag->source);
-    if (!qv_project_check_room(project, 1, error) || !qv_senses_check(senses, mark, error))
+    if (!qv_senses_check(senses, mark, error))
         return FALSE;
     /* On top, so that the other layers get clean sound. */
     QvLayer *layer = qv_project_insert_layer(project, 0, _("Noise"));

@@ -40,8 +40,8 @@ static void split(QvEditor *self)
     QvProject *project = qv_document_copy(self->document);
     int index = qv_project_n_layers(project);
     qv_project_split(project, span_s.low < span_s.high ? span_s : QV_EVERYTHING);
-    qv_document_commit(self->document, project, 0);
-    qv_document_select(self->document, index);
+    if (qv_document_commit(self->document, project, 0))
+        qv_document_select(self->document, index);
 }
 
 /* An edit of the selected stem, made in a copy of the project. */
