@@ -7,10 +7,11 @@
 
 static const int MOST_COLUMNS[QV_TILE_LEVELS] = {G_MAXINT, 512, 64, 4};
 
-/* Narrow bands get spare columns, since they are the ones that are seen enlarged. */
+/* A hop has half of a slice's columns, rounded up so that the slice loses no bin. Narrow bands get
+ * spare columns, since they are the ones that are seen enlarged. */
 static int finest_columns(const QvBand *band)
 {
-    int64_t least = MAX(band->least_columns, MIN(4 * band->least_columns, 1024)) / 2;
+    int64_t least = (MAX(band->least_columns, MIN(4 * band->least_columns, 1024)) + 1) / 2;
     return 1 << g_bit_storage(MAX(least, 64) - 1);
 }
 
@@ -35,6 +36,8 @@ static QvTiling *tiling_new(const QvTransformSettings *settings, int rate_hz, in
         for (int k = 0; k < tiling->n_bands; k++)
             offsets[k + 1] = offsets[k] + 1 + MIN(finest_columns(qv_bank_band(bank, k + 1)), most);
     }
+    for (int k = 0; k < tiling->n_bands; k++)
+        tiling->most_columns = MAX(tiling->most_columns, qv_tiling_n_columns(tiling, 0, k));
     return tiling;
 }
 
@@ -140,11 +143,10 @@ static gboolean make_levels(const QvTiling *tiling, QvSource *source, QvTilePlac
 {
     int64_t stride = (tiling->hop_frames + 8) / 8 * 8;
     g_autoptr(QvComplexes) spectra = read_spectra(tiling, source, place.hop, stride, error);
-    /* Rounding can give a band twice the columns of the one above it. */
-    size_t most = 4L * qv_tiling_n_columns(tiling, 0, tiling->n_bands - 1);
+    size_t most = 2L * tiling->most_columns; /* a row spans two hops */
     g_autoptr(QvComplexes) row = qv_fft_alloc(sizeof(float complex) * most),
                            scratch = qv_fft_alloc(sizeof(float complex) * most);
-    g_autofree float *power = g_new(float, 2 * most);
+    g_autofree float *power = g_new(float, most + 64); /* each halving has one more */
     int n_channels = qv_source_n_channels(source);
     for (int k = 0; k < tiling->n_bands; k++) {
         int n_codes = qv_tiling_n_columns(tiling, place.level, k),

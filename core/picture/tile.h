@@ -20,7 +20,8 @@ typedef struct {
     float *window;
     /* [level][n_bands + 1]. A row is a power of two of columns, and the next hop's first. */
     int *offsets[QV_TILE_LEVELS];
-    QvMark *mark; /* if not NULL, codes are its weights from 0 to 1, and not levels */
+    int most_columns; /* of any row */
+    QvMark *mark;     /* if not NULL, codes are its weights from 0 to 1, and not levels */
     QvSenses *senses;
 } QvTiling;
 

@@ -4,7 +4,7 @@
 QV_VECTORISED void NAME(qv_row_analyze)(QvRow grid, const Real complex *spectrum, Real complex *row,
                                         Real complex *scratch)
 {
-    const QvBand *band = qv_bank_band(grid.bank, grid.band);
+    const QvBand *band = band_of(grid);
     const Real *filter = band->NAME(filter);
     const Real complex *bins = spectrum + band->first_bin;
     int64_t n = grid.n_columns, at = band->first_bin % n, run = MIN(band->n_bins, n - at);
@@ -24,7 +24,7 @@ QV_VECTORISED void NAME(qv_row_analyze)(QvRow grid, const Real complex *spectrum
 QV_VECTORISED void NAME(qv_row_synthesize)(QvRow grid, const Real complex *row,
                                            Real complex *spectrum, Real complex *scratch)
 {
-    const QvBand *band = qv_bank_band(grid.bank, grid.band);
+    const QvBand *band = band_of(grid);
     const Real *dual = band->NAME(dual);
     Real complex *bins = spectrum + band->first_bin;
     int64_t n = grid.n_columns, at = band->first_bin % n, run = MIN(band->n_bins, n - at);

@@ -5,6 +5,14 @@
 
 #include <string.h>
 
+/* Too few columns would fold the band's bins past the end of the row. */
+static const QvBand *band_of(QvRow grid)
+{
+    const QvBand *band = qv_bank_band(grid.bank, grid.band);
+    g_assert(grid.n_columns >= band->least_columns);
+    return band;
+}
+
 /* The bin that holds the conjugate of `bin` on a plateau's other side. */
 static int64_t mirror_of(QvRow grid, int64_t bin)
 {

@@ -72,6 +72,23 @@ static void test_readout(void)
     }
 }
 
+static void test_every_rate(void)
+{
+    static const int RATES_HZ[] = {8000, 16000, 24000, 32000, 44100, 48000, 96000, 192000};
+    for (size_t i = 0; i < G_N_ELEMENTS(RATES_HZ); i++) {
+        int rate_hz = RATES_HZ[i];
+        g_autofree double *signal = g_new(double, 2L * rate_hz);
+        for (int n = 0; n < 2 * rate_hz; n++)
+            signal[n] = sin(2 * G_PI * 1000 * n / rate_hz);
+        g_autoptr(QvSource) source = qv_source_new_from_frames(signal, 2L * rate_hz, 1, rate_hz);
+        QvTransformSettings settings = QV_TRANSFORM_SETTINGS_DEFAULT;
+        settings.bins_per_octave = rate_hz == 44100 ? 60 : 48;
+        g_autoptr(QvPicture) picture = qv_picture_new(source, &settings, NULL, NULL, NULL);
+        g_assert_true(qv_picture_wait(picture, &(QvView){1, 1.01, 40, 4000, 500, 100}, NULL));
+        g_assert_cmpfloat_with_epsilon(qv_picture_level_at(picture, 1, 1000), 0, 0.1);
+    }
+}
+
 static void test_labels(void)
 {
     QvLabel labels[] = {qv_label_time(59.999, 2), qv_label_time(3725, 0), qv_label_hz(1760),
@@ -122,6 +139,7 @@ int main(int argc, char **argv)
     test_init(&argc, &argv);
     test_add("/picture/sine", test_sine);
     test_add("/picture/click-survives-zooming-out", test_click_survives_zooming_out);
+    test_add("/picture/every-rate", test_every_rate);
     test_add("/picture/labels", test_labels);
     test_add("/picture/readout", test_readout);
     test_add("/picture/store", test_store);
