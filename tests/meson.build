@@ -23,52 +23,24 @@ test_env = {
   'QANVAS_CLI': qanvas_cli.full_path(),
 }
 
-foreach path : [
-  'app/test-cli',
-  'app/test-mishaps',
-  'edit/test-mask',
-  'edit/test-project',
-  'edit/test-typed',
-  'heal/test-heal',
-  'io/test-files',
-  'io/test-metadata',
-  'io/test-sources',
-  'pick/test-pick',
-  'picture/test-picture',
-  'render/test-histories',
-  'render/test-renderer',
-  'render/test-transposition',
-  'sense/test-senses',
-  'transform/test-transform',
-  'ui/test-document',
-  'ui/test-playback',
-  'ui/test-settings',
-]
-  name = path.split('/')[1]
-  program = executable(name, path + '.c',
-    dependencies: [support_dep, races_dep, path.startswith('ui/') ? ui_dep : []],
-  )
-  test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300)
+# Each folder names its programs, and any sources and libraries that they all need.
+foreach folder : ['app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'pick', 'picture', 'render',
+  'sense', 'transform', 'ui']
+  test_names = []
+  test_helpers = []
+  test_deps = []
+  subdir(folder)
+  foreach name : test_names
+    program = executable(name, folder / name + '.c', test_helpers,
+      dependencies: [support_dep, races_dep, test_deps],
+    )
+    test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300)
+  endforeach
 endforeach
 
-# It plays in real time, so it runs alone.
-test('test-window', find_program('window/desktop.sh'),
-  args: executable('test-window', 'window/test-window.c', 'window/driver.c',
-    dependencies: support_dep,
-  ),
-  env: test_env,
-  depends: qanvas,
-  protocol: 'tap',
-  suite: 'window',
-  is_parallel: false,
-  timeout: 300,
-)
+subdir('window')
+subdir('bench')
 
-executable('qanvas-bench', 'bench/bench.c', 'bench/audition.c', 'bench/render.c',
-  'bench/repair.c', 'bench/transform.c', 'bench/transposition.c', 'bench/window.c',
-  dependencies: [support_dep, ui_dep],
-)
-executable('qanvas-probe', 'bench/probe.c', resources, dependencies: [support_dep, ui_dep])
 executable('qanvas-paper', 'paper/approximation.c', 'paper/paper.c', 'paper/plot.c',
   'paper/timing.c', 'paper/transposition.c',
   dependencies: [support_dep, dependency('cairo')],

@@ -6,46 +6,10 @@ ui_deps = [
   dependency('soxr'),
 ]
 
-ui_lib = static_library('qanvas-ui',
-  'audio/adapter.c',
-  'audio/deck.c',
-  'audio/feeder.c',
-  'audio/output.c',
-  'audio/player.c',
-  'canvas/alarm.c',
-  'canvas/backdrop.c',
-  'canvas/canvas-input.c',
-  'canvas/canvas.c',
-  'canvas/overlay.c',
-  'canvas/overview.c',
-  'canvas/result-picture.c',
-  'canvas/ruler.c',
-  'canvas/sheet.c',
-  'canvas/tint.c',
-  'canvas/viewport.c',
-  'document.c',
-  'draft.c',
-  'settings.c',
-  'tools/brush.c',
-  'tools/move.c',
-  'tools/noise.c',
-  'tools/pickers.c',
-  'tools/shapes.c',
-  'tools/tool.c',
-  'window/editor-forms.c',
-  'window/editor-layers.c',
-  'window/editor-look.c',
-  'window/editor-transport.c',
-  'window/editor.c',
-  'window/form.c',
-  'window/keys.c',
-  'window/layer-list.c',
-  'window/layer-row.c',
-  'window/window-export.c',
-  'window/window-open.c',
-  'window/window-pictures.c',
-  'window/window-save.c',
-  'window/window.c',
-  dependencies: ui_deps,
-)
+ui_sources = files('document.c', 'draft.c', 'settings.c')
+foreach part : ['audio', 'canvas', 'tools', 'window']
+  subdir(part)
+endforeach
+
+ui_lib = static_library('qanvas-ui', ui_sources, dependencies: ui_deps)
 ui_dep = declare_dependency(link_with: ui_lib, dependencies: ui_deps, include_directories: '.')

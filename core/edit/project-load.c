@@ -1,8 +1,8 @@
 #include "base/error.h"
+#include "decode/foreign.h"
 #include "edit/project-file.h"
 #include "edit/schema.h"
 #include "edit/spelling.h"
-#include "io/foreign.h"
 #include "io/json-file.h"
 
 #include <glib/gi18n-lib.h>

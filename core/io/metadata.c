@@ -215,7 +215,8 @@ static void cue_clear(gpointer data)
     g_free(((QvCue *)data)->note);
 }
 
-QvMetadata *qv_metadata_new(QvChunks chunks, SNDFILE *file, const SF_INFO *info)
+QvMetadata *qv_metadata_new(G_GNUC_UNUSED const char *path, QvChunks chunks, SNDFILE *file,
+                            const SF_INFO *info)
 {
     QvMetadata *self = g_new0(QvMetadata, 1);
     self->chunks = chunks;

@@ -29,8 +29,8 @@ typedef struct {
     QvChunks chunks;        /* all the rest, as it was */
 } QvMetadata;
 
-/* Takes `chunks`. `file` is the same file, or NULL to read the chunks alone. */
-QvMetadata *qv_metadata_new(QvChunks chunks, SNDFILE *file, const SF_INFO *info);
+/* Takes `chunks`. `path` and `file` are the same file; either may be NULL. */
+QvMetadata *qv_metadata_new(const char *path, QvChunks chunks, SNDFILE *file, const SF_INFO *info);
 void qv_metadata_free(QvMetadata *metadata);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMetadata, qv_metadata_free)
 

@@ -130,7 +130,7 @@ static QvMetadata *metadata_of(const Header *header)
     SF_INFO info = {0};
     /* It gets a descriptor of its own, which it closes even if it fails. */
     SNDFILE *file = is_whole ? sf_open_fd(dup(fd), SFM_READ, &info, SF_TRUE) : NULL;
-    QvMetadata *metadata = qv_metadata_new(qv_chunks_read(fd), file, &info);
+    QvMetadata *metadata = qv_metadata_new(NULL, qv_chunks_read(fd), file, &info);
     metadata->chunks.has_skipped |= header->has_skipped || !is_whole;
     g_clear_pointer(&file, sf_close);
     close(fd);

@@ -1,7 +1,7 @@
 /* The chunks of each kind of file, on their way into each kind of export; and the WAV stream. */
+#include "decode/salvage.h"
 #include "fuzz/fuzz.h"
 #include "io/carry.h"
-#include "io/salvage.h"
 #include "io/wav-stream.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t n_bytes)
@@ -13,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t n_bytes)
     if (stream && qv_source_advance(stream, 0, 8, NULL))
         qv_source_read(stream, 0, 8, frames, NULL);
 
-    g_autoptr(QvMetadata) metadata = qv_metadata_new(qv_chunks_read(file.fd), NULL, NULL);
+    g_autoptr(QvMetadata) metadata = qv_metadata_new(NULL, qv_chunks_read(file.fd), NULL, NULL);
     qv_salvage(&metadata->chunks, NULL, &(SF_INFO){0});
     g_autoptr(GPtrArray) losses = g_ptr_array_new_with_free_func(g_free);
     for (size_t i = 0; i < G_N_ELEMENTS(CONTAINERS); i++)

@@ -59,7 +59,7 @@ leaves_low_tone() {
 }
 
 drive_window() {
-    QANVAS=/usr/bin/qanvas "$root/tests/window/desktop.sh" "$root/build/tests/test-window" \
+    QANVAS=/usr/bin/qanvas "$root/tests/window/desktop.sh" "$root/build/tests/window/test-window" \
         -p /window/paint-hear-export
 }
 

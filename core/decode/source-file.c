@@ -1,9 +1,9 @@
 /* Sources that libsndfile reads. */
 #include "base/error.h"
-#include "io/decode.h"
-#include "io/foreign.h"
+#include "decode/decode.h"
+#include "decode/foreign.h"
+#include "decode/salvage.h"
 #include "io/pcm.h"
-#include "io/salvage.h"
 #include "io/sound-file.h"
 #include "io/source-private.h"
 
@@ -153,7 +153,7 @@ static SNDFILE *open_or_salvage(const char *path, QvChunks chunks, SF_INFO *info
                                 QvMetadata **metadata, GError **error)
 {
     SNDFILE *file = open_sound(path, info, error);
-    *metadata = qv_metadata_new(chunks, file, info);
+    *metadata = qv_metadata_new(path, chunks, file, info);
     if (!qv_salvage(&chunks, file, info))
         return file;
     g_clear_pointer(&file, sf_close);

@@ -1,4 +1,4 @@
-#include "io/decode.h"
+#include "decode/decode.h"
 
 #include "base/error.h"
 

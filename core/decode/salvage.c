@@ -1,4 +1,4 @@
-#include "io/salvage.h"
+#include "decode/salvage.h"
 
 #include "io/sound-file.h"
 

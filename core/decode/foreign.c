@@ -1,4 +1,4 @@
-#include "io/foreign.h"
+#include "decode/foreign.h"
 
 #include "base/error.h"
 

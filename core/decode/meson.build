@@ -1,0 +1,6 @@
+core_sources += files(
+  'decode.c',
+  'foreign.c',
+  'salvage.c',
+  'source-file.c',
+)

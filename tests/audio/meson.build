@@ -1,0 +1,2 @@
+test_names = ['test-playback']
+test_deps = [ui_dep]

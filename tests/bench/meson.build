@@ -1,0 +1,5 @@
+executable('qanvas-bench', 'bench.c', 'audition.c', 'render.c', 'repair.c', 'transform.c',
+  'transposition.c', 'window.c',
+  dependencies: [support_dep, ui_dep],
+)
+executable('qanvas-probe', 'probe.c', resources, dependencies: [support_dep, ui_dep])

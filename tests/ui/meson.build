@@ -1,0 +1,2 @@
+test_names = ['test-document', 'test-settings']
+test_deps = [ui_dep]

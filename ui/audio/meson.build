@@ -1,0 +1,7 @@
+ui_sources += files(
+  'adapter.c',
+  'deck.c',
+  'feeder.c',
+  'output.c',
+  'player.c',
+)

@@ -1,0 +1,8 @@
+ui_sources += files(
+  'brush.c',
+  'move.c',
+  'noise.c',
+  'pickers.c',
+  'shapes.c',
+  'tool.c',
+)

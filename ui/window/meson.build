@@ -1,0 +1,16 @@
+ui_sources += files(
+  'editor-forms.c',
+  'editor-layers.c',
+  'editor-look.c',
+  'editor-transport.c',
+  'editor.c',
+  'form.c',
+  'keys.c',
+  'layer-list.c',
+  'layer-row.c',
+  'window-export.c',
+  'window-open.c',
+  'window-pictures.c',
+  'window-save.c',
+  'window.c',
+)
