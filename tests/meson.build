@@ -25,7 +25,7 @@ test_env = {
 
 # Each folder names its programs, and any sources and libraries that they all need.
 foreach folder : ['app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'pick', 'picture', 'render',
-  'sense', 'transform', 'ui']
+  'sense', 'sweep', 'transform', 'ui']
   test_names = []
   test_helpers = []
   test_deps = []
