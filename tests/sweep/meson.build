@@ -1,1 +1,2 @@
-test_names = []
+test_names = ['test-sweep']
+test_helpers = files('case.c')
