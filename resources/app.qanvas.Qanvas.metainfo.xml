@@ -9,7 +9,7 @@
     <p>
       Qanvas shows a recording as a picture on a musical scale. Paint over a note, an attack or a
       noise, or click on it. Then mute it, solo it, transpose it or heal it, and hear the result at
-      once. What you did not touch stays exact to the bit.
+      once. A few seconds from an edit, every sample stays exact to the bit.
     </p>
   </description>
   <launchable type="desktop-id">app.qanvas.Qanvas.desktop</launchable>
