@@ -1,4 +1,6 @@
 /* Opening: recordings, projects, the demo, and drafts after a crash. */
+#include "window/window-open.h"
+
 #include "edit/project-file.h"
 #include "io/demo.h"
 #include "io/source-tools.h"
@@ -13,8 +15,9 @@ typedef struct {
     char *path;      /* NULL for the demo */
     char *recording; /* where the user has found a project's recording, or NULL */
     gboolean is_draft;
-    char *origin;  /* of the draft */
-    char *missing; /* set if the project's recording is not where it says */
+    QvProject *kept; /* the layers to put on the recording at `path`, or NULL */
+    char *origin;    /* the project file of the draft, or of `kept` */
+    char *missing;   /* set if the project's recording is not where it says */
     gboolean has_changed;
 } Request;
 
@@ -23,6 +26,7 @@ static void request_free(gpointer data)
     Request *request = data;
     g_free(request->path);
     g_free(request->recording);
+    g_clear_pointer(&request->kept, qv_project_free);
     g_free(request->origin);
     g_free(request->missing);
     g_free(request);
@@ -52,10 +56,16 @@ static QvDocument *open_project(Request *request, GError **error)
     return document;
 }
 
-static QvDocument *open_sound(const char *path, GError **error)
+static QvDocument *open_sound(Request *request, GError **error)
 {
-    g_autoptr(QvSource) source = path ? qv_source_open(path, error) : qv_demo_new();
-    return source ? qv_document_new(source, qv_project_new(), NULL) : NULL;
+    g_autoptr(QvSource) source =
+        request->path ? qv_source_open(request->path, error) : qv_demo_new();
+    if (!source || !request->kept)
+        return source ? qv_document_new(source, qv_project_new(), NULL) : NULL;
+    QvDocument *document =
+        qv_document_new(source, g_steal_pointer(&request->kept), request->origin);
+    qv_document_mark_unsaved(document);
+    return document;
 }
 
 static void load(GTask *task, G_GNUC_UNUSED gpointer object, gpointer data,
@@ -65,7 +75,7 @@ static void load(GTask *task, G_GNUC_UNUSED gpointer object, gpointer data,
     GError *error = NULL;
     QvDocument *document = request->path && qv_project_file_detect(request->path)
                                ? open_project(request, &error)
-                               : open_sound(request->path, &error);
+                               : open_sound(request, &error);
     if (error)
         g_task_return_error(task, error);
     else
@@ -130,21 +140,38 @@ static void on_loaded(G_GNUC_UNUSED GObject *object, GAsyncResult *result, gpoin
         qv_window_offer_draft(self);
 }
 
-static void start_loading(QvWindow *self, const char *recording)
+static void start_request(QvWindow *self, Request *request)
 {
     g_cancellable_cancel(self->loading);
     g_clear_object(&self->loading);
     self->loading = g_cancellable_new();
+    g_autoptr(GTask) task = g_task_new(NULL, self->loading, on_loaded, self);
+    g_task_set_task_data(task, request, request_free);
+    g_task_run_in_thread(task, load);
+    qv_window_update(self);
+}
+
+static void start_loading(QvWindow *self, const char *recording)
+{
     Request *request = g_new0(Request, 1);
     request->path = g_strdup(self->path_to_open);
     request->recording = g_strdup(recording);
     request->is_draft =
         self->offered_draft && g_strcmp0(request->path, qv_draft_path(self->offered_draft)) == 0;
     request->origin = request->is_draft ? g_strdup(qv_draft_origin(self->offered_draft)) : NULL;
-    g_autoptr(GTask) task = g_task_new(NULL, self->loading, on_loaded, self);
-    g_task_set_task_data(task, request, request_free);
-    g_task_run_in_thread(task, load);
-    qv_window_update(self);
+    start_request(self, request);
+}
+
+void qv_window_reload_recording(QvWindow *self, gboolean keep_layers)
+{
+    QvDocument *document = qv_window_document(self);
+    Request *request = g_new0(Request, 1);
+    request->path = g_strdup(qv_source_path(qv_document_source(document)));
+    if (keep_layers) {
+        request->kept = qv_document_copy(document);
+        request->origin = g_strdup(qv_document_path(document));
+    }
+    start_request(self, request);
 }
 
 static void load_afresh(QvWindow *self)
