@@ -1,5 +1,6 @@
 core_sources += files(
   'error.c',
+  'printable.c',
   'version.c',
   'workers.c',
 )

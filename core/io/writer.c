@@ -61,6 +61,11 @@ gboolean qv_writer_knows_name(const char *path)
     return container_named(path) > 0;
 }
 
+gboolean qv_writer_is_lossy(const char *path)
+{
+    return container_named(path) == 0;
+}
+
 static double n_bytes_of(const QvWriterParams *params)
 {
     double n_bytes = (double)params->n_frames * params->n_channels * qv_pcm_size(params->format);

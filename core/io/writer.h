@@ -8,12 +8,17 @@
 #include <glib.h>
 #include <stdint.h>
 
+#define QV_QUALITY_LOWEST 1
+#define QV_QUALITY_DEFAULT 6
+#define QV_QUALITY_HIGHEST 10
+
 typedef struct {
     int rate_hz, n_channels;
     int64_t n_frames; /* expected */
     QvSampleFormat format;
     gboolean format_is_wish; /* take the nearest that the container has, rather than fail */
     gboolean dither;
+    double quality; /* of a lossy file: 1 to 10, where higher is better; 0 for a good default */
     const QvMetadata *metadata; /* may be NULL; needed only by qv_writer_new() */
     int64_t start;              /* the frame of that recording which is written first */
 } QvWriterParams;
@@ -22,6 +27,8 @@ typedef struct QvWriter QvWriter;
 
 /* Does the extension name a kind of file that it writes? */
 gboolean qv_writer_knows_name(const char *path);
+/* MP3, Ogg Vorbis or Opus, which take `quality`, and ignore `format` and `dither`. */
+gboolean qv_writer_is_lossy(const char *path);
 
 QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError **error);
 /* Discards the file unless it was committed. */
