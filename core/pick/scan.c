@@ -33,6 +33,7 @@ QvScan *qv_scan_new(const QvClick *click, GError **error)
     scan->survey = qv_survey_new(click->source);
     double step_s = scan->survey->step_s, band = qv_survey_band(click->at.hz);
     scan->n_bands = scan->survey->n_bands;
+    g_assert(scan->n_bands <= MAX_BANDS);
     scan->first = (int64_t)(MAX(0, time_s - QV_PICK_REACH_S) / step_s);
     scan->end = (int64_t)(MIN(duration_s, time_s + QV_PICK_REACH_S) / step_s) + 1;
     scan->clicked = (int64_t)(time_s / step_s);
