@@ -14,11 +14,16 @@ enum {
 /* The command line, parsed. */
 typedef struct {
     char **inputs, *input; /* the first of them */
-    char *output, *out_dir, *edits, *stems, *format, *engine;
-    gboolean dither, json;
+    char *output, *out_dir, *edits, *stems, *format, *engine, *type, *quality_text;
+    gboolean dither, json, fit;
     int n_inputs, n_threads, slice_frames, transition_frames, width, height;
     QvSampleFormat sample_format; /* what `format` says */
+    char suffix[sizeof ".flac"];  /* what `type` says, or empty */
+    double quality;               /* what `quality_text` says, or 0 */
 } QvCall;
+
+/* An error whose message is several lines, each of them printable already. */
+#define QV_LIST_ERROR g_quark_from_static_string("qv-list-error")
 
 /* An error in G_OPTION_ERROR is a wrong call. */
 gboolean qv_command_info(const QvCall *call, GError **error);
@@ -26,6 +31,12 @@ gboolean qv_command_render(const QvCall *call, GError **error);
 gboolean qv_command_spectrogram(const QvCall *call, GError **error);
 gboolean qv_command_analyze(const QvCall *call, GError **error);
 gboolean qv_command_synthesize(const QvCall *call, GError **error);
+
+/* As qv_open(), with the call's input and edits. It warns if the recording has changed. */
+gboolean qv_open_input(const QvCall *call, QvSource **source, QvProject **project, GError **error);
+/* The same for edits that are loaded already, or NULL. */
+gboolean qv_open_with_edits(const char *input, const QvProject *edits, QvSource **source,
+                            QvProject **project, GError **error);
 
 gboolean qv_render_batch(const QvCall *call, GError **error);
 /* To call->output, with the call's options. It prints the warnings. */
@@ -35,5 +46,7 @@ void qv_print_info_json(const QvSource *source, const QvProject *project, int n_
 
 /* Sets such an error, and returns FALSE. */
 gboolean qv_wrong_call(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* A line on standard error, after the program's name, with control characters escaped. */
+void qv_say(const char *format, ...) G_GNUC_PRINTF(1, 2);
 /* Tells standard error what is wrong with `source`, if anything is. */
 void qv_warn_about(const QvSource *source);

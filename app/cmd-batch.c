@@ -1,5 +1,6 @@
 /* render with --out-dir: many inputs, and one set of edits. */
 #include "base/error.h"
+#include "base/printable.h"
 #include "cli.h"
 #include "edit/project-file.h"
 #include "io/atomic-file.h"
@@ -14,12 +15,13 @@ static char *without_extension(const char *name)
     return g_strndup(name, dot && dot > name ? (size_t)(dot - name) : strlen(name));
 }
 
-/* A lossless kind of file stays that kind, and any other becomes WAV. */
-static char *output_for(const char *input, const char *folder)
+/* Without --type, a lossless kind of file stays that kind, and any other becomes WAV. */
+static char *output_for(const QvCall *call, const char *input)
 {
     g_autofree char *name = g_path_get_basename(input), *stem = without_extension(name);
-    g_autofree char *renamed = g_strconcat(stem, ".wav", NULL);
-    return g_build_filename(folder, qv_writer_knows_name(name) ? name : renamed, NULL);
+    g_autofree char *renamed = g_strconcat(stem, call->type ? call->suffix : ".wav", NULL);
+    gboolean stays = !call->type && qv_writer_knows_name(name) && !qv_writer_is_lossy(name);
+    return g_build_filename(call->out_dir, stays ? name : renamed, NULL);
 }
 
 /* Nobody has named this output, so it may replace no input and no other output. */
@@ -41,17 +43,17 @@ static gboolean render_one(const QvCall *call, const char *input, const QvProjec
                            GHashTable *written, GError **error)
 {
     g_autoptr(QvSource) source = NULL;
-    g_autoptr(QvProject) own = NULL;
-    g_autofree char *output = output_for(input, call->out_dir), *name = g_path_get_basename(output),
+    g_autoptr(QvProject) project = NULL;
+    g_autofree char *output = output_for(call, input), *name = g_path_get_basename(output),
                     *stem = without_extension(name);
     g_autofree char *stems = call->stems ? g_build_filename(call->stems, stem, NULL) : NULL;
     QvCall one = *call;
     one.output = output;
     one.stems = stems;
-    if (!qv_open(input, NULL, &source, &own, error))
+    if (!qv_open_with_edits(input, edits, &source, &project, error))
         return FALSE;
     if (!check_output(call, output, source, written, error) ||
-        !qv_write_sound(&one, source, edits ? edits : own, error)) {
+        !qv_write_sound(&one, source, project, error)) {
         g_autofree char *shown = g_filename_display_name(input);
         g_prefix_error(error, "%s: ", shown);
         return FALSE;
@@ -75,11 +77,12 @@ gboolean qv_render_batch(const QvCall *call, GError **error)
             continue;
         if (cause->domain == G_OPTION_ERROR)
             return qv_wrong_call(error, "%s", cause->message);
-        g_string_append_printf(failures, "\n  %s", cause->message);
+        g_autofree char *line = qv_printable(cause->message);
+        g_string_append_printf(failures, "\n  %s", line);
     }
     int n_left = call->n_inputs - (int)g_hash_table_size(written);
     if (n_left > 0)
-        g_set_error(error, QV_ERROR, QV_ERROR_IO, _("%d of %d files were not rendered:%s"), n_left,
+        g_set_error(error, QV_LIST_ERROR, 0, _("%d of %d files were not rendered:%s"), n_left,
                     call->n_inputs, failures->str);
     return n_left == 0;
 }

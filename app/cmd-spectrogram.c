@@ -117,7 +117,7 @@ gboolean qv_command_spectrogram(const QvCall *call, GError **error)
                              MIN_WIDTH, MIN_HEIGHT, MAX_SIDE, MAX_SIDE);
     g_autoptr(QvSource) source = NULL;
     g_autoptr(QvProject) project = NULL;
-    if (!qv_open(call->input, call->edits, &source, &project, error))
+    if (!qv_open_input(call, &source, &project, error))
         return FALSE;
     gboolean is_edited = qv_project_n_layers(project) > 0 || qv_project_stem_gain(project, 0) != 1;
     g_autoptr(QvSource) result =

@@ -1,5 +1,7 @@
 #include "base/memory.h"
+#include "base/printable.h"
 #include "cli.h"
+#include "io/writer.h"
 
 #include <glib/gi18n.h>
 #include <locale.h>
@@ -18,8 +20,8 @@ static const Command COMMANDS[] = {
      qv_command_info},
     {"render", "IN -o OUT", N_("Apply edits and write the sound"),
      "take.wav --edits fix.qanvas -o fixed.wav --stems stems",
-     OPTIONS("output", "out-dir", "edits", "stems", "engine", "format", "dither", "threads",
-             "slice", "transition"),
+     OPTIONS("output", "out-dir", "edits", "stems", "engine", "format", "dither", "type", "quality",
+             "fit", "threads", "slice", "transition"),
      qv_command_render},
     {"spectrogram", "IN -o OUT.png", N_("Draw the constant-Q picture, after any edits"),
      "song.qanvas -o song.png --width 2400", OPTIONS("output", "edits", "width", "height"),
@@ -27,8 +29,8 @@ static const Command COMMANDS[] = {
     {"analyze", "IN -o DIR", N_("Write the coefficients for NumPy"), "take.wav -o coefficients",
      OPTIONS("output", "edits"), qv_command_analyze},
     {"synthesize", "DIR -o OUT", N_("Turn such coefficients back into sound"),
-     "coefficients -o back.wav --format double", OPTIONS("output", "format", "dither"),
-     qv_command_synthesize},
+     "coefficients -o back.wav --format double",
+     OPTIONS("output", "format", "dither", "quality", "fit"), qv_command_synthesize},
 };
 
 gboolean qv_wrong_call(GError **error, const char *format, ...)
@@ -41,11 +43,20 @@ gboolean qv_wrong_call(GError **error, const char *format, ...)
     return FALSE;
 }
 
+void qv_say(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments), *line = qv_printable(text);
+    va_end(arguments);
+    g_printerr("qanvas-cli: %s\n", line);
+}
+
 void qv_warn_about(const QvSource *source)
 {
     g_autofree char *warning = qv_source_warning(source);
     if (warning)
-        g_printerr(_("qanvas-cli: warning: %s\n"), warning);
+        qv_say(_("warning: %s"), warning);
 }
 
 static void print_help(void)
@@ -80,6 +91,14 @@ static GOptionContext *options_of(const Command *command, QvCall *call)
          _("pcm16, pcm24, pcm32, float or double (default: the source's)"), "FORMAT"},
         {"dither", 0, 0, G_OPTION_ARG_NONE, &call->dither,
          _("Add triangular dither to integer formats"), NULL},
+        {"type", 0, 0, G_OPTION_ARG_STRING, &call->type,
+         _("Kind of file for --stems and --out-dir: wav, flac, aiff, caf, w64, mp3, ogg or opus"),
+         "TYPE"},
+        {"quality", 0, 0, G_OPTION_ARG_STRING, &call->quality_text,
+         _("For MP3, Ogg Vorbis and Opus: from 1, the smallest, to 10, the best (default: 6)"),
+         "Q"},
+        {"fit", 0, 0, G_OPTION_ARG_NONE, &call->fit,
+         _("If it would clip, lower the sound and all stems by one gain"), NULL},
         {"threads", 0, 0, G_OPTION_ARG_INT, &call->n_threads,
          _("Threads (default: one for each processor)"), "N"},
         {"slice", 0, 0, G_OPTION_ARG_INT, &call->slice_frames,
@@ -114,6 +133,46 @@ static gboolean parse_format(QvCall *call, GError **error)
                          call->format);
 }
 
+static gboolean parse_type(QvCall *call, GError **error)
+{
+    if (!call->type)
+        return TRUE;
+    if (!g_strv_contains(OPTIONS("wav", "flac", "aiff", "caf", "w64", "mp3", "ogg", "opus"),
+                         call->type))
+        return qv_wrong_call(
+            error, _("--type is “%s”, but must be wav, flac, aiff, caf, w64, mp3, ogg or opus"),
+            call->type);
+    g_snprintf(call->suffix, sizeof call->suffix, ".%s", call->type);
+    return call->stems || call->out_dir ||
+           qv_wrong_call(error, _("--type is for --stems and --out-dir. With -o, the name's "
+                                  "extension chooses the kind of file"));
+}
+
+static gboolean parse_quality(QvCall *call, GError **error)
+{
+    if (!call->quality_text)
+        return TRUE;
+    char *end = NULL;
+    call->quality = g_ascii_strtod(call->quality_text, &end);
+    return (!*end && call->quality >= QV_QUALITY_LOWEST && call->quality <= QV_QUALITY_HIGHEST) ||
+           qv_wrong_call(error, _("--quality is “%s”, but must be from %d to %d"),
+                         call->quality_text, QV_QUALITY_LOWEST, QV_QUALITY_HIGHEST);
+}
+
+/* An option that no file would heed is a mistake. */
+static gboolean check_encoding(const QvCall *call, GError **error)
+{
+    gboolean lossy_type = qv_writer_is_lossy(call->suffix);
+    gboolean lossy_mix = call->output ? qv_writer_is_lossy(call->output) : lossy_type;
+    if (call->quality_text && !lossy_mix && !lossy_type)
+        return qv_wrong_call(error, _("--quality is for MP3, Ogg Vorbis and Opus. Choose one by "
+                                      "the extension after -o, or with --type"));
+    if ((call->format || call->dither) && lossy_mix && (lossy_type || !call->stems))
+        return qv_wrong_call(error, _("MP3, Ogg Vorbis and Opus take --quality, and not --format "
+                                      "or --dither"));
+    return TRUE;
+}
+
 static gboolean run(int argc, char **argv, QvCall *call, GError **error)
 {
     const Command *command = NULL;
@@ -126,7 +185,8 @@ static gboolean run(int argc, char **argv, QvCall *call, GError **error)
     g_autofree char *name = g_strconcat("qanvas-cli ", command->name, NULL);
     g_set_prgname(name);
     g_autoptr(GOptionContext) context = options_of(command, call);
-    if (!g_option_context_parse(context, &argc, &argv, error) || !parse_format(call, error))
+    if (!g_option_context_parse(context, &argc, &argv, error) || !parse_format(call, error) ||
+        !parse_type(call, error) || !parse_quality(call, error))
         return FALSE;
     int first = argc > 1 && g_str_equal(argv[1], "--") ? 2 : 1;
     call->inputs = argv + first;
@@ -143,7 +203,7 @@ static gboolean run(int argc, char **argv, QvCall *call, GError **error)
     if (g_strv_contains((const char *const *)call->inputs, "-") &&
         (command->run != qv_command_render || call->out_dir))
         return qv_wrong_call(error, _("Only render reads a stream, and only with -o"));
-    return command->run(call, error);
+    return check_encoding(call, error) && command->run(call, error);
 }
 
 int main(int argc, char **argv)
@@ -167,12 +227,16 @@ int main(int argc, char **argv)
     QvCall call = {.transition_frames = -1, .width = 1600, .height = 900};
     g_autoptr(GError) error = NULL;
     gboolean ok = run(argc - 1, argv + 1, &call, &error);
-    char *texts[] = {call.output, call.out_dir, call.edits, call.stems, call.format, call.engine};
+    char *texts[] = {call.output, call.out_dir, call.edits, call.stems,
+                     call.format, call.engine,  call.type,  call.quality_text};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_free(texts[i]);
     if (ok)
         return QV_EXIT_OK;
-    g_printerr("qanvas-cli: %s\n", error->message);
+    if (error->domain == QV_LIST_ERROR)
+        g_printerr("qanvas-cli: %s\n", error->message);
+    else
+        qv_say("%s", error->message);
     if (error->domain != G_OPTION_ERROR)
         return QV_EXIT_FAILED;
     g_printerr("%s\n", _("See qanvas-cli --help."));

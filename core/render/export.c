@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "io/atomic-file.h"
-
 #include "io/pcm.h"
 #include "io/writer.h"
 
@@ -10,6 +9,8 @@
 
 #define BLOCK_FRAMES 32768
 #define MAX_NAME_CHARACTERS 50
+#define HEADROOM_DB 0.1       /* for rounding and dither */
+#define LOSSY_HEADROOM_DB 1.0 /* for a decoder's overshoot, as EBU R 128 leaves */
 
 static char *safe_name(const char *name)
 {
@@ -39,6 +40,17 @@ GStrv qv_export_stem_names(const QvProject *project, const char *suffix)
     return names;
 }
 
+static const char *stem_suffix_of(const QvExport *export)
+{
+    return export->stem_suffix ? export->stem_suffix : export->stems_as_flac ? ".flac" : ".wav";
+}
+
+gboolean qv_export_has_lossy_file(const QvExport *export)
+{
+    return (export->path && qv_writer_is_lossy(export->path)) ||
+           (export->stems_folder && qv_writer_is_lossy(stem_suffix_of(export)));
+}
+
 /* The mix's path, then each stem's. */
 static GPtrArray *list_paths(QvSource *source, const QvProject *project, const QvExport *export,
                              GError **error)
@@ -47,7 +59,7 @@ static GPtrArray *list_paths(QvSource *source, const QvProject *project, const Q
     g_ptr_array_add(paths, g_strdup(export->path));
     if (!export->stems_folder)
         return g_steal_pointer(&paths);
-    g_auto(GStrv) names = qv_export_stem_names(project, export->stems_as_flac ? ".flac" : ".wav");
+    g_auto(GStrv) names = qv_export_stem_names(project, stem_suffix_of(export));
     for (char **name = names; *name; name++) {
         char *path = g_build_filename(export->stems_folder, *name, NULL);
         g_ptr_array_add(paths, path);
@@ -71,16 +83,19 @@ static int64_t n_frames_of(const QvSource *source, const QvExport *export)
 typedef struct {
     QvRenderer *renderer;
     QvSource *source;
-    GPtrArray *writers; /* the mix's may be NULL */
+    GPtrArray *writers; /* the mix's, then any stems'; NULL for what is not written */
     GPtrArray *blocks;  /* one for each */
     int64_t position;
+    double gain;
+    double *peaks; /* NULL, or the greatest magnitude so far, for each */
 } Pump;
 
 /* What no edit touches goes from file to file as it is. These two return the frames done, or −1. */
 static int64_t copy_block(Pump *pump, int64_t n_frames, GError **error)
 {
     QvWriter *writer = pump->writers->pdata[0];
-    if (pump->writers->len > 1 || !writer || !qv_source_has_bytes(pump->source) ||
+    if (pump->writers->len > 1 || !writer || pump->gain != 1 ||
+        !qv_source_has_bytes(pump->source) ||
         !qv_writer_takes_bytes(writer, qv_source_format(pump->source)))
         return 0;
     int64_t room =
@@ -99,20 +114,27 @@ static int64_t render_block(Pump *pump, int64_t n_frames, GError **error)
     double *const *blocks = (double **)pump->blocks->pdata;
     n_frames = qv_renderer_read(pump->renderer, n_frames, blocks[0],
                                 pump->blocks->len > 1 ? blocks + 1 : NULL, error);
-    for (guint i = 0; n_frames > 0 && i < pump->writers->len; i++)
+    int64_t n_samples = n_frames * qv_source_n_channels(pump->source);
+    for (guint i = 0; n_frames > 0 && i < pump->writers->len; i++) {
+        for (int64_t s = 0; pump->gain != 1 && s < n_samples; s++)
+            blocks[i][s] *= pump->gain;
+        if (pump->peaks)
+            pump->peaks[i] = fmax(pump->peaks[i], qv_pcm_peak(blocks[i], n_samples));
         if (pump->writers->pdata[i] &&
             !qv_writer_write(pump->writers->pdata[i], blocks[i], n_frames, error))
             return -1;
+    }
     return n_frames;
 }
 
 static gboolean pump(QvRenderer *renderer, QvSource *source, GPtrArray *writers,
-                     const QvExport *export, GError **error)
+                     const QvExport *export, double *peaks, GError **error)
 {
     g_autoptr(GPtrArray) blocks = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < writers->len; i++)
         g_ptr_array_add(blocks, g_new(double, (size_t)BLOCK_FRAMES *qv_source_n_channels(source)));
-    Pump pump = {renderer, source, writers, blocks, export->start};
+    Pump pump = {renderer, source, writers, blocks, export->start, pow(10, -export->lower_db / 20),
+                 peaks};
     qv_renderer_seek(renderer, export->start);
     while (!g_cancellable_set_error_if_cancelled(export->cancellable, error)) {
         int64_t n_wanted = export->start + n_frames_of(source, export) - pump.position;
@@ -130,6 +152,51 @@ static gboolean pump(QvRenderer *renderer, QvSource *source, GPtrArray *writers,
     return FALSE;
 }
 
+gboolean qv_export_find_peak(QvSource *source, const QvProject *project, const QvExport *export,
+                             double *peak, GError **error)
+{
+    if (qv_source_is_stream(source)) {
+        g_set_error_literal(error, QV_ERROR, QV_ERROR_IO,
+                            _("Fitting reads the sound twice, and a stream can be read only once; "
+                              "save it as a file first, or lower a gain"));
+        return FALSE;
+    }
+    g_autoptr(QvRenderer) renderer = qv_renderer_new(source, project, &export->render, error);
+    g_autoptr(GPtrArray) no_writers = g_ptr_array_new();
+    g_ptr_array_set_size(no_writers, export->stems_folder ? qv_project_n_layers(project) + 2 : 1);
+    g_autofree double *peaks = g_new0(double, no_writers->len);
+    if (!renderer || !pump(renderer, source, no_writers, export, peaks, error))
+        return FALSE;
+    *peak = 0;
+    for (guint i = !export->path; i < no_writers->len; i++)
+        *peak = MAX(*peak, peaks[i]);
+    return TRUE;
+}
+
+double qv_export_fit_db(const QvExport *export, double peak)
+{
+    gboolean is_lossy = qv_export_has_lossy_file(export);
+    double over_db = 20 * log10(peak) + (is_lossy ? LOSSY_HEADROOM_DB : HEADROOM_DB);
+    return (is_lossy ? over_db > 0 : peak > 1) ? ceil(10 * over_db) / 10 : 0;
+}
+
+static QvWriter *open_writer(const char *path, QvSource *source, const QvExport *export,
+                             GError **error)
+{
+    QvWriterParams params = {
+        .rate_hz = qv_source_rate_hz(source),
+        .n_channels = qv_source_n_channels(source),
+        .n_frames = n_frames_of(source, export),
+        .format = export->format ? export->format : qv_source_format(source),
+        .format_is_wish = !export->format,
+        .dither = export->dither,
+        .quality = export->quality,
+        .metadata = qv_source_metadata(source),
+        .start = export->start,
+    };
+    return qv_writer_new(path, &params, error);
+}
+
 static void free_writer(gpointer writer)
 {
     if (writer)
@@ -145,33 +212,22 @@ gboolean qv_export(QvSource *source, const QvProject *project, const QvExport *e
         paths && export->stems_folder ? qv_new_folder_make(export->stems_folder, error) : NULL;
     if (!paths || (export->stems_folder && !folder))
         return FALSE;
-    QvWriterParams params = {
-        .rate_hz = qv_source_rate_hz(source),
-        .n_channels = qv_source_n_channels(source),
-        .n_frames = n_frames_of(source, export),
-        .format = export->format ? export->format : qv_source_format(source),
-        .format_is_wish = !export->format,
-        .dither = export->dither,
-        .metadata = qv_source_metadata(source),
-        .start = export->start,
-    };
     g_autoptr(GPtrArray) writers = g_ptr_array_new_with_free_func(free_writer);
     g_ptr_array_set_size(writers, !export->path);
     for (guint i = writers->len; i < paths->len; i++) {
-        QvWriter *writer = qv_writer_new(paths->pdata[i], &params, error);
+        QvWriter *writer = open_writer(paths->pdata[i], source, export, error);
         if (!writer)
             return FALSE;
         g_ptr_array_add(writers, writer);
     }
     if (export->started)
         export->started(qv_renderer_delay_frames(renderer), export->data);
-    gboolean ok = pump(renderer, source, writers, export, error);
+    gboolean ok = pump(renderer, source, writers, export, NULL, error);
     *clipped_peak = 0;
     for (guint i = !export->path; i < writers->len; i++)
         *clipped_peak = MAX(*clipped_peak, qv_writer_clipped_peak(writers->pdata[i]));
     if (ok && export->refuse_clipping && *clipped_peak > 0) {
-        g_set_error(error, QV_ERROR, QV_ERROR_CLIPS,
-                    _("Its peak is %+.1f dB. Lower a gain, or export float samples."),
+        g_set_error(error, QV_ERROR, QV_ERROR_CLIPS, _("Its peak is %+.1f dB."),
                     20 * log10(*clipped_peak));
         return FALSE;
     }

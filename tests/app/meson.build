@@ -1,1 +1,1 @@
-test_names = ['test-cli', 'test-mishaps']
+test_names = ['test-cli', 'test-cli-export', 'test-mishaps']

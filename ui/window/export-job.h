@@ -14,7 +14,11 @@ struct QvExportJob {
     char *path, *warning;
     QvExport export;
     QvImageScale scale;
+    const char *suffix; /* of the kind of sound file; NULL for a picture */
     gboolean stems;
+    gboolean is_part;  /* a span, a layer or a solo, and not all of the mix */
+    gboolean is_stale; /* the document has been edited since `project` was copied */
+    gboolean has_replaced_source;
     double clipped_peak;
     int permille; /* atomic */
 };

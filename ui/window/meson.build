@@ -4,6 +4,7 @@ ui_sources += files(
   'editor-look.c',
   'editor-transport.c',
   'editor.c',
+  'export-form.c',
   'form.c',
   'keys.c',
   'layer-list.c',

@@ -1,19 +1,13 @@
 /* Exporting, in the background. */
 #include "base/error.h"
-#include "settings.h"
+#include "io/writer.h"
 #include "window/form.h"
+#include "window/window-open.h"
 #include "window/window-private.h"
 
 #include <glib/gi18n.h>
 
 #define PROGRESS_MS 100
-
-enum {
-    WHAT_MIX,
-    WHAT_SPAN,
-    WHAT_LAYER,
-    WHAT_STEMS
-};
 
 void qv_window_drop_job(QvWindow *self)
 {
@@ -31,6 +25,12 @@ static void note_progress(double fraction, gpointer job)
     g_atomic_int_set(&((QvExportJob *)job)->permille, (int)(1000 * fraction));
 }
 
+static void note_edit(QvWindow *self)
+{
+    if (self->job)
+        self->job->is_stale = TRUE;
+}
+
 QvExportJob *qv_window_new_job(QvWindow *self, QvExportWork work)
 {
     QvDocument *document = qv_window_document(self);
@@ -43,6 +43,8 @@ QvExportJob *qv_window_new_job(QvWindow *self, QvExportWork work)
         .layer = qv_document_selected(document),
         .export = {.progress = note_progress, .data = self->job, .warning = &self->job->warning},
     };
+    g_signal_handlers_disconnect_by_func(document, note_edit, self);
+    g_signal_connect_object(document, "changed", G_CALLBACK(note_edit), self, G_CONNECT_SWAPPED);
     return self->job;
 }
 
@@ -60,7 +62,10 @@ static void work(GTask *task, G_GNUC_UNUSED gpointer window, gpointer data,
     QvExportJob *job = data;
     GError *error = NULL;
     job->export.cancellable = cancellable;
-    if (job->work(job, &error))
+    gboolean ok = job->work(job, &error);
+    /* Only now does it show: writing to a hard link has parted it from the recording. */
+    job->has_replaced_source = ok && qv_same_file(job->path, qv_source_path(job->source));
+    if (ok)
         g_task_return_boolean(task, TRUE);
     else
         g_task_return_error(task, error);
@@ -68,22 +73,103 @@ static void work(GTask *task, G_GNUC_UNUSED gpointer window, gpointer data,
 
 static void run_job(QvWindow *self);
 
+/* Return does not give the answer that loses something. */
+static AdwMessageDialog *confirm(QvWindow *self, const char *heading, const char *body,
+                                 const char *button, QvWindowStep then)
+{
+    AdwMessageDialog *dialog =
+        ADW_MESSAGE_DIALOG(qv_form_new(GTK_WIDGET(self), heading, button, G_CALLBACK(then)));
+    adw_message_dialog_set_body(dialog, body);
+    adw_message_dialog_set_response_appearance(dialog, "accept", ADW_RESPONSE_DESTRUCTIVE);
+    adw_message_dialog_set_default_response(dialog, "cancel");
+    gtk_window_present(GTK_WINDOW(dialog));
+    return dialog;
+}
+
 static void export_clipped(QvWindow *self)
 {
     self->job->export.refuse_clipping = FALSE;
     run_job(self);
 }
 
-static void confirm(QvWindow *self, const char *heading, const char *body, const char *button,
-                    QvWindowStep then)
+static void export_lowered(QvWindow *self)
 {
-    GtkWidget *form = qv_form_new(GTK_WIDGET(self), heading, button, G_CALLBACK(then));
-    adw_message_dialog_set_body(ADW_MESSAGE_DIALOG(form), body);
-    adw_message_dialog_set_response_appearance(ADW_MESSAGE_DIALOG(form), "accept",
-                                               ADW_RESPONSE_DESTRUCTIVE);
-    adw_message_dialog_set_default_response(ADW_MESSAGE_DIALOG(form), "cancel");
+    self->job->export.lower_db += qv_export_fit_db(&self->job->export, self->job->clipped_peak);
+    run_job(self);
+}
 
-    gtk_window_present(GTK_WINDOW(form));
+static void ask_about_clipping(QvWindow *self, const GError *error)
+{
+    const QvExportJob *job = self->job;
+    g_autofree char *body = g_strdup_printf(
+        job->stems
+            ? _("%s All stems fit if they are lowered by %.1f dB, which keeps their balance.")
+            : _("%s It fits if all of it is lowered by %.1f dB."),
+        error->message, qv_export_fit_db(&job->export, job->clipped_peak));
+    AdwMessageDialog *dialog =
+        confirm(self, _("The Sound Would Clip"), body, _("Export _Anyway"), export_clipped);
+    adw_message_dialog_add_response(dialog, "fit", _("_Lower to Fit"));
+    adw_message_dialog_set_response_appearance(dialog, "fit", ADW_RESPONSE_SUGGESTED);
+    adw_message_dialog_set_default_response(dialog, "fit");
+    gtk_widget_grab_focus(gtk_window_get_default_widget(GTK_WINDOW(dialog)));
+    g_signal_connect_object(dialog, "response::fit", G_CALLBACK(export_lowered), self,
+                            G_CONNECT_SWAPPED);
+}
+
+static void report_export(QvWindow *self, gboolean has_reopened)
+{
+    const QvExportJob *job = self->job;
+    g_autofree char *name = g_filename_display_basename(job->path);
+    g_autofree char *what = g_strdup_printf(
+        has_reopened ? _("“%s” now has the edits, and is open without layers") : _("Exported “%s”"),
+        name);
+    g_autofree char *message =
+        job->export.lower_db > 0
+            ? g_strdup_printf(_("%s, %.1f dB lower"), what, job->export.lower_db)
+            : g_strdup(what);
+    if (job->warning)
+        qv_window_inform(self, message, job->warning);
+    else
+        qv_window_tell(self, message);
+}
+
+static void reopen_without_layers(QvWindow *self)
+{
+    qv_window_reload_recording(self, FALSE);
+    report_export(self, TRUE);
+}
+
+static void reopen_with_layers(QvWindow *self)
+{
+    qv_window_reload_recording(self, TRUE);
+    report_export(self, FALSE);
+}
+
+/* The layers are in the file now, and would apply twice. Later edits are not, so those ask. */
+static void reopen(QvWindow *self)
+{
+    if (!self->job->is_stale && qv_document_source(qv_window_document(self)) == self->job->source) {
+        reopen_without_layers(self);
+        return;
+    }
+    AdwMessageDialog *dialog =
+        confirm(self, _("Keep the Layers?"),
+                _("The recording is replaced, but without the changes that you made during the "
+                  "export. If you keep the layers, those that were exported apply a second time, "
+                  "until you delete them."),
+                _("_Remove Layers"), reopen_without_layers);
+    adw_message_dialog_set_response_label(dialog, "cancel", _("_Keep Layers"));
+    adw_message_dialog_set_close_response(dialog, "cancel");
+    g_signal_connect_object(dialog, "response::cancel", G_CALLBACK(reopen_with_layers), self,
+                            G_CONNECT_SWAPPED);
+}
+
+/* Another recording may have been opened during the export. */
+static gboolean shows_replaced_source(QvWindow *self)
+{
+    return self->job->has_replaced_source && !self->loading &&
+           g_strcmp0(qv_source_path(qv_document_source(qv_window_document(self))),
+                     qv_source_path(self->job->source)) == 0;
 }
 
 static void on_done(GObject *window, GAsyncResult *result, G_GNUC_UNUSED gpointer data)
@@ -94,19 +180,16 @@ static void on_done(GObject *window, GAsyncResult *result, G_GNUC_UNUSED gpointe
     qv_window_update(self);
     g_autoptr(GError) error = NULL;
     gboolean ok = g_task_propagate_boolean(G_TASK(result), &error);
-    g_autofree char *name = g_filename_display_basename(self->job->path);
-    g_autofree char *message = g_strdup_printf(_("Exported “%s”"), name);
     if (self->may_close)
         gtk_window_destroy(GTK_WINDOW(self));
-    else if (ok && self->job->warning)
-        qv_window_inform(self, message, self->job->warning);
+    else if (shows_replaced_source(self))
+        reopen(self);
     else if (ok)
-        qv_window_tell(self, message);
+        report_export(self, FALSE);
     else if (g_error_matches(error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
         qv_window_tell(self, _("Export cancelled; nothing was written"));
     else if (g_error_matches(error, QV_ERROR, QV_ERROR_CLIPS))
-        confirm(self, _("The Sound Would Clip"), error->message, _("Export _Anyway"),
-                export_clipped);
+        ask_about_clipping(self, error);
     else
         qv_window_fail(self, _("Could Not Export"), error);
 }
@@ -124,67 +207,45 @@ static void run_job(QvWindow *self)
     qv_window_update(self);
 }
 
+static void ask_to_replace_source(QvWindow *self)
+{
+    g_autoptr(GString) body = g_string_new(
+        _("This is the recording that you are editing. The new file will open in its place, "
+          "without layers. The original sound, the layers and the undo history will be lost."));
+    if (self->job->is_part)
+        g_string_append_printf(
+            body, "\n\n%s", _("This export is only a part of the sound. The rest will be lost."));
+    const char *project_path = qv_document_path(qv_window_document(self));
+    if (project_path) {
+        g_autofree char *name = g_filename_display_basename(project_path);
+        g_string_append(body, "\n\n");
+        g_string_append_printf(body,
+                               _("“%s” stays as it was last saved. Opening it would apply its "
+                                 "layers a second time."),
+                               name);
+    }
+    confirm(self, _("Replace the Recording?"), body->str, _("_Replace"), run_job);
+}
+
 void qv_window_start_job(QvWindow *self, const char *path)
 {
-    self->job->path = g_strdup(path);
-    if (qv_same_file(path, qv_source_path(self->job->source)))
-        confirm(
-            self, _("Replace the Recording?"),
-            _("This is the recording that the project edits. The original sound would be lost."),
-            _("_Replace"), run_job);
-    else
+    QvExportJob *job = self->job;
+    gboolean lacks_suffix = job->suffix && !job->stems && !qv_writer_knows_name(path);
+    job->path = g_strconcat(path, lacks_suffix ? job->suffix : "", NULL);
+    gboolean is_source = qv_same_file(job->path, qv_source_path(job->source));
+    if (is_source && job->suffix && !job->stems) {
+        ask_to_replace_source(self);
+    } else if (is_source) {
+        qv_window_inform(self, _("Could Not Export"),
+                         _("This is the recording that you are editing. Choose another name."));
+    } else if (lacks_suffix && g_file_test(job->path, G_FILE_TEST_EXISTS)) {
+        /* The file chooser has asked only about the name as it was typed. */
+        g_autofree char *name = g_filename_display_basename(job->path);
+        g_autofree char *body = g_strdup_printf(_("A file named “%s” exists already."), name);
+        confirm(self, _("Replace the File?"), body, _("_Replace"), run_job);
+    } else {
         run_job(self);
-}
-
-static gboolean write_sound(QvExportJob *job, GError **error)
-{
-    *(job->stems ? &job->export.stems_folder : &job->export.path) = job->path;
-    return qv_export(job->source, job->project, &job->export, &job->clipped_peak, error);
-}
-
-static void accept_options(QvWindow *self, GtkWidget *form)
-{
-    int what = (int)qv_form_value(form, "what");
-    QvRange span = qv_editor_span(self->editor);
-    if (what == WHAT_SPAN && span.low == span.high) {
-        qv_window_tell(self, _("Drag on the time ruler to select a span first"));
-        return;
     }
-    QvExportJob *job = qv_window_new_job(self, write_sound);
-    job->stems = what == WHAT_STEMS;
-    job->export.stems_as_flac = qv_form_value(form, "container") != 0;
-    job->export.format = (QvSampleFormat)qv_form_value(form, "format");
-    job->export.dither = qv_form_value(form, "dither") != 0;
-    job->export.refuse_clipping = TRUE;
-    if (what == WHAT_SPAN) {
-        job->export.start = llround(span.low * qv_source_rate_hz(job->source));
-        job->export.end = llround(span.high * qv_source_rate_hz(job->source));
-    }
-    if (what == WHAT_LAYER)
-        qv_project_isolate(job->project, job->layer);
-    /* Stems go into a new folder, so that they replace nothing. */
-    g_autofree char *suffix =
-        g_strconcat(_(" (edited)"), job->export.stems_as_flac ? ".flac" : ".wav", NULL);
-    qv_window_choose_to_write(self,
-                              job->stems ? _("Name a Folder for the Stems") : _("Export Sound As"),
-                              job->stems ? _(" stems") : suffix, qv_window_start_job);
-}
-
-void qv_window_export(QvWindow *self)
-{
-    GtkWidget *form = qv_form_new(GTK_WIDGET(self), _("Export Options"), _("_Export…"),
-                                  G_CALLBACK(accept_options));
-    qv_form_add_choice(form, "what", _("Export"),
-                       (const char *[]){_("The mix"), _("The selected span"),
-                                        _("The selected layer"), _("All stems"), NULL});
-    qv_settings_bind(qv_form_add_choice(form, "container", _("File type"),
-                                        (const char *[]){"WAV", "FLAC", NULL}),
-                     "selected", "export-flac");
-    qv_form_add_choice(form, "format", _("Samples"),
-                       (const char *[]){_("As the recording"), _("16-bit"), _("24-bit"),
-                                        _("32-bit"), _("32-bit float"), _("64-bit float"), NULL});
-    qv_form_add_switch(form, "dither", _("Dither"));
-    gtk_window_present(GTK_WINDOW(form));
 }
 
 void qv_window_cancel_export(QvWindow *self)
