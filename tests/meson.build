@@ -21,12 +21,15 @@ test_env = {
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
   'QANVAS': qanvas.full_path(),
   'QANVAS_CLI': qanvas_cli.full_path(),
+  'QANVAS_SCREENSHOTS': meson.project_build_root() / 'meson-logs',
 }
 
-# Each folder names its programs, and any sources and libraries that they all need.
-foreach folder : ['app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'pick', 'picture', 'render',
+# Each folder names its programs, and any sources and libraries that they all need. Those in
+# window_test_names get a desktop and window/harness.h, so that folder comes first.
+foreach folder : ['window', 'app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'pick', 'picture', 'render',
   'sense', 'sweep', 'transform', 'ui']
   test_names = []
+  window_test_names = []
   test_helpers = []
   test_deps = []
   subdir(folder)
@@ -36,9 +39,16 @@ foreach folder : ['app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'pic
     )
     test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300)
   endforeach
+  foreach name : window_test_names
+    program = executable(name, folder / name + '.c', test_helpers,
+      dependencies: [harness_dep, test_deps],
+    )
+    test(name, desktop, args: program, env: test_env, depends: qanvas_cli, protocol: 'tap',
+      suite: 'window', timeout: 300,
+    )
+  endforeach
 endforeach
 
-subdir('window')
 subdir('bench')
 
 executable('qanvas-paper', 'paper/approximation.c', 'paper/paper.c', 'paper/plot.c',

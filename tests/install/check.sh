@@ -59,8 +59,8 @@ leaves_low_tone() {
 }
 
 drive_window() {
-    QANVAS=/usr/bin/qanvas "$root/tests/window/desktop.sh" "$root/build/tests/window/test-window" \
-        -p /window/paint-hear-export
+    QANVAS=/usr/bin/qanvas "$root/tests/window/desktop.sh" --window-manager \
+        "$root/build/tests/window/test-window" -p /window/paint-hear-export
 }
 
 install_archive() {

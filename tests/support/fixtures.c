@@ -22,19 +22,37 @@ void test_remove_folder(const char *path)
     nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }
 
+typedef struct {
+    GTestDataFunc test;
+    gconstpointer data;
+} Case;
+
 /* GLib's own isolation of folders leaks memory, which the sanitizer would report. */
-static void run_in_own_folder(gconstpointer test)
+static void run_in_own_folder(gconstpointer data)
 {
+    const Case *each = data;
     g_autofree char *folder = g_dir_make_tmp("qanvas-test-XXXXXX", NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
-    ((GTestFunc)test)();
+    each->test(each->data);
     g_assert_cmpint(g_chdir("/"), ==, 0);
     test_remove_folder(folder);
 }
 
+void test_add_with_data(const char *path, gconstpointer data, GTestDataFunc test)
+{
+    static GSList *cases; /* GLib would not free one that it skips */
+    cases = g_slist_prepend(cases, g_memdup2(&(Case){test, data}, sizeof(Case)));
+    g_test_add_data_func(path, cases->data, run_in_own_folder);
+}
+
+static void run_without_data(gconstpointer test)
+{
+    ((GTestFunc)test)();
+}
+
 void test_add(const char *path, GTestFunc test)
 {
-    g_test_add_data_func(path, test, run_in_own_folder);
+    test_add_with_data(path, test, run_without_data);
 }
 
 void test_write_json(const char *path, const char *json)

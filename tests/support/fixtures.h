@@ -7,6 +7,7 @@
 /* Starts GLib's tests. Each then runs in an empty working folder of its own. */
 void test_init(int *argc, char ***argv);
 void test_add(const char *path, GTestFunc test);
+void test_add_with_data(const char *path, gconstpointer data, GTestDataFunc test);
 
 void test_remove_folder(const char *path); /* with all that it holds */
 

@@ -1,12 +1,25 @@
-# It plays in real time, so it runs alone.
-test('test-window', find_program('desktop.sh'),
-  args: executable('test-window', 'test-window.c', 'driver.c',
-    dependencies: support_dep,
+desktop = find_program('desktop.sh')
+desktop_lib = static_library('desktop', 'song.c', 'wait.c', dependencies: support_dep)
+
+harness_dep = declare_dependency(
+  link_whole: static_library('harness', 'harness.c', 'harness-input.c', 'harness-widgets.c', resources,
+    dependencies: [support_dep, ui_dep.partial_dependency(compile_args: true, includes: true)],
   ),
+  link_with: desktop_lib,
+  link_args: '-Wl,--wrap=' + ',--wrap='.join('gtk_event_controller_get_current_event_state',
+    'gtk_file_chooser_get_file', 'gtk_gesture_drag_get_start_point', 'gtk_native_dialog_show'),
+  dependencies: [support_dep, ui_dep],
+)
+window_test_names = ['test-window-editing', 'test-window-listening']
+
+test('test-window', desktop,
+  args: ['--window-manager', executable('test-window', 'test-window.c', 'driver.c',
+    link_with: desktop_lib,
+    dependencies: [support_dep, dependency('x11')],
+  )],
   env: test_env,
   depends: qanvas,
   protocol: 'tap',
-  suite: 'window',
-  is_parallel: false,
+  suite: ['window', 'screen'],
   timeout: 300,
 )
