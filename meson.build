@@ -1,8 +1,8 @@
-project('qanvas', 'c',
+project('qanvas', ['c', 'cpp'],
   version: '0.2.0',
   license: 'GPL-3.0-or-later',
   meson_version: '>= 1.0',
-  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=release', 'debug=true'],
+  default_options: ['c_std=c11', 'cpp_std=c++17', 'warning_level=2', 'buildtype=release', 'debug=true'],
 )
 
 cc = meson.get_compiler('c')

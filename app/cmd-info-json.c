@@ -45,9 +45,11 @@ static void add_metadata(GString *text, const QvMetadata *metadata)
         [SF_STR_ALBUM] = "album",       [SF_STR_LICENSE] = "license",
         [SF_STR_TRACKNUMBER] = "track", [SF_STR_GENRE] = "genre"};
     g_string_append(add_key(text, "tags"), "{");
-    for (size_t tag = 0; tag < G_N_ELEMENTS(TAGS); tag++)
-        if (TAGS[tag] && metadata->tags[tag])
-            add_text(text, TAGS[tag], metadata->tags[tag]);
+    for (int i = 0; i < QV_N_COMMON_TAGS; i++) {
+        const char *value = qv_tags_get(metadata->tags, QV_COMMON_TAGS[i].key);
+        if (value)
+            add_text(text, TAGS[QV_COMMON_TAGS[i].string], value);
+    }
     g_string_append(add_key(g_string_append(text, "}"), "cues"), "[");
     for (guint i = 0; i < metadata->cues->len; i++) {
         const QvCue *cue = &g_array_index(metadata->cues, QvCue, i);
@@ -82,6 +84,19 @@ static void add_layers(GString *text, const QvProject *project)
     g_string_append(text, "}");
 }
 
+/* As UTF-8, whatever the locale. JSON lets DEL and the C1 controls stand bare, but a terminal would
+ * obey them. */
+static void print_json(const char *json)
+{
+    for (const char *at = json; *at; at = g_utf8_next_char(at)) {
+        if (g_unichar_iscntrl(g_utf8_get_char(at)))
+            printf("\\u%04x", g_utf8_get_char(at));
+        else
+            fwrite(at, 1, g_utf8_next_char(at) - at, stdout);
+    }
+    putchar('\n');
+}
+
 void qv_print_info_json(const QvSource *source, const QvProject *project, int n_bands)
 {
     static const char *const FORMATS[] = {NULL,    "pcm16",  "pcm24", "pcm32",
@@ -100,5 +115,5 @@ void qv_print_info_json(const QvSource *source, const QvProject *project, int n_
     add_metadata(text, qv_source_metadata(source));
     add_layers(text, project);
     add_text(text, "warning", warning);
-    printf("%s}\n", text->str); /* as UTF-8, whatever the locale */
+    print_json(g_string_append(text, "}")->str);
 }

@@ -1,3 +1,4 @@
+#include "base/printable.h"
 #include "cli.h"
 #include "picture/axis.h"
 #include "transform/slicing.h"
@@ -27,7 +28,7 @@ gboolean qv_command_info(const QvCall *call, GError **error)
         qv_print_info_json(source, project, n_bands);
         return TRUE;
     }
-    g_autofree char *name = g_filename_display_name(qv_source_path(source));
+    g_autofree char *name = qv_printable(qv_source_path(source));
     g_print(_("Recording: %s\nEncoding:  %s\nRate:      %d Hz\nChannels:  %d\n"), name,
             qv_source_encoding(source), rate_hz, qv_source_n_channels(source));
     g_print(_("Length:    %s (%lld frames)\n"), qv_label_time(qv_source_duration_s(source), 3).text,
@@ -36,16 +37,19 @@ gboolean qv_command_info(const QvCall *call, GError **error)
             project->transform.bins_per_octave, qv_label_hz(qv_bank_band(bank, 1)->centre_hz).text,
             qv_label_hz(qv_bank_band(bank, n_bands)->centre_hz).text);
     const QvMetadata *metadata = qv_source_metadata(source);
-    if (metadata->tags[SF_STR_TITLE])
-        g_print(_("Title:     %s\n"), metadata->tags[SF_STR_TITLE]);
+    g_autofree char *title = qv_printable(qv_tags_get(metadata->tags, "TITLE"));
+    if (*title)
+        g_print(_("Title:     %s\n"), title);
     for (guint i = 0; i < metadata->cues->len; i++) {
         const QvCue *cue = &g_array_index(metadata->cues, QvCue, i);
+        g_autofree char *cue_name = qv_printable(cue->name);
         g_print(_("Cue:       %s %s\n"), qv_label_time((double)cue->frame / rate_hz, 3).text,
-                cue->name ? cue->name : "");
+                cue_name);
     }
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const QvLayer *layer = qv_project_layer(project, l);
-        g_print(_("Layer:     %s (marks: %u), %+g semitones, "), layer->name, layer->marks->len,
+        g_autofree char *layer_name = qv_printable(layer->name);
+        g_print(_("Layer:     %s (marks: %u), %+g semitones, "), layer_name, layer->marks->len,
                 layer->semitones);
         print_mix(&layer->mix);
     }

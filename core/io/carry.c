@@ -1,20 +1,12 @@
 #include "io/carry.h"
 
+#include "io/carry-tags.h"
+
 #include <glib/gi18n-lib.h>
 
 #define BEXT_TIME_OFFSET 338
 #define AIFF_MAX_MARKERS 32000
 #define AIFF_MAX_NAME 255
-
-static const struct {
-    int tag;
-    gboolean is_in_aiff;
-    const char *riff_id;
-} TAGS[] = {{SF_STR_TITLE, TRUE, "INAM"},        {SF_STR_COPYRIGHT, TRUE, "ICOP"},
-            {SF_STR_SOFTWARE, TRUE, "ISFT"},     {SF_STR_ARTIST, TRUE, "IART"},
-            {SF_STR_COMMENT, TRUE, "ICMT"},      {SF_STR_DATE, FALSE, "ICRD"},
-            {SF_STR_ALBUM, FALSE, "IPRD"},       {SF_STR_LICENSE, FALSE, NULL},
-            {SF_STR_TRACKNUMBER, FALSE, "ITRK"}, {SF_STR_GENRE, FALSE, "IGNR"}};
 
 QvFamily qv_family_of(int container)
 {
@@ -22,26 +14,67 @@ QvFamily qv_family_of(int container)
         return QV_FAMILY_RIFF;
     return container == SF_FORMAT_AIFF   ? QV_FAMILY_AIFF
            : container == SF_FORMAT_FLAC ? QV_FAMILY_FLAC
+           : container == SF_FORMAT_MPEG ? QV_FAMILY_MP3
+           : container == SF_FORMAT_OGG  ? QV_FAMILY_OGG
                                          : QV_FAMILY_OTHER;
 }
 
-static void lose(const QvCarry *carry, const char *what)
+void qv_carry_lose(const QvCarry *carry, const char *what)
 {
     if (!g_ptr_array_find_with_equal_func(carry->losses, what, g_str_equal, NULL))
         g_ptr_array_add(carry->losses, g_strdup(what));
 }
 
-/* Then its tags go across in their own chunks, with all that libsndfile does not know. */
+/* Then chunks that nothing here understands can go across. */
 static gboolean is_alike(const QvCarry *carry)
 {
     QvFamily family = qv_family_of(carry->container);
     return family != QV_FAMILY_OTHER && family == carry->metadata->chunks.family;
 }
 
+static gboolean has_usual_layout(const QvCarry *carry)
+{
+    const int *layout = carry->metadata->layout,
+              *usual = qv_metadata_usual_layout(carry->n_channels);
+    return !layout || (usual && memcmp(usual, layout, sizeof(int) * carry->n_channels) == 0);
+}
+
+guint32 qv_carry_flac_mask(const QvCarry *carry)
+{
+    static const int PLACES[] = {/* from the lowest bit */
+                                 SF_CHANNEL_MAP_LEFT,
+                                 SF_CHANNEL_MAP_RIGHT,
+                                 SF_CHANNEL_MAP_CENTER,
+                                 SF_CHANNEL_MAP_LFE,
+                                 SF_CHANNEL_MAP_REAR_LEFT,
+                                 SF_CHANNEL_MAP_REAR_RIGHT,
+                                 SF_CHANNEL_MAP_FRONT_LEFT_OF_CENTER,
+                                 SF_CHANNEL_MAP_FRONT_RIGHT_OF_CENTER,
+                                 SF_CHANNEL_MAP_REAR_CENTER,
+                                 SF_CHANNEL_MAP_SIDE_LEFT,
+                                 SF_CHANNEL_MAP_SIDE_RIGHT,
+                                 SF_CHANNEL_MAP_TOP_CENTER,
+                                 SF_CHANNEL_MAP_TOP_FRONT_LEFT,
+                                 SF_CHANNEL_MAP_TOP_FRONT_CENTER,
+                                 SF_CHANNEL_MAP_TOP_FRONT_RIGHT,
+                                 SF_CHANNEL_MAP_TOP_REAR_LEFT,
+                                 SF_CHANNEL_MAP_TOP_REAR_CENTER,
+                                 SF_CHANNEL_MAP_TOP_REAR_RIGHT};
+    if (has_usual_layout(carry))
+        return 0;
+    guint32 mask = 0;
+    int n_placed = 0;
+    for (size_t bit = 0; bit < G_N_ELEMENTS(PLACES) && n_placed < carry->n_channels; bit++)
+        if (carry->metadata->layout[n_placed] == PLACES[bit]) {
+            mask |= 1U << bit;
+            n_placed++;
+        }
+    return n_placed == carry->n_channels ? mask : 0;
+}
+
 static void set_layout(const QvCarry *carry, SNDFILE *file)
 {
     const QvMetadata *metadata = carry->metadata;
-    const int *usual = qv_metadata_usual_layout(carry->n_channels);
     int size = (int)sizeof(int) * carry->n_channels;
     gboolean is_held = TRUE;
     if (metadata->is_ambisonic)
@@ -49,31 +82,19 @@ static void set_layout(const QvCarry *carry, SNDFILE *file)
                   sf_command(file, SFC_WAVEX_SET_AMBISONIC, NULL, SF_AMBISONIC_B_FORMAT) ==
                       SF_AMBISONIC_B_FORMAT;
     else if (metadata->layout && carry->container == SF_FORMAT_FLAC)
-        is_held = usual && memcmp(usual, metadata->layout, size) == 0;
+        is_held = has_usual_layout(carry) || qv_carry_flac_mask(carry);
     else if (metadata->layout)
         is_held = sf_command(file, SFC_SET_CHANNEL_MAP_INFO, metadata->layout, size) == SF_TRUE;
     if (!is_held)
-        lose(carry, _("the channel layout"));
+        qv_carry_lose(carry, _("the channel layout"));
 }
 
 void qv_carry_set_up(const QvCarry *carry, SNDFILE *file)
 {
-    set_layout(carry, file);
-    QvFamily family = qv_family_of(carry->container);
-    for (size_t i = 0; !is_alike(carry) && i < G_N_ELEMENTS(TAGS); i++) {
-        const char *text = carry->metadata->tags[TAGS[i].tag];
-        /* The encoder of another kind of file did not make this one. */
-        if (!text || TAGS[i].tag == SF_STR_SOFTWARE)
-            continue;
-        gboolean is_held = family == QV_FAMILY_RIFF
-                               ? TAGS[i].riff_id != NULL
-                               : (family != QV_FAMILY_AIFF || TAGS[i].is_in_aiff) &&
-                                     sf_set_string(file, TAGS[i].tag, text) == 0;
-        if (!is_held)
-            lose(carry, _("some tags"));
-    }
-    if (carry->metadata->has_more_tags && !is_alike(carry))
-        lose(carry, _("some tags"));
+    /* lossy.h fits the channels to those two. */
+    if (carry->container != SF_FORMAT_MPEG && carry->container != SF_FORMAT_OGG)
+        set_layout(carry, file);
+    qv_carry_set_strings(carry, file);
 }
 
 static void put_array(GByteArray *out, QvFamily family, const char *id, const GByteArray *content)
@@ -84,18 +105,6 @@ static void put_array(GByteArray *out, QvFamily family, const char *id, const GB
 static GByteArray *new_list(const char *type)
 {
     return g_byte_array_append(g_byte_array_new(), (const guint8 *)type, 4);
-}
-
-static void put_riff_tags(const QvCarry *carry, GByteArray *out)
-{
-    g_autoptr(GByteArray) list = new_list("INFO");
-    for (size_t i = 0; i < G_N_ELEMENTS(TAGS); i++) {
-        const char *text = carry->metadata->tags[TAGS[i].tag];
-        if (text && TAGS[i].riff_id && TAGS[i].tag != SF_STR_SOFTWARE)
-            qv_put_chunk(list, QV_FAMILY_RIFF, TAGS[i].riff_id, text, strlen(text) + 1);
-    }
-    if (list->len > 4)
-        put_array(out, QV_FAMILY_RIFF, "LIST", list);
 }
 
 /* Those within the export, at their places in it. The cues borrow their texts. */
@@ -202,7 +211,7 @@ static void put_aiff_loops(const QvCarry *carry, GArray *cues, const GArray *loo
         qv_put_big(chunk, loop ? marker_at(cues, loop->start) : 0, 2);
         qv_put_big(chunk, loop ? marker_at(cues, loop->end) : 0, 2);
         if (loops->len > 2 || (loop && loop->direction > 1))
-            lose(carry, _("some loop points"));
+            qv_carry_lose(carry, _("some loop points"));
     }
     put_array(out, QV_FAMILY_AIFF, "INST", chunk);
 }
@@ -221,7 +230,7 @@ static void put_aiff_markers(const QvCarry *carry, const GArray *cues, GByteArra
         qv_put_big(g_byte_array_append(chunk, (const guint8 *)name, end - name), 0,
                    (end - name + 1) % 2);
         if (*end || cue->note || cue->n_frames)
-            lose(carry, _("the notes and lengths of cue points"));
+            qv_carry_lose(carry, _("the notes and lengths of cue points"));
     }
     put_array(out, QV_FAMILY_AIFF, "MARK", chunk);
 }
@@ -244,16 +253,10 @@ static void put_positions(const QvCarry *carry, GByteArray *out)
             g_byte_array_append(out, instrument->data, instrument->len);
     } else {
         if (cues->len > 0)
-            lose(carry, _("cue points"));
+            qv_carry_lose(carry, _("cue points"));
         if (loops->len > 0)
-            lose(carry, _("loop points"));
+            qv_carry_lose(carry, _("loop points"));
     }
-}
-
-static gboolean is_list(const QvChunk *chunk, const char *type)
-{
-    return g_str_equal(chunk->id, "LIST") && g_bytes_get_size(chunk->bytes) >= 4 &&
-           memcmp(g_bytes_get_data(chunk->bytes, NULL), type, 4) == 0;
 }
 
 static gboolean is_among(const QvChunk *chunk, const char *const *ids)
@@ -264,35 +267,25 @@ static gboolean is_among(const QvChunk *chunk, const char *const *ids)
 static void put_other(const QvCarry *carry, const QvChunk *chunk, GByteArray *out)
 {
     static const char *const REMADE[] = {"fmt ", "desc", "cue ", "smpl", "MARK", "INST", NULL};
-    static const char *const TAG_CHUNKS[] = {"NAME", "AUTH", "(c) ", "ANNO", "COMT",
-                                             "APPL", "4",    "info", NULL};
-    static const char *const ID3[] = {"id3 ", "ID3 ", NULL};
     /* These hold positions that are not moved here. */
-    static const char *const TIMED[] = {"5", "acid", "plst", "r64m", NULL};
+    static const char *const TIMED[] = {QV_FLAC_CUE_SHEET, "acid", "plst", "r64m", NULL};
     QvFamily family = qv_family_of(carry->container);
-    gboolean takes_id3 =
-        is_among(chunk, ID3) && (family == QV_FAMILY_RIFF || family == QV_FAMILY_AIFF);
-    if (is_among(chunk, REMADE) || is_list(chunk, "adtl") ||
-        (!is_alike(carry) && (is_among(chunk, TAG_CHUNKS) || is_list(chunk, "INFO"))))
+    if (is_among(chunk, REMADE) || qv_chunk_is_list(chunk, "adtl") ||
+        (qv_chunk_holds_tags(chunk) && !qv_carry_copies_tags(carry)))
         return;
     gboolean takes_bext = g_str_equal(chunk->id, "bext") && family == QV_FAMILY_RIFF;
-    if (!takes_id3 && !takes_bext &&
-        (!is_alike(carry) || is_among(chunk, ID3) ||
-         (carry->frames.start > 0 && is_among(chunk, TIMED)))) {
+    if (!takes_bext && (!is_alike(carry) || (carry->frames.start > 0 && is_among(chunk, TIMED)))) {
         g_autofree char *other = g_strdup_printf(_("the “%s” chunk"), chunk->id);
-        lose(carry, g_str_equal(chunk->id, "bext")   ? _("the broadcast chunk")
-                    : is_among(chunk, ID3)           ? _("the ID3 tag")
-                    : g_str_equal(chunk->id, "mark") ? _("cue points")
-                    : g_str_equal(chunk->id, "6")    ? _("pictures")
-                    : g_str_equal(chunk->id, "5")    ? _("the cue sheet")
-                    : g_str_equal(chunk->id, "2")    ? _("other programs’ data")
-                                                     : other);
+        qv_carry_lose(carry, g_str_equal(chunk->id, "bext")              ? _("the broadcast chunk")
+                             : g_str_equal(chunk->id, "mark")            ? _("cue points")
+                             : g_str_equal(chunk->id, QV_FLAC_CUE_SHEET) ? _("the cue sheet")
+                             : g_str_equal(chunk->id, QV_FLAC_APPLICATION)
+                                 ? _("other programs’ data")
+                                 : other);
         return;
     }
     size_t size = g_bytes_get_size(chunk->bytes), start = out->len + 8;
-    qv_put_chunk(out, family,
-                 takes_id3 && !is_alike(carry) ? ID3[family == QV_FAMILY_AIFF] : chunk->id,
-                 g_bytes_get_data(chunk->bytes, NULL), size);
+    qv_put_chunk(out, family, chunk->id, g_bytes_get_data(chunk->bytes, NULL), size);
     if (g_str_equal(chunk->id, "bext") && size >= BEXT_TIME_OFFSET + 8) {
         guint64 time =
             GUINT64_TO_LE(qv_bytes_little(chunk->bytes, BEXT_TIME_OFFSET, 8) + carry->frames.start);
@@ -306,10 +299,9 @@ GBytes *qv_carry_chunks(const QvCarry *carry)
     GByteArray *out = g_byte_array_new();
     for (guint i = 0; i < chunks->list->len; i++)
         put_other(carry, &g_array_index(chunks->list, QvChunk, i), out);
-    if (qv_family_of(carry->container) == QV_FAMILY_RIFF && !is_alike(carry))
-        put_riff_tags(carry, out);
+    qv_carry_put_tags(carry, out);
     put_positions(carry, out);
     if (chunks->has_skipped)
-        lose(carry, _("some very large chunks"));
+        qv_carry_lose(carry, _("some very large chunks"));
     return g_byte_array_free_to_bytes(out);
 }

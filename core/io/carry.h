@@ -15,7 +15,14 @@ typedef struct {
 /* What libsndfile writes itself. Before any sound. */
 void qv_carry_set_up(const QvCarry *carry, SNDFILE *file);
 
-/* The rest: chunks to append to a WAV or AIFF file, or blocks to put after FLAC's first. */
+/* The rest: chunks to append to a WAV or AIFF file, blocks to put after FLAC's first, the tag that
+ * leads an MP3 file, or Ogg's comments. */
 GBytes *qv_carry_chunks(const QvCarry *carry);
+
+/* Adds the phrase to `losses`, once. */
+void qv_carry_lose(const QvCarry *carry, const char *what);
+/* The WAV channel mask that a FLAC file needs to state the layout. 0 if the layout is FLAC's own,
+ * or if no mask can state it. */
+guint32 qv_carry_flac_mask(const QvCarry *carry);
 
 QvFamily qv_family_of(int container);

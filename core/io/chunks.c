@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #define FLAC_LAST 0x80
-#define OGG_HEADER_BYTES 27
 #define ID3_HEADER_BYTES 10
 #define ID3_HAS_FOOTER 0x10
 
@@ -50,6 +49,12 @@ void qv_put_chunk(GByteArray *out, QvFamily family, const char *id, const void *
     if (size > 0)
         g_byte_array_append(out, bytes, size);
     qv_put_little(out, 0, family == QV_FAMILY_FLAC ? 0 : size % 2);
+}
+
+gboolean qv_chunk_is_list(const QvChunk *chunk, const char *type)
+{
+    return g_str_equal(chunk->id, "LIST") && g_bytes_get_size(chunk->bytes) >= 4 &&
+           memcmp(g_bytes_get_data(chunk->bytes, NULL), type, 4) == 0;
 }
 
 /* NULL if the file ends first. */
@@ -181,23 +186,6 @@ static void walk_w64_chunks(Walk *walk)
     }
 }
 
-/* The comments start the second page. What is on that page is enough to count them. */
-static void walk_ogg_pages(Walk *walk)
-{
-    int64_t start = 0, end = 0;
-    for (int page = 0; page < 2; page++) {
-        int64_t lengths = end + OGG_HEADER_BYTES, n_segments = size_at(walk, lengths - 1, 1);
-        start = end = lengths + n_segments;
-        for (int64_t i = 0; i < n_segments; i++)
-            end += size_at(walk, lengths + i, 1);
-    }
-    char id[5];
-    start +=
-        (int64_t)strlen(id_at(walk, start, id) && is_one_of(id, "Opus") ? "OpusTags" : "\3vorbis");
-    if (start < end)
-        keep(walk, "4", start, end - start);
-}
-
 /* It leads an MP3 file, and sometimes a FLAC file. Returns its size. */
 static int64_t walk_id3(Walk *walk, const char *head)
 {
@@ -238,8 +226,6 @@ QvChunks qv_chunks_read(int fd)
         walk_caf_chunks(&walk);
     } else if (is_one_of(head, "riff")) {
         walk_w64_chunks(&walk);
-    } else if (is_one_of(head, "OggS")) {
-        walk_ogg_pages(&walk);
     }
     return chunks;
 }

@@ -14,10 +14,18 @@ typedef enum {
     QV_FAMILY_RIFF,  /* WAV and RF64 */
     QV_FAMILY_AIFF,
     QV_FAMILY_FLAC,
+    QV_FAMILY_MP3, /* these two only of a file that is written */
+    QV_FAMILY_OGG,
 } QvFamily;
 
+/* The id of a FLAC block is the digit of its type. */
+#define QV_FLAC_APPLICATION "2"
+#define QV_FLAC_COMMENTS "4"
+#define QV_FLAC_CUE_SHEET "5"
+#define QV_FLAC_PICTURE "6"
+
 typedef struct {
-    char id[5]; /* of a FLAC block, a digit for its type; Ogg's comments are FLAC's "4" */
+    char id[5];
     GBytes *bytes;
 } QvChunk;
 
@@ -33,6 +41,9 @@ typedef struct {
 /* Never fails: it gives what it finds. */
 QvChunks qv_chunks_read(int fd);
 void qv_chunks_clear(QvChunks *chunks);
+
+/* Is it WAV's LIST of that type, such as "INFO"? */
+gboolean qv_chunk_is_list(const QvChunk *chunk, const char *type);
 
 /* The value of `size` bytes at `offset`, or 0 if they lie outside. */
 guint64 qv_bytes_little(GBytes *bytes, size_t offset, size_t size);

@@ -1,5 +1,14 @@
+core_deps += [
+  dependency('libavformat'),
+  dependency('libavutil'),
+  dependency('ogg'),
+  dependency('soxr'),
+  dependency('taglib', version: '>= 1.13', include_type: 'system'),
+]
+
 core_sources += files(
   'atomic-file.c',
+  'carry-tags.c',
   'carry.c',
   'chunks.c',
   'coefficient-folder.c',
@@ -7,13 +16,18 @@ core_sources += files(
   'grey-image.c',
   'json-file.c',
   'json-text.c',
+  'lossy.c',
   'metadata.c',
   'npy.c',
+  'ogg-comments.c',
   'pcm.c',
   'png-writer.c',
   'sink.c',
   'source-tools.c',
   'source.c',
+  'tags-ffmpeg.c',
+  'tags-taglib.cpp',
+  'tags.c',
   'wav-stream.c',
   'writer.c',
 )

@@ -1,5 +1,8 @@
 #include "io/metadata.h"
 
+#include "io/tags-ffmpeg.h"
+#include "io/tags-taglib.h"
+
 #include <string.h>
 
 #define SAMPLER_BYTES 28
@@ -101,14 +104,11 @@ static GHashTable *cues_by_id(const QvMetadata *self)
     return cues;
 }
 
-/* Of a LIST chunk. Returns how many entries it has. */
-static int read_entries(GBytes *bytes, GHashTable *cues)
+static void read_labels(GBytes *bytes, GHashTable *cues)
 {
-    int n_entries = 0;
-    for (size_t at = 4, size = 0; at + 8 <= g_bytes_get_size(bytes);
-         at += 8 + size + size % 2, n_entries++) {
+    for (size_t at = 4, size = 0; at + 8 <= g_bytes_get_size(bytes); at += 8 + size + size % 2) {
         size = qv_bytes_little(bytes, at + 4, 4);
-        QvCue *cue = cues && size >= 4
+        QvCue *cue = size >= 4
                          ? g_hash_table_lookup(cues, &(guint32){qv_bytes_little(bytes, at + 8, 4)})
                          : NULL;
         if (cue && !cue->name && says(bytes, at, "labl"))
@@ -118,7 +118,6 @@ static int read_entries(GBytes *bytes, GHashTable *cues)
         else if (cue && says(bytes, at, "ltxt"))
             cue->n_frames = qv_bytes_little(bytes, at + 12, 4);
     }
-    return n_entries;
 }
 
 static void read_aiff_markers(QvMetadata *self, GBytes *bytes)
@@ -154,8 +153,7 @@ static void read_aiff_instrument(QvMetadata *self, GBytes *bytes, GHashTable *cu
     }
 }
 
-/* Returns how many tags they hold. */
-static int read_chunks(QvMetadata *self)
+static void read_positions(QvMetadata *self)
 {
     const QvChunk *first = (QvChunk *)self->chunks.list->data;
     guint n_chunks = self->chunks.list->len;
@@ -168,24 +166,56 @@ static int read_chunks(QvMetadata *self)
             read_sampler_chunk(self, first[i].bytes);
     }
     g_autoptr(GHashTable) cues = cues_by_id(self);
-    int n_tags = 0;
     for (guint i = n_chunks; i-- > 0;) {
-        const QvChunk *chunk = &first[i];
-        gboolean is_list = g_str_equal(chunk->id, "LIST"),
-                 is_labels = is_list && says(chunk->bytes, 0, "adtl");
-        if (is_labels)
-            read_entries(chunk->bytes, cues);
-        else if (is_list && says(chunk->bytes, 0, "INFO"))
-            n_tags += read_entries(chunk->bytes, NULL);
-        else if (g_str_equal(chunk->id, "4")) /* Vorbis comments: the vendor, then their count */
-            n_tags +=
-                (int)qv_bytes_little(chunk->bytes, 4 + qv_bytes_little(chunk->bytes, 0, 4), 2);
-        else if (g_str_equal(chunk->id, "info")) /* CAF's, which start with their count */
-            n_tags += (int)qv_bytes_big(chunk->bytes, 2, 2);
-        else if (g_str_equal(chunk->id, "INST"))
-            read_aiff_instrument(self, chunk->bytes, cues);
+        if (qv_chunk_is_list(&first[i], "adtl"))
+            read_labels(first[i].bytes, cues);
+        else if (g_str_equal(first[i].id, "INST"))
+            read_aiff_instrument(self, first[i].bytes, cues);
     }
-    return n_tags;
+}
+
+/* TagLib 1 has keys for few of these, and drops text that is not UTF-8. An entry that is not a
+ * common tag keeps its id as its key. */
+static void read_info_list(QvTags *tags, GBytes *bytes)
+{
+    for (size_t at = 4, size = 0, n = 0; n < QV_MAX_CHUNKS && at + 8 <= g_bytes_get_size(bytes);
+         at += 8 + size + size % 2, n++) {
+        size = qv_bytes_little(bytes, at + 4, 4);
+        g_autofree char *id = text_at(bytes, at, 4), *text = text_at(bytes, at + 8, size);
+        const char *key = says(bytes, at, "IPRT") ? "TRACKNUMBER" : id; /* as FFmpeg writes it */
+        for (int i = 0; i < QV_N_COMMON_TAGS; i++)
+            if (QV_COMMON_TAGS[i].info_id && says(bytes, at, QV_COMMON_TAGS[i].info_id))
+                key = QV_COMMON_TAGS[i].key;
+        if (key && !qv_tags_get(tags, key) &&
+            !(tags->id3 && says(bytes, at, QV_INFO_ID_OF_THE_REST)))
+            qv_tags_add(tags, key, text);
+    }
+}
+
+/* Where a file has one key in several places, the place that can say most comes first. */
+static void read_tags(QvTags *tags, const QvChunks *chunks, const char *path, SNDFILE *file)
+{
+    const QvChunk *first = (QvChunk *)chunks->list->data;
+    for (guint i = 0; i < chunks->list->len; i++) {
+        if (g_str_equal(first[i].id, QV_FLAC_COMMENTS))
+            qv_tags_read_comments(tags, first[i].bytes);
+        else if (g_str_equal(first[i].id, QV_FLAC_PICTURE))
+            g_ptr_array_add(tags->pictures, g_bytes_ref(first[i].bytes));
+    }
+    for (guint i = 0; i < chunks->list->len; i++)
+        if (g_ascii_strcasecmp(first[i].id, "id3 ") == 0)
+            qv_tags_read_id3(tags, first[i].bytes);
+    for (guint i = 0; i < chunks->list->len; i++)
+        if (qv_chunk_is_list(&first[i], "INFO"))
+            read_info_list(tags, first[i].bytes);
+    if (path && chunks->family == QV_FAMILY_OTHER && g_file_test(path, G_FILE_TEST_IS_REGULAR) &&
+        !qv_tags_read_file(tags, path))
+        qv_tags_read_container(tags, path);
+    for (int i = 0; file && i < QV_N_COMMON_TAGS; i++) {
+        g_autofree char *text = text_of(sf_get_string(file, QV_COMMON_TAGS[i].string), G_MAXINT);
+        if (!qv_tags_get(tags, QV_COMMON_TAGS[i].key))
+            qv_tags_add(tags, QV_COMMON_TAGS[i].key, text);
+    }
 }
 
 static void read_layout(QvMetadata *self, SNDFILE *file, const SF_INFO *info)
@@ -215,21 +245,16 @@ static void cue_clear(gpointer data)
     g_free(((QvCue *)data)->note);
 }
 
-QvMetadata *qv_metadata_new(G_GNUC_UNUSED const char *path, QvChunks chunks, SNDFILE *file,
-                            const SF_INFO *info)
+QvMetadata *qv_metadata_new(const char *path, QvChunks chunks, SNDFILE *file, const SF_INFO *info)
 {
     QvMetadata *self = g_new0(QvMetadata, 1);
     self->chunks = chunks;
     self->cues = g_array_new(FALSE, FALSE, sizeof(QvCue));
     self->loops = g_array_new(FALSE, FALSE, sizeof(QvLoop));
     g_array_set_clear_func(self->cues, cue_clear);
-    int n_tags = read_chunks(self);
-    for (int tag = SF_STR_FIRST; file && tag <= SF_STR_LAST; tag++) {
-        self->tags[tag] = text_of(sf_get_string(file, tag), G_MAXINT);
-        n_tags -= self->tags[tag] != NULL;
-    }
-    self->has_more_tags =
-        n_tags > (self->tags[SF_STR_SOFTWARE] == NULL); /* one may be the encoder's name */
+    read_positions(self);
+    self->tags = qv_tags_new();
+    read_tags(self->tags, &chunks, path, file);
     if (file)
         read_layout(self, file, info);
     return self;
@@ -237,8 +262,7 @@ QvMetadata *qv_metadata_new(G_GNUC_UNUSED const char *path, QvChunks chunks, SND
 
 void qv_metadata_free(QvMetadata *metadata)
 {
-    for (size_t tag = 0; tag < G_N_ELEMENTS(metadata->tags); tag++)
-        g_free(metadata->tags[tag]);
+    qv_tags_free(metadata->tags);
     g_array_unref(metadata->cues);
     g_array_unref(metadata->loops);
     g_clear_pointer(&metadata->sampler, g_bytes_unref);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/chunks.h"
+#include "io/tags.h"
 
 #include <sndfile.h>
 
@@ -20,13 +21,12 @@ typedef struct {
 } QvLoop;
 
 typedef struct {
-    char *tags[SF_STR_LAST + 1]; /* by libsndfile's SF_STR_…; UTF-8, or NULL */
+    QvTags *tags;
     GArray *cues, *loops;
     GBytes *sampler; /* the 28 bytes that start WAV's smpl chunk, with the root note; or NULL */
     int *layout;     /* an SF_CHANNEL_MAP_… for each channel, or NULL */
     gboolean is_ambisonic;
-    gboolean has_more_tags; /* in `chunks`, than in `tags` */
-    QvChunks chunks;        /* all the rest, as it was */
+    QvChunks chunks; /* all the rest, as it was */
 } QvMetadata;
 
 /* Takes `chunks`. `path` and `file` are the same file; either may be NULL. */

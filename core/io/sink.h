@@ -4,6 +4,7 @@
 
 #include "io/atomic-file.h"
 #include "io/chunks.h"
+#include "io/ogg-comments.h"
 
 #include <sndfile.h>
 
@@ -11,12 +12,15 @@ typedef struct {
     QvAtomicFile *file;
     gboolean is_stream; /* it cannot seek */
     QvFamily family;
-    GBytes *chunks; /* set before any sound is written; may be NULL */
-    int64_t position, length;
+    GBytes *chunks;           /* set before any sound is written; may be NULL */
+    QvOggComments *ogg;       /* puts those into an Ogg stream */
+    int64_t position, length; /* as libsndfile sees them */
+    int64_t n_ogg_bytes;
     int failure; /* the first errno */
 } QvSink;
 
 SNDFILE *qv_sink_open(QvSink *sink, SF_INFO *info);
 void qv_sink_write(QvSink *sink, const void *bytes, int64_t n_bytes);
-/* After sf_close(). */
-void qv_sink_finish(QvSink *sink);
+/* After sf_close(), with what was written of the sound. */
+void qv_sink_finish(QvSink *sink, int64_t n_frames, int frame_bytes);
+void qv_sink_clear(QvSink *sink);

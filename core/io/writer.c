@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "io/carry.h"
+#include "io/lossy.h"
 #include "io/pcm.h"
 #include "io/sink.h"
 #include "io/sound-file.h"
@@ -23,14 +24,17 @@ static const int SUBTYPES[] = {
 struct QvWriter {
     QvWriterParams params;
     QvSink sink;
-    SNDFILE *sound; /* NULL once it is finished */
+    SNDFILE *sound;    /* NULL once it is finished */
+    QvLossy *lossy;    /* NULL for a lossless file */
+    int64_t n_written; /* frames */
     gboolean is_plain;
     GRand *random; /* seeded, so that equal audio gives equal files */
     double clipped_peak;
     GPtrArray *losses;
 };
 
-/* 0 for a name that promises a lossy format, and −1 for one that says nothing. */
+/* With the codec, if it is lossy. 0 for a name that promises what cannot be written, and −1 for one
+ * that says nothing. */
 static int container_named(const char *path)
 {
     static const struct {
@@ -45,10 +49,13 @@ static int container_named(const char *path)
                  {".aifc", SF_FORMAT_AIFF},
                  {".caf", SF_FORMAT_CAF},
                  {".w64", SF_FORMAT_W64},
-                 {".mp3", 0},
-                 {".ogg", 0},
-                 {".opus", 0},
-                 {".m4a", 0}};
+                 {".mp3", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III},
+                 {".ogg", SF_FORMAT_OGG | SF_FORMAT_VORBIS},
+                 {".oga", SF_FORMAT_OGG | SF_FORMAT_VORBIS},
+                 {".opus", SF_FORMAT_OGG | SF_FORMAT_OPUS},
+                 {".m4a", 0},
+                 {".aac", 0},
+                 {".mp4", 0}};
     g_autofree char *lower = g_ascii_strdown(path, -1);
     for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++)
         if (g_str_has_suffix(lower, NAMES[i].suffix))
@@ -63,12 +70,16 @@ gboolean qv_writer_knows_name(const char *path)
 
 gboolean qv_writer_is_lossy(const char *path)
 {
-    return container_named(path) == 0;
+    int container = container_named(path);
+    return container > 0 && (container & SF_FORMAT_SUBMASK);
 }
 
 static double n_bytes_of(const QvWriterParams *params)
 {
     double n_bytes = (double)params->n_frames * params->n_channels * qv_pcm_size(params->format);
+    const QvTags *tags = params->metadata ? params->metadata->tags : NULL;
+    for (guint i = 0; tags && i < tags->pictures->len; i++)
+        n_bytes += (double)g_bytes_get_size(tags->pictures->pdata[i]);
     for (guint i = 0; params->metadata && i < params->metadata->chunks.list->len; i++)
         n_bytes += 2.0 * (double)g_bytes_get_size(
                              g_array_index(params->metadata->chunks.list, QvChunk, i).bytes) +
@@ -93,8 +104,16 @@ static gboolean choose_format(QvWriter *writer, const char *path, SF_INFO *info,
     QvWriterParams *params = &writer->params;
     int container = container_for(path, params);
     if (!container)
-        return qv_error_set(error, QV_ERROR_FORMAT, path,
-                            _("Qanvas writes WAV, FLAC, AIFF, CAF and W64, and no lossy format"));
+        return qv_error_set(
+            error, QV_ERROR_FORMAT, path,
+            _("Qanvas writes WAV, FLAC, AIFF, CAF, W64, MP3, Ogg Vorbis and Opus, but no AAC"));
+    if (qv_writer_is_lossy(path)) {
+        *info = (SF_INFO){.format = container};
+        writer->lossy = qv_lossy_new(params, info, writer->losses);
+        return writer->lossy ||
+               qv_error_set(error, QV_ERROR_FORMAT, path,
+                            _("the sound cannot be resampled for this kind of file"));
+    }
     if (container == SF_FORMAT_AIFF && params->n_frames < QV_ENDLESS &&
         n_bytes_of(params) > MOST_BYTES)
         return qv_error_set(error, QV_ERROR_LIMIT, path,
@@ -151,6 +170,8 @@ static void set_up(QvWriter *writer, const SF_INFO *info)
         sf_command(writer->sound, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
     else if (params->n_frames >= QV_ENDLESS) /* a stream may turn out to be short */
         sf_command(writer->sound, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
+    if (writer->lossy)
+        qv_lossy_set_up(writer->lossy, writer->sound);
     if (!params->metadata)
         return;
     QvCarry carry = {params->metadata,
@@ -188,8 +209,8 @@ QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError *
 void qv_writer_free(QvWriter *writer)
 {
     g_clear_pointer(&writer->sound, sf_close);
-    g_clear_pointer(&writer->sink.file, qv_atomic_file_free);
-    g_clear_pointer(&writer->sink.chunks, g_bytes_unref);
+    g_clear_pointer(&writer->lossy, qv_lossy_free);
+    qv_sink_clear(&writer->sink);
     g_ptr_array_unref(writer->losses);
     g_rand_free(writer->random);
     g_free(writer);
@@ -204,6 +225,7 @@ gboolean qv_writer_write_bytes(QvWriter *writer, const guint8 *bytes, int64_t n_
                                GError **error)
 {
     int64_t n_bytes = n_frames * writer->params.n_channels * qv_pcm_size(writer->params.format);
+    writer->n_written += n_frames;
     return check(writer, sf_write_raw(writer->sound, bytes, n_bytes) == n_bytes, error);
 }
 
@@ -222,9 +244,11 @@ gboolean qv_writer_write(QvWriter *writer, const double *frames, int64_t n_frame
     QvSampleFormat format = writer->params.format;
     int64_t n_samples = n_frames * writer->params.n_channels;
     gboolean is_integer = qv_pcm_is_integer(format);
-    double peak = is_integer ? qv_pcm_peak(frames, n_samples) : 0;
+    double peak = is_integer || writer->lossy ? qv_pcm_peak(frames, n_samples) : 0;
     if (peak > 1)
         writer->clipped_peak = MAX(writer->clipped_peak, peak);
+    if (writer->lossy)
+        return check(writer, qv_lossy_write(writer->lossy, writer->sound, frames, n_frames), error);
     g_autofree double *dithered =
         is_integer && writer->params.dither ? add_dither(writer, frames, n_samples) : NULL;
     if (writer->is_plain) {
@@ -232,6 +256,7 @@ gboolean qv_writer_write(QvWriter *writer, const double *frames, int64_t n_frame
         qv_pcm_encode(format, dithered ? dithered : frames, n_samples, bytes);
         return qv_writer_write_bytes(writer, bytes, n_frames, error);
     }
+    writer->n_written += n_frames;
     if (!is_integer)
         return check(writer, sf_writef_double(writer->sound, frames, n_frames) == n_frames, error);
     /* libsndfile's own conversion scales by one step less than it reads, and wraps. */
@@ -244,8 +269,11 @@ gboolean qv_writer_finish(QvWriter *writer, GError **error)
 {
     if (!writer->sound)
         return check(writer, TRUE, error);
+    if (writer->lossy && !check(writer, qv_lossy_finish(writer->lossy, writer->sound), error))
+        return FALSE;
     int status = sf_close(g_steal_pointer(&writer->sound));
-    qv_sink_finish(&writer->sink);
+    qv_sink_finish(&writer->sink, writer->n_written,
+                   writer->params.n_channels * qv_pcm_size(writer->params.format));
     return check(writer, TRUE, error) &&
            (status == 0 || qv_error_set(error, QV_ERROR_IO, writer->sink.file->path, "%s",
                                         sf_error_number(status)));

@@ -1,5 +1,6 @@
-/* Writes a recording, atomically. The container follows the name's extension: FLAC, AIFF, CAF or
- * W64, and otherwise WAV, which becomes RF64 past 4 GiB. "-" is a WAV stream on standard output. */
+/* Writes a recording, atomically. The container follows the name's extension: FLAC, AIFF, CAF, W64,
+ * MP3, Ogg Vorbis or Opus, and otherwise WAV, which becomes RF64 past 4 GiB. "-" is a WAV stream on
+ * standard output. */
 #pragma once
 
 #include "io/metadata.h"
@@ -35,7 +36,8 @@ QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError *
 void qv_writer_free(QvWriter *writer);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvWriter, qv_writer_free)
 
-/* frames[n_frames][n_channels]. Integer formats are rounded, and clamped to full scale. */
+/* frames[n_frames][n_channels]. Integer formats are rounded; they and lossy ones are clamped to
+ * full scale. */
 gboolean qv_writer_write(QvWriter *writer, const double *frames, int64_t n_frames, GError **error);
 /* For copying: does it take frames in `format` as pcm.h lays them out, and leave them as they are?
  */
@@ -48,5 +50,5 @@ gboolean qv_writer_commit(QvWriter *writer, GError **error);
 
 /* The greatest magnitude that had to be clamped, or 0. */
 double qv_writer_clipped_peak(const QvWriter *writer);
-/* A sentence on what the file cannot hold of the metadata and the sample format, or NULL. */
+/* A sentence on what the file cannot hold of the metadata, format, rate and channels, or NULL. */
 char *qv_writer_warning(const QvWriter *writer);

@@ -1,1 +1,1 @@
-test_names = ['test-metadata']
+test_names = ['test-formats', 'test-metadata']

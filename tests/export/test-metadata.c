@@ -115,7 +115,7 @@ static void test_through_other_kinds(void)
         gboolean keeps_positions;
     } CASES[] = {
         {"a.rf64", NULL, TRUE},
-        {"a.aiff", "a.aiff cannot keep: some tags; the broadcast chunk; the “iXML” chunk", TRUE},
+        {"a.aiff", "a.aiff cannot keep: the broadcast chunk; the “iXML” chunk", TRUE},
         {"a.flac",
          "a.flac cannot keep: the broadcast chunk; the “iXML” chunk; cue points; loop points",
          FALSE},
@@ -132,7 +132,7 @@ static void test_through_other_kinds(void)
         g_assert_null(export(again, "back.wav", 0));
         g_autoptr(QvSource) back = qv_source_open("back.wav", NULL);
         const QvMetadata *metadata = qv_source_metadata(back);
-        g_assert_cmpstr(metadata->tags[SF_STR_TITLE], ==, "Größe <3> & \"co\"");
+        g_assert_cmpstr(qv_tags_get(metadata->tags, "TITLE"), ==, "Größe <3> & \"co\"");
         g_assert_cmpuint(metadata->loops->len, ==, CASES[i].keeps_positions);
         if (CASES[i].keeps_positions) {
             g_assert_cmpstr(g_array_index(metadata->cues, QvCue, 1).name, ==, "Möwe");
@@ -142,7 +142,8 @@ static void test_through_other_kinds(void)
     }
     write_take(5);
     g_autofree char *warning = export("take.wav", "five.flac", 0);
-    g_assert_nonnull(strstr(warning, "the channel layout"));
+    g_assert_null(strstr(warning, "the channel layout"));
+    g_assert_true(file_has("five.flac", "WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x0607"));
 }
 
 static void test_flac_keeps_its_pictures(void)
@@ -156,8 +157,8 @@ static void test_flac_keeps_its_pictures(void)
     g_assert_true(g_file_set_contents("cover.flac", bytes->str, (gssize)bytes->len, NULL));
     g_assert_null(export("cover.flac", "out.flac", 0));
     g_assert_true(file_has("out.flac", "cover") && file_has("out.flac", "Fields"));
-    g_autofree char *warning = export("out.flac", "out.wav", 0);
-    g_assert_cmpstr(warning, ==, "out.wav cannot keep: pictures");
+    g_autofree char *warning = export("out.flac", "out.caf", 0);
+    g_assert_cmpstr(warning, ==, "out.caf cannot keep: pictures");
 }
 
 static void write_tagged(const char *path, int format)
@@ -195,58 +196,11 @@ static void test_leading_id3_tag(void)
         g_assert_true(g_file_set_contents("tagged", bytes->str, (gssize)bytes->len, NULL));
         assert_warning("tagged", "out.wav", NULL);
         g_assert_true(file_has("out.wav", "Robin"));
-        assert_warning("tagged", "out.caf", "out.caf cannot keep: the ID3 tag");
+        assert_warning("tagged", "out.caf", "out.caf cannot keep: the tag COMPOSER");
     }
-    assert_warning("tagged", "out.flac", "out.flac cannot keep: the ID3 tag");
+    assert_warning("tagged", "out.flac", NULL);
+    g_assert_true(file_has("out.flac", "COMPOSER=Robin"));
     g_assert_true(file_has("out.flac", "Fields"));
-}
-
-static void rename_key(GString *bytes, const char *key)
-{
-    char *at = memmem(bytes->str, bytes->len, key, strlen(key));
-    g_assert_nonnull(at);
-    *at = 'X';
-}
-
-/* Ogg's second page holds the comments. */
-static void renew_ogg_checksum(GString *bytes)
-{
-    guint8 *page = memmem(bytes->str + 4, bytes->len - 4, "OggS", 4);
-    const guint8 *end = page + 27 + page[26];
-    for (int i = 0; i < page[26]; i++)
-        end += page[27 + i];
-    guint32 sum = 0;
-    memset(page + 22, 0, 4);
-    for (const guint8 *at = page; at < end; at++) {
-        sum ^= (guint32)*at << 24;
-        for (int bit = 0; bit < 8; bit++)
-            sum = sum << 1 ^ (sum >> 31 ? 0x04c11db7 : 0);
-    }
-    memcpy(page + 22, &(guint32){GUINT32_TO_LE(sum)}, 4);
-}
-
-static void test_unknown_tags_are_reported(void)
-{
-    static const struct {
-        int format;
-        const char *keys[2];
-    } CASES[] = {
-        {SF_FORMAT_OGG | SF_FORMAT_VORBIS, {"ARTIST", "ALBUM"}},
-        {SF_FORMAT_OGG | SF_FORMAT_OPUS, {"ARTIST", "ALBUM"}},
-        {SF_FORMAT_CAF | SF_FORMAT_PCM_16, {"artist", "album"}},
-    };
-    for (size_t c = 0; c < G_N_ELEMENTS(CASES); c++) {
-        write_tagged("tagged", CASES[c].format);
-        assert_warning("tagged", "out.wav", NULL);
-        g_autoptr(GString) bytes = contents_of("tagged");
-        rename_key(bytes, CASES[c].keys[0]);
-        rename_key(bytes, CASES[c].keys[1]);
-        if (g_str_has_prefix(bytes->str, "OggS"))
-            renew_ogg_checksum(bytes);
-        g_assert_true(g_file_set_contents("tagged", bytes->str, (gssize)bytes->len, NULL));
-        assert_warning("tagged", "out.wav", "out.wav cannot keep: some tags");
-        g_assert_true(file_has("out.wav", "Dawn"));
-    }
 }
 
 static void test_stream_keeps_its_header(void)
@@ -263,7 +217,7 @@ static void test_stream_keeps_its_header(void)
     g_autoptr(QvSource) back = qv_source_open("out.wav", NULL);
     const QvMetadata *metadata = qv_source_metadata(back);
     g_assert_cmpint(qv_source_n_frames(back), ==, N);
-    g_assert_cmpstr(metadata->tags[SF_STR_ALBUM], ==, "Fields");
+    g_assert_cmpstr(qv_tags_get(metadata->tags, "ALBUM"), ==, "Fields");
     g_assert_true(metadata->cues->len == 2 && metadata->loops->len == 1);
     g_assert_true(file_has("out.wav", "Unit 7"));
     g_assert_cmpmem(metadata->layout, sizeof SURROUND, SURROUND, sizeof SURROUND);
@@ -276,7 +230,6 @@ int main(int argc, char **argv)
     test_add("/metadata/through-other-kinds", test_through_other_kinds);
     test_add("/metadata/flac-keeps-its-pictures", test_flac_keeps_its_pictures);
     test_add("/metadata/leading-id3-tag", test_leading_id3_tag);
-    test_add("/metadata/unknown-tags-are-reported", test_unknown_tags_are_reported);
     test_add("/metadata/stream-keeps-its-header", test_stream_keeps_its_header);
     return g_test_run();
 }

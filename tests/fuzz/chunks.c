@@ -6,7 +6,8 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t n_bytes)
 {
-    static const int CONTAINERS[] = {SF_FORMAT_WAV, SF_FORMAT_AIFF, SF_FORMAT_FLAC};
+    static const int CONTAINERS[] = {SF_FORMAT_WAV, SF_FORMAT_AIFF, SF_FORMAT_FLAC, SF_FORMAT_MPEG,
+                                     SF_FORMAT_OGG};
     FuzzFile file = fuzz_file(bytes, n_bytes);
     g_autoptr(QvSource) stream = qv_wav_stream_open(file.fd, NULL);
     double frames[8 * QV_MAX_CHANNELS];

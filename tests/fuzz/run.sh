@@ -29,7 +29,6 @@ printf 'caff\0\1\0\0desc\0\0\0\0\0\0\0\x20\x40\xe0\0\0\0\0\0\0lpcm\0\0\0\0\0\0\0
 printf 'riff%36sbext%12s\x20\0\0\0\0\0\0\0%8s' '' '' '' >corpus/chunks/w64
 printf 'fLaC\4\0\0\x08\0\0\0\0\1\0\0\0\x86\0\0\1a' >corpus/chunks/flac
 printf 'ID3\4\0\0\0\0\0\2ab' | cat - corpus/chunks/flac >corpus/chunks/id3
-printf 'OggS%22s\1\1aOggS%22s\1\x10OpusTags\0\0\0\0\2\0\0\0' '' '' >corpus/chunks/ogg
 
 printf '%s\n' project npy chunks | xargs -P "$(nproc)" -I NAME \
     sh -c "./fuzz-NAME -max_total_time=$seconds -max_len=4096 -timeout=25 -artifact_prefix=NAME- corpus/NAME \
