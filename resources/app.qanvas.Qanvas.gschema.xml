@@ -55,6 +55,15 @@
       <default>0</default>
       <summary>Grey in masks: decibels or linear</summary>
     </key>
+    <key name="sound-device" type="s">
+      <default>""</default>
+      <summary>The sound device's name; empty for the default one</summary>
+    </key>
+    <key name="speakers" type="i">
+      <range min="2" max="8"/>
+      <default>2</default>
+      <summary>The number of loudspeakers: 2, 4, 6 or 8</summary>
+    </key>
     <key name="window-width" type="i">
       <range min="0" max="32767"/>
       <default>1360</default>

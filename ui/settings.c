@@ -84,6 +84,18 @@ void qv_settings_bind(gpointer object, const char *property, const char *key)
                         G_SETTINGS_BIND_NO_SENSITIVITY);
 }
 
+char *qv_settings_sound_device(int *n_speakers)
+{
+    *n_speakers = g_settings_get_int(settings_get(), "speakers");
+    return g_settings_get_string(settings_get(), "sound-device");
+}
+
+void qv_settings_set_sound_device(const char *name, int n_speakers)
+{
+    g_settings_set_string(settings_get(), "sound-device", name);
+    g_settings_set_int(settings_get(), "speakers", n_speakers);
+}
+
 GStrv qv_settings_recent_files(void)
 {
     g_auto(GStrv) uris = g_settings_get_strv(settings_get(), "recent");

@@ -8,5 +8,9 @@ void qv_settings_bind(gpointer object, const char *property, const char *key);
 /* Waits until all is written. */
 void qv_settings_flush(void);
 
+/* The device's name, to be freed; "" for the default one. */
+char *qv_settings_sound_device(int *n_speakers);
+void qv_settings_set_sound_device(const char *name, int n_speakers);
+
 GStrv qv_settings_recent_files(void); /* those that still exist, the newest first */
 void qv_settings_add_recent_file(const char *path);

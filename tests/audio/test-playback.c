@@ -1,5 +1,4 @@
-/* The feeder and the deck, with the test in the place of the sound card. */
-#include "audio/adapter.h"
+/* The feeder and the mixer, with the test in the place of the sound card. */
 #include "audio/feeder.h"
 #include "support/fixtures.h"
 
@@ -11,48 +10,48 @@
 
 typedef struct {
     QvSource *source;
-    QvDeck *deck;
+    QvMixer *mixer;
     QvFeeder *feeder;
-    GArray *heard; /* the first channel */
+    GArray *played; /* the first channel */
 } Rig;
 
-static Rig rig_new(QvSource *source, QvDeck *deck, QvRoute route)
+static Rig rig_new(QvSource *source, QvMixer *mixer, QvRoute route)
 {
     g_autoptr(QvProject) project = qv_project_new();
-    Rig rig = {source, deck, qv_feeder_new(deck, source, project),
+    Rig rig = {source, mixer, qv_feeder_new(mixer, source, project),
                g_array_new(FALSE, FALSE, sizeof(double))};
     qv_feeder_set_route(rig.feeder, route);
-    qv_deck_set_running(deck, TRUE);
+    qv_mixer_set_running(mixer, TRUE);
     return rig;
 }
 
 static void rig_clear(Rig *rig)
 {
     qv_feeder_free(rig->feeder);
-    qv_deck_free(rig->deck);
+    qv_mixer_unref(rig->mixer);
     qv_source_unref(rig->source);
-    g_array_unref(rig->heard);
+    g_array_unref(rig->played);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Rig, rig_clear)
 
-static void pull(QvDeck *deck, GArray *heard)
+static void pull(QvMixer *mixer, GArray *played)
 {
     float block[2 * BLOCK];
-    qv_deck_pull(deck, block, BLOCK);
+    qv_mixer_pull(mixer, block, BLOCK);
     for (int64_t i = 0; i < BLOCK; i++)
-        g_array_append_vals(heard, &(double){block[i * qv_deck_n_channels(deck)]}, 1);
+        g_array_append_vals(played, &(double){block[i * qv_mixer_shape(mixer).n_channels]}, 1);
 }
 
 /* Plays as a card would that always waits for the feeder. Returns what it played. */
 static const double *play(Rig *rig, int n_blocks)
 {
-    guint first = rig->heard->len;
+    guint first = rig->played->len;
     for (int i = 0; i < n_blocks; i++) {
         while (!qv_feeder_status(rig->feeder).settled)
             g_usleep(200);
-        pull(rig->deck, rig->heard);
+        pull(rig->mixer, rig->played);
     }
-    return &g_array_index(rig->heard, double, first);
+    return &g_array_index(rig->played, double, first);
 }
 
 static QvSource *tone_source(void)
@@ -65,7 +64,8 @@ static QvSource *tone_source(void)
 /* No stretch is longer than what the feeder has written when it is settled. */
 static void test_changes_arrive_without_a_click(void)
 {
-    g_auto(Rig) rig = rig_new(tone_source(), qv_deck_new(TEST_RATE, 2), (QvRoute){.start = 20025});
+    g_auto(Rig) rig = rig_new(tone_source(), qv_mixer_new((QvAudioShape){TEST_RATE, 2, NULL}),
+                              (QvRoute){.start = 20025});
     g_assert_cmpfloat_with_epsilon(test_amplitude(play(&rig, 10) + 2 * BLOCK, 8 * BLOCK, 440),
                                    LEVEL, 0.001);
 
@@ -84,17 +84,17 @@ static void test_changes_arrive_without_a_click(void)
     qv_project_layer(project, 0)->mix.mute = TRUE;
     qv_feeder_set_project(rig.feeder, project);
     g_assert_cmpfloat(test_energy(play(&rig, 10) + 2 * BLOCK, 8 * BLOCK), <, 1e-8);
-    g_assert_cmpfloat(test_roughness((double *)rig.heard->data, rig.heard->len), <, 2 * SMOOTH);
-    g_assert_cmpint(qv_deck_n_underruns(rig.deck), ==, 0);
+    g_assert_cmpfloat(test_roughness((double *)rig.played->data, rig.played->len), <, 2 * SMOOTH);
+    g_assert_cmpint(qv_mixer_n_underruns(rig.mixer), ==, 0);
 }
 
 static void test_loop(void)
 {
-    g_auto(Rig) rig =
-        rig_new(tone_source(), qv_deck_new(TEST_RATE, 1), (QvRoute){1000, 1000, 4033});
-    const double *heard = play(&rig, 25);
-    g_assert_cmpmem(heard + 3033, 3033 * sizeof(double), heard + 6066, 3033 * sizeof(double));
-    g_assert_cmpfloat(test_roughness(heard, 25 * BLOCK), <, SMOOTH);
+    g_auto(Rig) rig = rig_new(tone_source(), qv_mixer_new((QvAudioShape){TEST_RATE, 1, NULL}),
+                              (QvRoute){1000, 1000, 4033});
+    const double *played = play(&rig, 25);
+    g_assert_cmpmem(played + 3033, 3033 * sizeof(double), played + 6066, 3033 * sizeof(double));
+    g_assert_cmpfloat(test_roughness(played, 25 * BLOCK), <, SMOOTH);
     g_assert_cmpint(qv_feeder_status(rig.feeder).position, ==, 1000 + 25 * BLOCK % 3033);
 }
 
@@ -105,45 +105,79 @@ static void test_resampling_and_mixdown(void)
     for (int64_t i = 0; i < N; i++)
         frames[4 * i + 2] = signal[i];
     g_auto(Rig) rig = rig_new(qv_source_new_from_frames(frames, N, 4, 96000),
-                              qv_deck_new(TEST_RATE, 2), (QvRoute){0});
+                              qv_mixer_new((QvAudioShape){TEST_RATE, 2, NULL}), (QvRoute){0});
     double hz = 500.0 * 96000 / TEST_RATE;
     g_assert_cmpfloat_with_epsilon(test_amplitude(play(&rig, 25) + 5 * BLOCK, 20 * BLOCK, hz),
-                                   LEVEL / 2, 0.001);
+                                   LEVEL / (1 + G_SQRT2), 0.001);
 }
 
+/* In any order, each channel is on its own side, at the gain of ITU-R BS.775 against the front. */
 static void test_surround_mixdown(void)
 {
-    /* Left, right, centre, subwoofer, and the two behind. */
-    static const double FRAME[] = {4, 8, 16, 32, 64, 128};
-    QvAdapter *adapter = qv_adapter_new((QvAudioShape){48000, 6}, (QvAudioShape){48000, 2}, 1);
-    const float *stereo = qv_adapter_convert(adapter, FRAME, &(int64_t){1});
-    g_assert_cmpfloat(stereo[0], ==, (4 + 16 + 32 + 64) / 4.0);
-    g_assert_cmpfloat(stereo[1], ==, (8 + 16 + 32 + 128) / 4.0);
-    qv_adapter_free(adapter);
+    static const int FILM[] = {SF_CHANNEL_MAP_LEFT,       SF_CHANNEL_MAP_CENTER,
+                               SF_CHANNEL_MAP_RIGHT,      SF_CHANNEL_MAP_SIDE_LEFT,
+                               SF_CHANNEL_MAP_SIDE_RIGHT, SF_CHANNEL_MAP_LFE};
+    static const double STEREO[] = {1, 0.7071, 0, 0.7071, 0, 0.5, 0, 0.7071, 1, 0, 0.7071, 0.5};
+    static const int ALSA_SPEAKER[] = {0, 4, 1, 2, 3, 5};
+    QvAudioShape film = {48000, 6, FILM};
+    g_autofree double *down = qv_speakers_gains(film, (QvAudioShape){48000, 2, NULL});
+    for (int i = 0; i < 12; i++)
+        g_assert_cmpfloat_with_epsilon(down[i] / down[0], STEREO[i], 1e-4);
+    g_autofree double *ordered =
+        qv_speakers_gains(film, (QvAudioShape){48000, 6, qv_speakers_alsa_layout()});
+    for (int i = 0; i < 36; i++)
+        g_assert_cmpfloat(ordered[i], ==, ALSA_SPEAKER[i % 6] == i / 6);
+}
+
+static void assert_none_lost(QvAudioShape from, QvAudioShape to)
+{
+    g_autofree double *gains = qv_speakers_gains(from, to);
+    double of_channel[QV_MAX_CHANNELS] = {0}, of_speaker[QV_MAX_SPEAKERS] = {0};
+    for (int i = 0; i < from.n_channels * to.n_channels; i++) {
+        of_channel[i % from.n_channels] += fabs(gains[i]);
+        of_speaker[i / from.n_channels] += fabs(gains[i]);
+    }
+    for (int channel = 0; channel < from.n_channels; channel++)
+        g_assert_cmpfloat(of_channel[channel], >=, 0.25 / from.n_channels);
+    for (int speaker = 0; speaker < to.n_channels; speaker++)
+        g_assert_cmpfloat(of_speaker[speaker], <, 1 + 1e-12);
+}
+
+static void test_no_channel_is_lost(void)
+{
+    int every_place[QV_MAX_CHANNELS];
+    for (int i = 0; i < QV_MAX_CHANNELS; i++)
+        every_place[i] = i; /* and some that are none */
+    for (int n_in = 1; n_in <= QV_MAX_CHANNELS; n_in++)
+        for (int n_out = 1; n_out <= QV_MAX_SPEAKERS; n_out += n_out < 2 ? 1 : 2)
+            for (int kind = 0; kind < 4; kind++)
+                assert_none_lost(
+                    (QvAudioShape){48000, n_in, kind & 1 ? every_place : NULL},
+                    (QvAudioShape){48000, n_out, kind & 2 ? qv_speakers_alsa_layout() : NULL});
 }
 
 static void test_underrun_fades_and_resumes(void)
 {
-    QvDeck *deck = qv_deck_new(TEST_RATE, 1);
-    g_autoptr(GArray) heard = g_array_new(FALSE, FALSE, sizeof(double));
+    QvMixer *mixer = qv_mixer_new((QvAudioShape){TEST_RATE, 1, NULL});
+    g_autoptr(GArray) played = g_array_new(FALSE, FALSE, sizeof(double));
     g_autofree float *tone = g_new(float, TEST_RATE);
     for (int i = 0; i < TEST_RATE; i++)
         tone[i] = (float)(LEVEL * cos(2 * G_PI * 440 * i / TEST_RATE));
-    int take = qv_deck_open_take(deck);
-    qv_deck_cue(deck, take, -1);
-    qv_deck_set_running(deck, TRUE);
+    int take = qv_mixer_open_take(mixer);
+    qv_mixer_cue(mixer, take, -1);
+    qv_mixer_set_running(mixer, TRUE);
     for (int half = 0; half < 2; half++) {
-        qv_deck_write(deck, take, tone + half * TEST_RATE / 2, TEST_RATE / 2);
+        qv_mixer_write(mixer, take, tone + half * TEST_RATE / 2, TEST_RATE / 2);
         for (int i = 0; i < 60; i++)
-            pull(deck, heard);
-        const double *end = (double *)heard->data + heard->len;
+            pull(mixer, played);
+        const double *end = (double *)played->data + played->len;
         g_assert_cmpfloat_with_epsilon(test_amplitude(end - 40 * BLOCK, 10 * BLOCK, 440), LEVEL,
                                        0.001);
         g_assert_cmpfloat(test_energy(end - BLOCK, BLOCK), ==, 0);
-        g_assert_cmpint(qv_deck_n_underruns(deck), ==, half + 1);
+        g_assert_cmpint(qv_mixer_n_underruns(mixer), ==, half + 1);
     }
-    g_assert_cmpfloat(test_roughness((double *)heard->data, heard->len), <, SMOOTH);
-    qv_deck_free(deck);
+    g_assert_cmpfloat(test_roughness((double *)played->data, played->len), <, SMOOTH);
+    qv_mixer_unref(mixer);
 }
 
 int main(int argc, char **argv)
@@ -154,5 +188,6 @@ int main(int argc, char **argv)
     test_add("/playback/resampling-and-mixdown", test_resampling_and_mixdown);
     test_add("/playback/underrun-fades-and-resumes", test_underrun_fades_and_resumes);
     test_add("/playback/surround-mixdown", test_surround_mixdown);
+    test_add("/playback/no-channel-is-lost", test_no_channel_is_lost);
     return g_test_run();
 }

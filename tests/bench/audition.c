@@ -1,4 +1,4 @@
-/* How soon a change reaches the deck, while a thread plays it in real time as a card would. */
+/* How soon a change reaches the mixer, while a thread plays it in real time as a card would. */
 #include "audio/feeder.h"
 #include "bench/bench.h"
 
@@ -10,7 +10,7 @@
     "]}]}"
 
 typedef struct {
-    QvDeck *deck;
+    QvMixer *mixer;
     QvFeeder *feeder;
     QvProject *project;
     atomic_bool stopping;
@@ -23,7 +23,7 @@ static gpointer play(gpointer data)
     float block[2 * BLOCK];
     for (double due_s = bench_now_s(); !stage->stopping; due_s += (double)BLOCK / TEST_RATE) {
         g_usleep((gulong)(1e6 * MAX(0, due_s - bench_now_s())));
-        qv_deck_pull(stage->deck, block, BLOCK);
+        qv_mixer_pull(stage->mixer, block, BLOCK);
     }
     return NULL;
 }
@@ -78,10 +78,10 @@ static void print_latency(Stage *stage, void (*change)(Stage *stage))
 
 static void print_row(QvSource *source, const char *name, const char *layers)
 {
-    Stage stage = {.deck = qv_deck_new(TEST_RATE, 2),
+    Stage stage = {.mixer = qv_mixer_new((QvAudioShape){TEST_RATE, 2, NULL}),
                    .project = test_project("'layers': [%s]", layers)};
-    stage.feeder = qv_feeder_new(stage.deck, source, stage.project);
-    qv_deck_set_running(stage.deck, TRUE);
+    stage.feeder = qv_feeder_new(stage.mixer, source, stage.project);
+    qv_mixer_set_running(stage.mixer, TRUE);
     GThread *card = g_thread_new("card", play, &stage);
     void (*const changes[])(Stage *) = {seek, change_gain, toggle_mute, change_interval, paint};
     g_print("| %s |", name);
@@ -92,11 +92,11 @@ static void print_row(QvSource *source, const char *name, const char *layers)
         paint(&stage);
         g_usleep(16000);
     }
-    g_print(" %d |\n", qv_deck_n_underruns(stage.deck));
+    g_print(" %d |\n", qv_mixer_n_underruns(stage.mixer));
     stage.stopping = TRUE;
     g_thread_join(card);
     qv_feeder_free(stage.feeder);
-    qv_deck_free(stage.deck);
+    qv_mixer_unref(stage.mixer);
     qv_project_free(stage.project);
 }
 

@@ -36,10 +36,23 @@ static void test_key_file_of_version_0_1(void)
     g_assert_false(g_file_test("qanvas/settings.ini", G_FILE_TEST_EXISTS));
 }
 
+static void test_sound_device(void)
+{
+    int n_speakers;
+    for (int run = 0; run < 2; run++) {
+        g_autoptr(GApplication) application = g_application_new(NULL, G_APPLICATION_NON_UNIQUE);
+        g_autofree char *name = qv_settings_sound_device(&n_speakers);
+        g_assert_cmpstr(name, ==, run == 0 ? "" : "USB (hw:1,0)");
+        g_assert_cmpint(n_speakers, ==, run == 0 ? 2 : 6);
+        qv_settings_set_sound_device("USB (hw:1,0)", 6);
+    }
+}
+
 int main(int argc, char **argv)
 {
     g_setenv("GSETTINGS_BACKEND", "memory", TRUE);
     test_init(&argc, &argv);
     test_add("/settings/key-file-of-version-0.1", test_key_file_of_version_0_1);
+    test_add("/settings/sound-device", test_sound_device);
     return g_test_run();
 }

@@ -1,13 +1,16 @@
 #include "audio/adapter.h"
 
-#include "io/source.h"
-
 #include <soxr.h>
+
+/* soxr gives its frames in bursts, and keeps those that find no room. With room for this many times
+ * what a call brings, it catches up. */
+#define CATCH_UP 2
 
 struct QvAdapter {
     QvAudioShape from, to;
     int64_t max_out_frames;
     soxr_t resampler; /* NULL if the rates are equal */
+    double *gains;    /* [to.n_channels][from.n_channels] */
     float *mixed, *resampled;
 };
 
@@ -17,7 +20,8 @@ QvAdapter *qv_adapter_new(QvAudioShape from, QvAudioShape to, int64_t max_frames
     *adapter = (QvAdapter){
         .from = from,
         .to = to,
-        .max_out_frames = 2 * max_frames * to.rate_hz / from.rate_hz + 1,
+        .max_out_frames = CATCH_UP * max_frames * to.rate_hz / from.rate_hz + 1,
+        .gains = qv_speakers_gains(from, to),
         .mixed = g_new(float, max_frames *to.n_channels),
     };
     if (from.rate_hz != to.rate_hz) {
@@ -34,6 +38,7 @@ QvAdapter *qv_adapter_new(QvAudioShape from, QvAudioShape to, int64_t max_frames
 void qv_adapter_free(QvAdapter *adapter)
 {
     soxr_delete(adapter->resampler);
+    g_free(adapter->gains);
     g_free(adapter->mixed);
     g_free(adapter->resampled);
     g_free(adapter);
@@ -44,31 +49,15 @@ int64_t qv_adapter_max_out_frames(const QvAdapter *adapter)
     return adapter->max_out_frames;
 }
 
-/* In the usual order of surround channels, the centre is third and the subwoofer fourth. */
-static gboolean feeds(const QvAdapter *adapter, int in, int out)
-{
-    int n_in = adapter->from.n_channels, n_out = adapter->to.n_channels;
-    if (n_in == 1 || n_out == 1)
-        return TRUE;
-    if (n_in <= n_out)
-        return in == out;
-    int n_shared = n_in == 4 || n_in > 8 ? 0 : n_in <= 5 ? 1 : 2;
-    return (in >= 2 && in < 2 + n_shared) || (in < 2 ? in : in - n_shared) % n_out == out;
-}
-
 static void mix(const QvAdapter *adapter, const double *frames, int64_t n_frames)
 {
     int n_in = adapter->from.n_channels, n_out = adapter->to.n_channels;
-    for (int out = 0; out < n_out; out++) {
-        int sources[QV_MAX_CHANNELS], n_sources = 0;
-        for (int in = 0; in < n_in; in++)
-            if (feeds(adapter, in, out))
-                sources[n_sources++] = in;
-        for (int64_t i = 0; i < n_frames; i++) {
+    for (int64_t i = 0; i < n_frames; i++) {
+        for (int out = 0; out < n_out; out++) {
             double sum = 0;
-            for (int s = 0; s < n_sources; s++)
-                sum += frames[i * n_in + sources[s]];
-            adapter->mixed[i * n_out + out] = (float)(sum / MAX(n_sources, 1));
+            for (int in = 0; in < n_in; in++)
+                sum += adapter->gains[out * n_in + in] * frames[i * n_in + in];
+            adapter->mixed[i * n_out + out] = (float)sum;
         }
     }
 }

@@ -1,16 +1,11 @@
 /* Brings frames to a device's channel count and rate. */
 #pragma once
 
-#include <glib.h>
-#include <stdint.h>
-
-typedef struct {
-    int rate_hz, n_channels;
-} QvAudioShape;
+#include "audio/speakers.h"
 
 typedef struct QvAdapter QvAdapter;
 
-/* Mono goes to every channel. Surplus channels are mixed down, a centre channel to both sides. */
+/* One call will bring `max_frames` at most. */
 QvAdapter *qv_adapter_new(QvAudioShape from, QvAudioShape to, int64_t max_frames);
 void qv_adapter_free(QvAdapter *adapter);
 

@@ -2,24 +2,30 @@
 
 #include "audio/adapter.h"
 
+/* A block is rendered in one go. At any rate it must be a small part of the mixer's ring. */
 #define BLOCK_FRAMES 1024L
+#define MAX_BLOCK_S 0.05
 #define SEAM_FRAMES 256L /* crossfaded where a loop joins */
 #define PRIME_S 0.3      /* written before a take is cued */
-#define POLL_US 3000
+/* The audio callback cannot signal, so the thread looks: for a spare take, and for room. */
+#define TAKE_POLL_US 3000
+#define ROOM_POLL_US 30000
 
 struct QvFeeder {
-    QvDeck *deck;
+    QvMixer *mixer;
     QvSource *source;
-    GThread *thread;
+    QvAudioShape from, to;
+    int64_t block_frames;
 
     GMutex lock; /* guards this group */
     GCond wake;
     gboolean closing;
     QvProject *project;
     gboolean has_new_project, has_new_route;
-    QvRoute new_route;
-    QvRoute route; /* of the newest take */
-    int take;      /* the newest, or −1 */
+    QvRoute new_route; /* the last one asked for */
+    QvRoute route;     /* of the newest take */
+    int64_t n_before;  /* the source's frames along `new_route`, up to the start of that take */
+    int take;          /* the newest, or −1 */
     gboolean cued, ended;
     GError *error;
 
@@ -36,11 +42,16 @@ static gboolean loops(QvRoute route)
     return route.loop_end > route.loop_start && route.start < route.loop_end;
 }
 
-static int64_t position_after(const QvFeeder *self, int64_t n_played)
+/* The source's frames along the route, once the newest take has played so many of the device's. */
+static int64_t distance_after(const QvFeeder *self, int64_t n_played)
 {
-    QvRoute route = self->route;
-    int64_t frame =
-        route.start + n_played * qv_source_rate_hz(self->source) / qv_deck_rate_hz(self->deck);
+    return MAX(0, self->n_before + n_played * self->from.rate_hz / self->to.rate_hz);
+}
+
+static int64_t position_at(const QvFeeder *self, int64_t distance)
+{
+    QvRoute route = self->new_route;
+    int64_t frame = route.start + distance;
     if (loops(route) && frame >= route.loop_end)
         return route.loop_start + (frame - route.loop_end) % (route.loop_end - route.loop_start);
     return MIN(frame, qv_source_n_frames(self->source));
@@ -69,7 +80,7 @@ static void join_seam(QvFeeder *self, int64_t n_frames)
 /* Returns FALSE at the end of the sound, or on error. */
 static gboolean feed_block(QvFeeder *self, GError **error)
 {
-    int64_t n_wanted = MIN(BLOCK_FRAMES, qv_source_rate_hz(self->source) / 20);
+    int64_t n_wanted = self->block_frames;
     if (loops(self->route))
         n_wanted = MIN(n_wanted, self->route.loop_end - self->position);
     qv_renderer_seek(self->renderer, self->position);
@@ -81,7 +92,7 @@ static gboolean feed_block(QvFeeder *self, GError **error)
     self->position += n_read;
     int64_t n_frames = n_read;
     const float *frames = qv_adapter_convert(self->adapter, self->block, &n_frames);
-    qv_deck_write(self->deck, self->take, frames, n_frames);
+    qv_mixer_write(self->mixer, self->take, frames, n_frames);
     if (loops(self->route) && self->position == self->route.loop_end)
         return turn_loop(self, error);
     return n_read > 0 || n_frames > 0;
@@ -99,13 +110,11 @@ static gboolean follow_project(QvFeeder *self, const QvProject *project, GError 
 /* Returns FALSE if the take has ended. */
 static gboolean prime(QvFeeder *self, GError **error)
 {
-    QvAudioShape from = {qv_source_rate_hz(self->source), qv_source_n_channels(self->source)};
-    QvAudioShape to = {qv_deck_rate_hz(self->deck), qv_deck_n_channels(self->deck)};
     g_clear_pointer(&self->adapter, qv_adapter_free);
-    self->adapter = qv_adapter_new(from, to, MIN(BLOCK_FRAMES, from.rate_hz / 20));
+    self->adapter = qv_adapter_new(self->from, self->to, self->block_frames);
     self->position = self->route.start;
     self->has_seam = FALSE;
-    while (qv_deck_n_ahead(self->deck, self->take) < (int64_t)(PRIME_S * to.rate_hz))
+    while (qv_mixer_n_ahead(self->mixer, self->take) < (int64_t)(PRIME_S * self->to.rate_hz))
         if (!feed_block(self, error))
             return FALSE;
     return TRUE;
@@ -117,7 +126,7 @@ static void finish_step(QvFeeder *self, gboolean goes_on, GError *error)
     g_mutex_lock(&self->lock);
     self->ended = !goes_on;
     if (self->ended)
-        qv_deck_end_take(self->deck, self->take);
+        qv_mixer_end_take(self->mixer, self->take);
     if (error) {
         g_clear_error(&self->error);
         self->error = error;
@@ -128,11 +137,10 @@ static void finish_step(QvFeeder *self, gboolean goes_on, GError *error)
 
 static void start_take(QvFeeder *self, int take)
 {
-    int64_t align = self->has_new_route ? -1 : qv_deck_n_played(self->deck, self->take);
-    if (self->has_new_route)
-        self->route = self->new_route;
-    else
-        self->route.start = position_after(self, align);
+    int64_t align = self->has_new_route ? -1 : qv_mixer_n_played(self->mixer, self->take);
+    self->n_before = self->has_new_route ? 0 : distance_after(self, align);
+    self->route = self->new_route;
+    self->route.start = position_at(self, self->n_before);
     g_autoptr(QvProject) project = self->has_new_project ? qv_project_copy(self->project) : NULL;
     self->take = take;
     self->has_new_project = self->has_new_route = self->cued = self->ended = FALSE;
@@ -140,8 +148,23 @@ static void start_take(QvFeeder *self, int take)
     GError *error = NULL;
     gboolean goes_on = (!project || follow_project(self, project, &error)) && prime(self, &error);
     finish_step(self, goes_on, error);
-    qv_deck_cue(self->deck, take, align);
+    qv_mixer_cue(self->mixer, take, align);
     self->cued = TRUE;
+}
+
+static void destroy(QvFeeder *self)
+{
+    g_clear_pointer(&self->renderer, qv_renderer_free);
+    g_clear_pointer(&self->adapter, qv_adapter_free);
+    g_clear_error(&self->error);
+    g_mutex_clear(&self->lock);
+    g_cond_clear(&self->wake);
+    qv_project_free(self->project);
+    qv_mixer_unref(self->mixer);
+    qv_source_unref(self->source);
+    g_free(self->block);
+    g_free(self->seam);
+    g_free(self);
 }
 
 static gpointer feed(gpointer data)
@@ -152,14 +175,15 @@ static gpointer feed(gpointer data)
         gboolean active = self->take >= 0;
         gboolean changed = self->has_new_route || (active && self->has_new_project);
         /* While changes keep coming, the take that plays must still be fed through the next. */
-        gboolean hungry = active && !self->ended &&
-                          qv_deck_n_ahead(self->deck, self->take) <
-                              (int64_t)(PRIME_S * qv_deck_rate_hz(self->deck));
-        int take = changed && (!hungry || self->has_new_route) ? qv_deck_open_take(self->deck) : -1;
+        gboolean hungry =
+            active && !self->ended &&
+            qv_mixer_n_ahead(self->mixer, self->take) < (int64_t)(PRIME_S * self->to.rate_hz);
+        int take =
+            changed && (!hungry || self->has_new_route) ? qv_mixer_open_take(self->mixer) : -1;
         if (take >= 0) {
             start_take(self, take);
         } else if (active && !self->ended &&
-                   qv_deck_room(self->deck, self->take) >=
+                   qv_mixer_room(self->mixer, self->take) >=
                        qv_adapter_max_out_frames(self->adapter)) {
             g_mutex_unlock(&self->lock);
             GError *error = NULL;
@@ -167,18 +191,22 @@ static gpointer feed(gpointer data)
             finish_step(self, goes_on, error);
         } else {
             g_cond_wait_until(&self->wake, &self->lock,
-                              g_get_monotonic_time() + (changed ? POLL_US : 10 * POLL_US));
+                              g_get_monotonic_time() + (changed ? TAKE_POLL_US : ROOM_POLL_US));
         }
     }
     g_mutex_unlock(&self->lock);
+    destroy(self);
     return NULL;
 }
 
-QvFeeder *qv_feeder_new(QvDeck *deck, QvSource *source, const QvProject *project)
+QvFeeder *qv_feeder_new(QvMixer *mixer, QvSource *source, const QvProject *project)
 {
     QvFeeder *self = g_new(QvFeeder, 1);
     *self = (QvFeeder){
-        .deck = deck,
+        .mixer = qv_mixer_ref(mixer),
+        .from = qv_speakers_shape_of(source),
+        .to = qv_mixer_shape(mixer),
+        .block_frames = MIN(BLOCK_FRAMES, (int64_t)(MAX_BLOCK_S * qv_source_rate_hz(source))),
         .source = qv_source_ref(source),
         .project = qv_project_copy(project),
         .has_new_project = TRUE,
@@ -188,7 +216,7 @@ QvFeeder *qv_feeder_new(QvDeck *deck, QvSource *source, const QvProject *project
     };
     g_mutex_init(&self->lock);
     g_cond_init(&self->wake);
-    self->thread = g_thread_new("qv-feeder", feed, self);
+    g_thread_unref(g_thread_new("qv-feeder", feed, self));
     return self;
 }
 
@@ -198,17 +226,6 @@ void qv_feeder_free(QvFeeder *feeder)
     feeder->closing = TRUE;
     g_cond_signal(&feeder->wake);
     g_mutex_unlock(&feeder->lock);
-    g_thread_join(feeder->thread);
-    g_clear_pointer(&feeder->renderer, qv_renderer_free);
-    g_clear_pointer(&feeder->adapter, qv_adapter_free);
-    g_clear_error(&feeder->error);
-    g_mutex_clear(&feeder->lock);
-    g_cond_clear(&feeder->wake);
-    qv_project_free(feeder->project);
-    qv_source_unref(feeder->source);
-    g_free(feeder->block);
-    g_free(feeder->seam);
-    g_free(feeder);
 }
 
 void qv_feeder_set_project(QvFeeder *feeder, const QvProject *project)
@@ -234,10 +251,13 @@ QvFeederStatus qv_feeder_status(QvFeeder *feeder)
     if (feeder->has_new_route || feeder->take < 0)
         return (QvFeederStatus){.position = feeder->new_route.start};
     gboolean settled = feeder->cued && !feeder->has_new_project;
+    int64_t n_played = qv_mixer_n_played(feeder->mixer, feeder->take);
+    int64_t n_in_device = qv_mixer_n_in_device(feeder->mixer);
     return (QvFeederStatus){
-        .position = position_after(feeder, qv_deck_n_played(feeder->deck, feeder->take)),
+        .position = position_at(feeder, distance_after(feeder, n_played - n_in_device)),
         .settled = settled,
-        .finished = settled && feeder->ended && qv_deck_n_ahead(feeder->deck, feeder->take) <= 0,
+        .finished = settled && feeder->ended && n_in_device == 0 &&
+                    qv_mixer_n_ahead(feeder->mixer, feeder->take) <= 0,
     };
 }
 

@@ -1,7 +1,7 @@
-/* A thread that pulls from the renderer and keeps a deck full. No call here waits for it. */
+/* A thread that pulls from the renderer and keeps a mixer full. No call here waits for it. */
 #pragma once
 
-#include "audio/deck.h"
+#include "audio/mixer.h"
 #include "render/renderer.h"
 
 typedef struct QvFeeder QvFeeder;
@@ -11,17 +11,18 @@ typedef struct {
     int64_t start, loop_start, loop_end;
 } QvRoute;
 
-/* Borrows `deck`. It feeds nothing until it has a route. */
-QvFeeder *qv_feeder_new(QvDeck *deck, QvSource *source, const QvProject *project);
+/* It feeds nothing until it has a route. */
+QvFeeder *qv_feeder_new(QvMixer *mixer, QvSource *source, const QvProject *project);
+/* The thread finishes the block in hand, and then frees everything. */
 void qv_feeder_free(QvFeeder *feeder);
 
 void qv_feeder_set_project(QvFeeder *feeder, const QvProject *project);
 void qv_feeder_set_route(QvFeeder *feeder, QvRoute route);
 
 typedef struct {
-    int64_t position; /* the source's frame that the deck plays next */
-    gboolean settled; /* every change so far has been cued */
-    gboolean finished;
+    int64_t position;  /* the source's frame that is at the speakers */
+    gboolean settled;  /* every change so far has been cued */
+    gboolean finished; /* the last frame has reached the speakers */
 } QvFeederStatus;
 
 QvFeederStatus qv_feeder_status(QvFeeder *feeder);

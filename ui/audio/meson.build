@@ -1,7 +1,8 @@
 ui_sources += files(
   'adapter.c',
-  'deck.c',
   'feeder.c',
+  'mixer.c',
   'output.c',
   'player.c',
+  'speakers.c',
 )

@@ -1,137 +1,316 @@
 #include "audio/output.h"
 
-#include "base/error.h"
-
-#include <fcntl.h>
-#include <glib/gi18n.h>
+#include <dlfcn.h>
+#include <math.h>
 #include <portaudio.h>
 #include <stdatomic.h>
-#include <unistd.h>
 
-/* PortAudio's own low latency crackles on PipeWire. */
-#define LATENCY_S 0.03
-#define DEAD_AFTER_US (3L * G_USEC_PER_SEC)
+#define LATENCY_S 0.03    /* asked for; PortAudio's own low latency crackles on PipeWire */
+#define MAX_LATENCY_S 2.0 /* a longer one is a driver's mistake: Bluetooth has about 0.3 s */
+#define STALLED_AFTER_US (3L * G_USEC_PER_SEC) /* a sleeping device takes up to 2 s to wake */
+#define COMMON_RATE_HZ 48000
+/* Outside these, sound servers refuse a stream or take it in very long blocks. */
+#define MIN_DEVICE_RATE_HZ 8000
+#define MAX_DEVICE_RATE_HZ 192000
 
 struct QvOutput {
-    PaStream *stream;
-    QvDeck *deck;
-    gboolean is_initialised; /* only then may PortAudio be terminated */
-    _Atomic gint64 last_pull_us;
+    char *device;
+    QvAudioShape wanted;
+    PaStream *stream; /* the device thread's own */
+    double stated_latency_s;
+
+    _Atomic(QvMixer *) mixer;
+    _Atomic(const char *) failure;
+    _Atomic gint64 last_sign_us; /* of life */
+    atomic_bool is_fallback, has_gone, is_stopping;
+    atomic_int n_underruns;
 };
 
-/* ALSA and JACK report every device that they probe, straight to standard error. */
-static int hush(void)
-{
-    int saved = dup(STDERR_FILENO), null = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    dup2(null, STDERR_FILENO);
-    close(null);
-    return saved;
-}
+typedef struct {
+    void (*run)(gpointer data);
+    gpointer data;
+} Job;
 
-static void unhush(int saved)
-{
-    dup2(saved, STDERR_FILENO);
-    close(saved);
-}
+/* PortAudio's state belongs to the whole process, and so does this. */
+static struct {
+    GMutex lock; /* guards this group */
+    GCond wake;
+    GQueue jobs;
+    gboolean has_thread;
 
-GStrv qv_output_list_devices(void)
-{
-    g_autoptr(GStrvBuilder) names = g_strv_builder_new();
-    int saved = hush();
-    if (Pa_Initialize() == paNoError) {
-        for (PaDeviceIndex i = 0; i < Pa_GetDeviceCount(); i++)
-            if (Pa_GetDeviceInfo(i)->maxOutputChannels > 0 &&
-                g_utf8_validate(Pa_GetDeviceInfo(i)->name, -1, NULL))
-                g_strv_builder_add(names, Pa_GetDeviceInfo(i)->name);
-        Pa_Terminate();
-    }
-    unhush(saved);
-    return g_strv_builder_end(names);
-}
+    /* The thread's own. */
+    gboolean is_initialised;
+    GList *outputs;
+} host;
 
 /* Real-time. */
 static int pull(G_GNUC_UNUSED const void *in, void *out, unsigned long n_frames,
-                G_GNUC_UNUSED const PaStreamCallbackTimeInfo *time,
-                G_GNUC_UNUSED PaStreamCallbackFlags flags, void *data)
+                const PaStreamCallbackTimeInfo *time, PaStreamCallbackFlags flags, void *data)
 {
     QvOutput *output = data;
-    qv_deck_pull(output->deck, out, (int64_t)n_frames);
-    output->last_pull_us = g_get_monotonic_time();
+    QvMixer *mixer = output->mixer;
+    if (flags & paOutputUnderflow && qv_mixer_n_in_device(mixer) > 0)
+        output->n_underruns++;
+    double latency_s = time->outputBufferDacTime - time->currentTime;
+    if (!(latency_s > 0 && latency_s < MAX_LATENCY_S))
+        latency_s = output->stated_latency_s;
+    qv_mixer_set_latency(mixer,
+                         llround(latency_s * qv_mixer_shape(mixer).rate_hz) + (int64_t)n_frames);
+    qv_mixer_pull(mixer, out, (int64_t)n_frames);
+    output->last_sign_us = g_get_monotonic_time();
     return paContinue;
+}
+
+static void on_stream_finished(void *data)
+{
+    QvOutput *output = data;
+    if (!output->is_stopping)
+        output->has_gone = TRUE;
+}
+
+/* From here to run_jobs(), all runs on the device thread. */
+
+static gboolean can_play(PaDeviceIndex device)
+{
+    const PaDeviceInfo *info = Pa_GetDeviceInfo(device);
+    return info->maxOutputChannels > 0 && g_utf8_validate(info->name, -1, NULL);
 }
 
 static PaDeviceIndex find_device(const char *name)
 {
-    for (PaDeviceIndex i = 0; name && i < Pa_GetDeviceCount(); i++)
-        if (Pa_GetDeviceInfo(i)->maxOutputChannels > 0 &&
-            g_str_equal(Pa_GetDeviceInfo(i)->name, name))
+    for (PaDeviceIndex i = 0; i < Pa_GetDeviceCount(); i++)
+        if (can_play(i) && g_str_equal(Pa_GetDeviceInfo(i)->name, name))
             return i;
-    return Pa_GetDefaultOutputDevice();
+    return paNoDevice;
 }
 
-static PaError start(QvOutput *output, PaDeviceIndex device, QvAudioShape wanted)
+static PaError open_stream(QvOutput *output, PaDeviceIndex device, QvAudioShape shape)
 {
-    if (device == paNoDevice)
-        return paDeviceUnavailable;
-    int channel_counts[] = {MAX(wanted.n_channels, 2), 2, 1};
-    int rates_hz[] = {wanted.rate_hz, (int)Pa_GetDeviceInfo(device)->defaultSampleRate, 48000};
-    PaError status = paNoError;
-    for (size_t i = 0; i < G_N_ELEMENTS(channel_counts) * G_N_ELEMENTS(rates_hz); i++) {
-        int rate_hz = rates_hz[i % G_N_ELEMENTS(rates_hz)];
-        PaStreamParameters parameters = {device, channel_counts[i / G_N_ELEMENTS(rates_hz)],
-                                         paFloat32, LATENCY_S, NULL};
-        PaStream *stream = NULL;
-        status = Pa_OpenStream(&stream, NULL, &parameters, rate_hz, paFramesPerBufferUnspecified,
-                               paDitherOff, pull, output);
-        if (status == paNoError) {
-            output->stream = stream;
-            output->deck = qv_deck_new(rate_hz, parameters.channelCount);
-            output->last_pull_us = g_get_monotonic_time();
-            return Pa_StartStream(stream);
+    PaStreamParameters parameters = {device, shape.n_channels, paFloat32, LATENCY_S, NULL};
+    PaStream *stream = NULL;
+    PaError status = Pa_OpenStream(&stream, NULL, &parameters, shape.rate_hz,
+                                   paFramesPerBufferUnspecified, paDitherOff, pull, output);
+    if (status == paNoError)
+        output->stream = stream;
+    return status;
+}
+
+/* Gives up the rate before the channels, since resampling loses nothing. */
+static PaError open_nearest_stream(QvOutput *output, PaDeviceIndex device, QvAudioShape *shape)
+{
+    const PaDeviceInfo *info = Pa_GetDeviceInfo(device);
+    int rates_hz[] = {output->wanted.rate_hz, (int)info->defaultSampleRate, COMMON_RATE_HZ};
+    gboolean is_alsa = Pa_GetHostApiInfo(info->hostApi)->type == paALSA;
+    PaError status = paInvalidChannelCount;
+    for (int n = output->wanted.n_channels; n > 0; n -= n > 2 ? 2 : 1) {
+        for (size_t i = 0; i < G_N_ELEMENTS(rates_hz); i++) {
+            if (rates_hz[i] < MIN_DEVICE_RATE_HZ || rates_hz[i] > MAX_DEVICE_RATE_HZ)
+                continue;
+            *shape = (QvAudioShape){rates_hz[i], n, is_alsa ? qv_speakers_alsa_layout() : NULL};
+            status = open_stream(output, device, *shape);
+            if (status == paNoError)
+                return status;
         }
     }
     return status;
 }
 
-QvOutput *qv_output_open(const char *device, QvAudioShape wanted, GError **error)
+/* An output that has played before goes on with the same mixer. */
+static PaError start_stream(QvOutput *output)
+{
+    PaDeviceIndex device = find_device(output->device);
+    output->is_fallback = device == paNoDevice && *output->device;
+    if (device == paNoDevice)
+        device = Pa_GetDefaultOutputDevice();
+    if (device == paNoDevice)
+        return paDeviceUnavailable;
+    QvAudioShape shape;
+    PaError status = output->mixer ? open_stream(output, device, qv_mixer_shape(output->mixer))
+                                   : open_nearest_stream(output, device, &shape);
+    if (status != paNoError)
+        return status;
+    output->stated_latency_s = Pa_GetStreamInfo(output->stream)->outputLatency;
+    output->last_sign_us = g_get_monotonic_time();
+    output->is_stopping = FALSE;
+    if (!output->mixer)
+        output->mixer = qv_mixer_new(shape);
+    Pa_SetStreamFinishedCallback(output->stream, on_stream_finished);
+    return Pa_StartStream(output->stream);
+}
+
+/* Lets the sound fade out first, unless the device has stopped taking it. */
+static void stop_stream(QvOutput *output)
+{
+    if (!output->stream)
+        return;
+    qv_mixer_set_held(output->mixer, TRUE);
+    while (qv_mixer_n_in_device(output->mixer) > 0 && qv_output_state(output) == QV_OUTPUT_OPEN)
+        g_usleep((gulong)(LATENCY_S * G_USEC_PER_SEC));
+    output->is_stopping = TRUE;
+    Pa_AbortStream(output->stream);
+    Pa_CloseStream(g_steal_pointer(&output->stream));
+    qv_mixer_set_held(output->mixer, FALSE);
+}
+
+static void terminate(void)
+{
+    for (GList *link = host.outputs; link; link = link->next)
+        stop_stream(link->data);
+    if (host.is_initialised)
+        Pa_Terminate();
+    host.is_initialised = FALSE;
+}
+
+/* PortAudio looks for devices only as it starts. */
+static PaError initialise_afresh(void)
+{
+    terminate();
+    PaError status = Pa_Initialize();
+    host.is_initialised = status == paNoError;
+    for (GList *link = host.outputs; link; link = link->next) {
+        QvOutput *output = link->data;
+        if (!output->has_gone && (!host.is_initialised || start_stream(output) != paNoError))
+            output->has_gone = TRUE;
+    }
+    return status;
+}
+
+static void open_job(gpointer data)
+{
+    QvOutput *output = data;
+    gboolean is_known =
+        host.is_initialised && (!*output->device || find_device(output->device) != paNoDevice);
+    PaError status = is_known ? paNoError : initialise_afresh();
+    if (status == paNoError)
+        status = start_stream(output);
+    if (status == paNoError) {
+        host.outputs = g_list_prepend(host.outputs, output);
+    } else {
+        output->failure = Pa_GetErrorText(status);
+        stop_stream(output);
+    }
+}
+
+static void close_job(gpointer data)
+{
+    QvOutput *output = data;
+    stop_stream(output);
+    host.outputs = g_list_remove(host.outputs, output);
+    if (output->mixer)
+        qv_mixer_unref(output->mixer);
+    g_free(output->device);
+    g_free(output);
+}
+
+static void list_job(gpointer data)
+{
+    g_autoptr(GTask) task = data;
+    g_autoptr(GStrvBuilder) names = g_strv_builder_new();
+    if (initialise_afresh() == paNoError)
+        for (PaDeviceIndex i = 0; i < Pa_GetDeviceCount(); i++)
+            if (can_play(i))
+                g_strv_builder_add(names, Pa_GetDeviceInfo(i)->name);
+    g_task_return_pointer(task, g_strv_builder_end(names), (GDestroyNotify)g_strfreev);
+}
+
+static void say_nothing(void)
+{
+}
+
+/* ALSA and JACK print a line for each device that they probe. PortAudio may have either or none. */
+static void silence_drivers(void)
+{
+    static const char *const SETTERS[] = {"snd_lib_error_set_handler", "jack_set_error_function",
+                                          "jack_set_info_function"};
+    void *program = dlopen(NULL, RTLD_LAZY);
+    for (size_t i = 0; i < G_N_ELEMENTS(SETTERS); i++) {
+        void (*set_printer)(void (*printer)(void));
+        *(void **)&set_printer = dlsym(program, SETTERS[i]);
+        if (set_printer)
+            set_printer(say_nothing);
+    }
+    dlclose(program);
+}
+
+/* It lasts as long as the process, which does not wait for it. */
+static gpointer run_jobs(G_GNUC_UNUSED gpointer data)
+{
+    silence_drivers();
+    for (;;) {
+        g_mutex_lock(&host.lock);
+        while (g_queue_is_empty(&host.jobs))
+            g_cond_wait(&host.wake, &host.lock);
+        g_autofree Job *job = g_queue_pop_head(&host.jobs);
+        g_mutex_unlock(&host.lock);
+        job->run(job->data);
+        if (!host.outputs)
+            terminate();
+    }
+    return NULL;
+}
+
+static void queue_job(Job job)
+{
+    g_mutex_lock(&host.lock);
+    if (!host.has_thread)
+        g_thread_unref(g_thread_new("qv-device", run_jobs, NULL));
+    host.has_thread = TRUE;
+    g_queue_push_tail(&host.jobs, g_memdup2(&job, sizeof job));
+    g_cond_signal(&host.wake);
+    g_mutex_unlock(&host.lock);
+}
+
+void qv_output_list_devices(gpointer object, GAsyncReadyCallback done)
+{
+    queue_job((Job){list_job, g_task_new(object, NULL, done, NULL)});
+}
+
+GStrv qv_output_list_devices_finish(GAsyncResult *result)
+{
+    return g_task_propagate_pointer(G_TASK(result), NULL);
+}
+
+QvOutput *qv_output_open(const char *device, QvAudioShape wanted)
 {
     QvOutput *output = g_new0(QvOutput, 1);
-    int saved = hush();
-    /* Starting PortAudio afresh finds the devices that were plugged in since the last time. */
-    PaError status = Pa_Initialize();
-    output->is_initialised = status == paNoError;
-    if (output->is_initialised)
-        status = start(output, find_device(device), wanted);
-    unhush(saved);
-    if (status == paNoError)
-        return output;
-    g_set_error(error, QV_ERROR, QV_ERROR_IO, _("No sound device to play on (%s)"),
-                Pa_GetErrorText(status));
-    qv_output_close(output);
-    return NULL;
+    output->device = g_strdup(device);
+    output->wanted = wanted;
+    output->last_sign_us = g_get_monotonic_time();
+    queue_job((Job){open_job, output});
+    return output;
 }
 
 void qv_output_close(QvOutput *output)
 {
-    int saved = hush();
-    if (output->stream) {
-        Pa_AbortStream(output->stream);
-        Pa_CloseStream(output->stream);
-    }
-    if (output->is_initialised)
-        Pa_Terminate();
-    unhush(saved);
-    g_clear_pointer(&output->deck, qv_deck_free);
-    g_free(output);
+    queue_job((Job){close_job, output});
 }
 
-QvDeck *qv_output_deck(const QvOutput *output)
+QvOutputState qv_output_state(const QvOutput *output)
 {
-    return output->deck;
+    if (output->failure || output->has_gone)
+        return QV_OUTPUT_FAILED;
+    gboolean has_opened = output->mixer != NULL;
+    if (g_get_monotonic_time() - output->last_sign_us > STALLED_AFTER_US)
+        return QV_OUTPUT_STALLED;
+    return has_opened ? QV_OUTPUT_OPEN : QV_OUTPUT_OPENING;
 }
 
-gboolean qv_output_is_alive(const QvOutput *output)
+QvMixer *qv_output_mixer(const QvOutput *output)
 {
-    return Pa_IsStreamActive(output->stream) == 1 &&
-           g_get_monotonic_time() - output->last_pull_us < DEAD_AFTER_US;
+    return output->mixer;
+}
+
+gboolean qv_output_is_fallback(const QvOutput *output)
+{
+    return output->is_fallback;
+}
+
+const char *qv_output_failure(const QvOutput *output)
+{
+    return output->failure;
+}
+
+int qv_output_n_underruns(const QvOutput *output)
+{
+    return output->n_underruns;
 }

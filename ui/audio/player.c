@@ -5,19 +5,24 @@
 
 #include <glib/gi18n.h>
 
-#define TICK_MS 25
+#define TICK_MS 25 /* often enough for the playhead and the meter to move smoothly */
+#define STEREO 2
+#define UNDERRUN_MESSAGE_GAP_US (10L * G_USEC_PER_SEC) /* a busy machine has them in runs */
 
 struct _QvPlayer {
     GObject parent;
     QvSource *source;
     QvProject *project;
     char *device;
+    int n_speakers;
     QvOutput *output;
-    QvFeeder *feeder; /* there whenever `output` is */
+    QvFeeder *feeder; /* there once `output` has opened */
     QvRoute route;    /* `start` is the playhead */
     gboolean playing, running;
+    gboolean is_stalled; /* and the user has been told */
     guint tick;
-    int n_underruns;
+    int n_render_underruns, n_device_underruns; /* when last looked at */
+    gint64 next_underrun_message_us;
     double peak;
 };
 
@@ -25,17 +30,17 @@ G_DEFINE_FINAL_TYPE(QvPlayer, qv_player, G_TYPE_OBJECT)
 
 static void close_device(QvPlayer *self)
 {
-    g_clear_handle_id(&self->tick, g_source_remove);
     g_clear_pointer(&self->feeder, qv_feeder_free);
     g_clear_pointer(&self->output, qv_output_close);
-    self->playing = self->running = FALSE;
-    self->n_underruns = 0;
+    self->running = FALSE;
+    self->n_render_underruns = self->n_device_underruns = 0;
     self->peak = 0;
 }
 
 static void qv_player_finalize(GObject *object)
 {
     QvPlayer *self = QV_PLAYER(object);
+    g_clear_handle_id(&self->tick, g_source_remove);
     close_device(self);
     qv_source_unref(self->source);
     qv_project_free(self->project);
@@ -51,8 +56,10 @@ static void qv_player_class_init(QvPlayerClass *class)
                  G_TYPE_STRING);
 }
 
-static void qv_player_init(G_GNUC_UNUSED QvPlayer *self)
+static void qv_player_init(QvPlayer *self)
 {
+    self->device = g_strdup("");
+    self->n_speakers = STEREO;
 }
 
 QvPlayer *qv_player_new(QvSource *source, const QvProject *project)
@@ -79,27 +86,158 @@ static void reroute(QvPlayer *self)
     g_signal_emit_by_name(self, "changed");
 }
 
+static void tell(QvPlayer *self, const char *message)
+{
+    g_signal_emit_by_name(self, "message", message);
+}
+
+/* The mixer waits for the feeder, or it would play what was queued before the last change. */
+static void run_when_settled(QvPlayer *self)
+{
+    if (!self->feeder)
+        return;
+    self->running = self->playing && (self->running || qv_feeder_status(self->feeder).settled);
+    qv_mixer_set_running(qv_output_mixer(self->output), self->running);
+}
+
+static void on_device_failed(QvPlayer *self)
+{
+    const char *reason = qv_output_failure(self->output);
+    g_autofree char *message = reason
+                                   ? g_strdup_printf(_("No sound device to play on (%s)"), reason)
+                                   : g_strdup(_("The sound device has gone, so playback stopped"));
+    close_device(self);
+    self->playing = self->is_stalled = FALSE;
+    tell(self, message);
+}
+
+/* A stream that has stalled may never start again, so a new one waits in its place. */
+static void on_device_stalled(QvPlayer *self)
+{
+    if (!self->is_stalled)
+        tell(self, _("The sound device is not answering. Playback waits for it."));
+    self->is_stalled = TRUE;
+    if (qv_output_mixer(self->output))
+        qv_player_open_device(self, NULL);
+}
+
+static void on_device_opened(QvPlayer *self)
+{
+    self->is_stalled = FALSE;
+    self->feeder = qv_feeder_new(qv_output_mixer(self->output), self->source, self->project);
+    qv_feeder_set_route(self->feeder, self->route);
+    if (qv_output_is_fallback(self->output))
+        tell(self, _("The chosen sound device is not there, so the default one plays"));
+}
+
+static void report_underruns(QvPlayer *self)
+{
+    int n_render = qv_mixer_n_underruns(qv_output_mixer(self->output));
+    int n_device = qv_output_n_underruns(self->output);
+    gint64 now_us = g_get_monotonic_time();
+    if (n_render > self->n_render_underruns)
+        tell(self, _("Rendering fell behind, so playback waited for it"));
+    if (n_device > self->n_device_underruns && now_us >= self->next_underrun_message_us) {
+        g_autofree char *message = g_strdup_printf(
+            ngettext(
+                "The sound device has dropped out %d time. The gap is not in your recording.",
+                "The sound device has dropped out %d times. The gaps are not in your recording.",
+                n_device),
+            n_device);
+        self->next_underrun_message_us = now_us + UNDERRUN_MESSAGE_GAP_US;
+        tell(self, message);
+    }
+    self->n_render_underruns = n_render;
+    self->n_device_underruns = n_device;
+}
+
+static void follow_feeder(QvPlayer *self)
+{
+    g_autoptr(GError) error = NULL;
+    if (!qv_feeder_check(self->feeder, &error)) {
+        qv_player_set_playing(self, FALSE);
+        reroute(self);
+        tell(self, error->message);
+        return;
+    }
+    run_when_settled(self);
+    QvFeederStatus status = qv_feeder_status(self->feeder);
+    self->route.start = status.position;
+    self->peak = qv_mixer_take_peak(qv_output_mixer(self->output));
+    report_underruns(self);
+    if (status.finished && self->playing) {
+        qv_player_set_playing(self, FALSE);
+        qv_player_seek(self, 0);
+    }
+}
+
+/* After a pause, the playhead still follows what the device has in hand. */
+static gboolean needs_tick(QvPlayer *self)
+{
+    return self->output && (self->playing || !self->feeder ||
+                            qv_mixer_n_in_device(qv_output_mixer(self->output)) > 0);
+}
+
+static gboolean on_tick(gpointer data)
+{
+    g_autoptr(QvPlayer) self = g_object_ref(data);
+    if (!needs_tick(self)) {
+        if (self->feeder)
+            self->route.start = qv_feeder_status(self->feeder).position;
+        self->tick = 0;
+        g_signal_emit_by_name(self, "changed");
+        return G_SOURCE_REMOVE;
+    }
+    switch (qv_output_state(self->output)) {
+    case QV_OUTPUT_OPENING:
+        return G_SOURCE_CONTINUE;
+    case QV_OUTPUT_FAILED:
+        on_device_failed(self);
+        break;
+    case QV_OUTPUT_STALLED:
+        on_device_stalled(self);
+        break;
+    case QV_OUTPUT_OPEN:
+        if (self->feeder)
+            follow_feeder(self);
+        else
+            on_device_opened(self);
+        break;
+    }
+    g_signal_emit_by_name(self, "changed");
+    return G_SOURCE_CONTINUE;
+}
+
+static void start_ticking(QvPlayer *self)
+{
+    if (!self->tick)
+        self->tick = g_timeout_add(TICK_MS, on_tick, self);
+    g_signal_emit_by_name(self, "changed");
+}
+
+void qv_player_choose_device(QvPlayer *self, const char *device, int n_speakers)
+{
+    g_free(self->device);
+    self->device = g_strdup(device);
+    self->n_speakers = CLAMP(n_speakers - n_speakers % 2, STEREO, QV_MAX_SPEAKERS);
+}
+
 void qv_player_open_device(QvPlayer *self, const char *device)
 {
-    gboolean was_playing = self->playing;
-    g_autofree char *earlier = self->device; /* `device` may be this very string */
-    self->device = g_strdup(device);
+    if (device)
+        qv_player_choose_device(self, device, self->n_speakers);
     close_device(self);
-    g_autoptr(GError) error = NULL;
-    QvAudioShape shape = {qv_source_rate_hz(self->source), qv_source_n_channels(self->source)};
-    self->output = qv_output_open(device, shape, &error);
-    if (self->output)
-        self->feeder = qv_feeder_new(qv_output_deck(self->output), self->source, self->project);
-    else
-        g_signal_emit_by_name(self, "message", error->message);
-    reroute(self);
-    if (self->output && was_playing)
-        qv_player_set_playing(self, TRUE);
+    QvAudioShape wanted = {
+        .rate_hz = qv_source_rate_hz(self->source),
+        .n_channels = qv_source_n_channels(self->source) > STEREO ? self->n_speakers : STEREO,
+    };
+    self->output = qv_output_open(self->device, wanted);
+    start_ticking(self);
 }
 
 gboolean qv_player_has_device(QvPlayer *self)
 {
-    return self->output != NULL;
+    return self->output && !self->is_stalled;
 }
 
 gboolean qv_player_is_playing(QvPlayer *self)
@@ -107,56 +245,16 @@ gboolean qv_player_is_playing(QvPlayer *self)
     return self->playing;
 }
 
-/* The deck waits for the feeder, or it would play what was queued before the last change. */
-static void run_when_settled(QvPlayer *self)
-{
-    self->running = self->playing && (self->running || qv_feeder_status(self->feeder).settled);
-    qv_deck_set_running(qv_output_deck(self->output), self->running);
-}
-
-static gboolean on_tick(gpointer data)
-{
-    QvPlayer *self = data;
-    g_autoptr(GError) error = NULL;
-    QvDeck *deck = qv_output_deck(self->output);
-    if (!qv_output_is_alive(self->output)) {
-        close_device(self);
-        g_signal_emit_by_name(self, "message", _("The sound device has gone, so playback stopped"));
-    } else if (!qv_feeder_check(self->feeder, &error)) {
-        qv_player_set_playing(self, FALSE);
-        reroute(self);
-        g_signal_emit_by_name(self, "message", error->message);
-    } else {
-        run_when_settled(self);
-        QvFeederStatus status = qv_feeder_status(self->feeder);
-        self->route.start = status.position;
-        self->peak = qv_deck_take_peak(deck);
-        if (qv_deck_n_underruns(deck) > self->n_underruns)
-            g_signal_emit_by_name(self, "message",
-                                  _("Rendering fell behind, so playback waited for it"));
-        self->n_underruns = qv_deck_n_underruns(deck);
-        if (status.finished) {
-            qv_player_set_playing(self, FALSE);
-            qv_player_seek(self, 0);
-        }
-    }
-    g_signal_emit_by_name(self, "changed");
-    return G_SOURCE_CONTINUE;
-}
-
 void qv_player_set_playing(QvPlayer *self, gboolean playing)
 {
-    if (playing && !self->playing && !(self->output && qv_output_is_alive(self->output)))
-        qv_player_open_device(self, self->device);
-    if (!self->output || playing == self->playing)
+    if (playing == self->playing)
         return;
+    if (playing && (!self->output || qv_output_state(self->output) == QV_OUTPUT_FAILED))
+        qv_player_open_device(self, NULL);
     self->playing = playing;
     self->peak = 0;
-    g_clear_handle_id(&self->tick, g_source_remove);
-    if (playing)
-        self->tick = g_timeout_add(TICK_MS, on_tick, self);
     run_when_settled(self);
-    g_signal_emit_by_name(self, "changed");
+    start_ticking(self);
 }
 
 double qv_player_position_s(QvPlayer *self)

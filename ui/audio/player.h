@@ -1,5 +1,6 @@
 /* Plays a source through a project. It emits "changed" when it starts, stops or moves, and
- * "message", with a string, when the user should know something. */
+ * "message", with a string, when the user should know something. No call waits for the device, or
+ * for rendering. */
 #pragma once
 
 #include "edit/project.h"
@@ -13,14 +14,19 @@ G_DECLARE_FINAL_TYPE(QvPlayer, qv_player, QV, PLAYER, GObject)
 QvPlayer *qv_player_new(QvSource *source, const QvProject *project);
 void qv_player_set_project(QvPlayer *self, const QvProject *project);
 
-/* Opens `device`, or the default one for NULL. Without a device, playing tries again. */
+/* The device to open from now on: a name, or "" for the default one. It has 2, 4, 6 or 8 speakers,
+ * which it cannot tell by itself: many a device takes channels that lead nowhere. */
+void qv_player_choose_device(QvPlayer *self, const char *device, int n_speakers);
+/* Starts to open `device`, or the chosen one for NULL. Without a device, playing tries again. */
 void qv_player_open_device(QvPlayer *self, const char *device);
+/* FALSE once it has failed, and for as long as it does not answer. */
 gboolean qv_player_has_device(QvPlayer *self);
 
+/* While the device opens or does not answer, a player that is playing waits for it. */
 gboolean qv_player_is_playing(QvPlayer *self);
 void qv_player_set_playing(QvPlayer *self, gboolean playing);
 
-double qv_player_position_s(QvPlayer *self);
+double qv_player_position_s(QvPlayer *self); /* of the sound that is at the speakers */
 void qv_player_seek(QvPlayer *self, double time_s);
 /* An empty span switches looping off. */
 void qv_player_set_loop(QvPlayer *self, QvRange time_s);

@@ -1,12 +1,14 @@
 /* Wires the player to the document and to the transport bar. */
 #include "audio/output.h"
 #include "picture/axis.h"
+#include "settings.h"
 #include "window/editor-private.h"
 
 #include <glib/gi18n.h>
 
 #define METER_RANGE_DB 60
-#define METER_FALL 0.02 /* of its length, at each of the player's ticks */
+#define FOLLOW_MARGIN 0.03 /* of the view, left of the playhead when the page has turned */
+#define METER_FALL 0.02    /* of its length, at each of the player's ticks */
 
 static GVariant *state_of(QvEditor *self, const char *name)
 {
@@ -60,17 +62,17 @@ static void reset_clip_light(QvEditor *self)
     gtk_widget_remove_css_class(self->clip_light, "lit");
 }
 
-/* What is heard may differ from the project, for comparing, without being an edit. */
+/* What is played may differ from the project, for comparing, without being an edit. */
 static void update_sound(QvEditor *self)
 {
-    g_autoptr(QvProject) heard = qv_document_copy(self->document);
+    g_autoptr(QvProject) played = qv_document_copy(self->document);
     if (is_on(self, "isolate"))
-        qv_project_isolate(heard, qv_document_selected(self->document));
+        qv_project_isolate(played, qv_document_selected(self->document));
     if (showing(self) == QV_SHOWING_ORIGINAL) {
-        g_ptr_array_set_size(heard->layers, 0);
-        heard->remainder = (QvMix){0};
+        g_ptr_array_set_size(played->layers, 0);
+        played->remainder = (QvMix){0};
     }
-    qv_player_set_project(self->player, heard);
+    qv_player_set_project(self->player, played);
 }
 
 static void on_selection(QvEditor *self)
@@ -118,9 +120,11 @@ static void clear_span(QvEditor *self)
 
 static void on_device(QvEditor *self)
 {
-    g_autoptr(GVariant) state = state_of(self, "device");
-    const char *name = g_variant_get_string(state, NULL);
-    qv_player_open_device(self->player, *name ? name : NULL);
+    g_autoptr(GVariant) device = state_of(self, "device"), speakers = state_of(self, "speakers");
+    const char *name = g_variant_get_string(device, NULL);
+    qv_settings_set_sound_device(name, g_variant_get_int32(speakers));
+    qv_player_choose_device(self->player, name, g_variant_get_int32(speakers));
+    qv_player_open_device(self->player, NULL);
 }
 
 static void add_device_item(GMenu *menu, const char *label, const char *name)
@@ -132,14 +136,35 @@ static void add_device_item(GMenu *menu, const char *label, const char *name)
     g_menu_append_item(menu, item);
 }
 
-static void list_devices(GtkMenuButton *button, G_GNUC_UNUSED gpointer data)
+static void on_devices_listed(GObject *object, GAsyncResult *result, G_GNUC_UNUSED gpointer data)
 {
-    g_autoptr(GMenu) menu = g_menu_new();
-    g_auto(GStrv) names = qv_output_list_devices();
-    add_device_item(menu, _("System Default"), "");
+    GMenu *devices = G_MENU(object);
+    g_auto(GStrv) names = qv_output_list_devices_finish(result);
+    while (g_menu_model_get_n_items(G_MENU_MODEL(devices)) > 1) /* the first is the default */
+        g_menu_remove(devices, 1);
     for (char **name = names; *name; name++)
-        add_device_item(menu, *name, *name);
-    gtk_menu_button_set_menu_model(button, G_MENU_MODEL(menu));
+        add_device_item(devices, *name, *name);
+}
+
+static void list_devices(G_GNUC_UNUSED GtkMenuButton *button, gpointer devices)
+{
+    qv_output_list_devices(devices, on_devices_listed);
+}
+
+/* The menu opens at once, and the devices join it when they have been found. */
+static void init_device_menu(QvEditor *self)
+{
+    g_autoptr(GMenu) menu = g_menu_new(), speakers = g_menu_new(), devices = g_menu_new();
+    g_menu_append(speakers, _("Stereo"), "editor.speakers(2)");
+    g_menu_append(speakers, _("Quadraphonic"), "editor.speakers(4)");
+    g_menu_append(speakers, _("5.1 Surround"), "editor.speakers(6)");
+    g_menu_append(speakers, _("7.1 Surround"), "editor.speakers(8)");
+    add_device_item(devices, _("System Default"), "");
+    g_menu_append_section(menu, _("Device"), G_MENU_MODEL(devices));
+    g_menu_append_section(menu, _("Speakers"), G_MENU_MODEL(speakers));
+    gtk_menu_button_set_menu_model(self->device_button, G_MENU_MODEL(menu));
+    gtk_menu_button_set_create_popup_func(self->device_button, list_devices, g_object_ref(devices),
+                                          g_object_unref);
 }
 
 static void update_meter(QvEditor *self, gboolean playing)
@@ -158,7 +183,7 @@ static void follow(QvEditor *self, double time_s)
     QvView view = qv_canvas_view(self->canvas);
     if (time_s < view.start_s || time_s > view.end_s)
         gtk_adjustment_set_value(qv_canvas_viewport(self->canvas)->time,
-                                 time_s - 0.03 * (view.end_s - view.start_s));
+                                 time_s - FOLLOW_MARGIN * (view.end_s - view.start_s));
 }
 
 static void on_player_changed(QvEditor *self)
@@ -188,7 +213,7 @@ static void add_setting(QvEditor *self, const char *name, GVariant *state,
 {
     gboolean is_switch = g_variant_is_of_type(state, G_VARIANT_TYPE_BOOLEAN);
     g_autoptr(GSimpleAction) action =
-        g_simple_action_new_stateful(name, is_switch ? NULL : G_VARIANT_TYPE_STRING, state);
+        g_simple_action_new_stateful(name, is_switch ? NULL : g_variant_get_type(state), state);
     g_action_map_add_action(G_ACTION_MAP(self->actions), G_ACTION(action));
     watch(self, action, "notify::state", changed);
 }
@@ -205,15 +230,19 @@ void qv_editor_init_transport(QvEditor *self)
     };
     qv_editor_add_commands(self, COMMANDS, G_N_ELEMENTS(COMMANDS));
     add_setting(self, "show", g_variant_new_string("layers"), on_show);
-    add_setting(self, "device", g_variant_new_string(""), on_device);
+    int n_speakers;
+    g_autofree char *device = qv_settings_sound_device(&n_speakers);
+    add_setting(self, "device", g_variant_new_string(device), on_device);
+    add_setting(self, "speakers", g_variant_new_int32(n_speakers), on_device);
     add_setting(self, "loop", g_variant_new_boolean(FALSE), update_loop);
     add_setting(self, "isolate", g_variant_new_boolean(FALSE), update_sound);
     add_setting(self, "follow", g_variant_new_boolean(FALSE), on_player_changed);
-    gtk_menu_button_set_create_popup_func(self->device_button, list_devices, NULL, NULL);
+    init_device_menu(self);
     gtk_level_bar_remove_offset_value(self->meter, GTK_LEVEL_BAR_OFFSET_LOW);
 
     self->player =
         qv_player_new(qv_document_source(self->document), qv_document_project(self->document));
+    qv_player_choose_device(self->player, device, n_speakers);
     watch(self, self->document, "changed", on_edit);
     watch(self, self->document, "state-changed", on_selection);
     watch(self, self->player, "changed", on_player_changed);
