@@ -1,28 +1,21 @@
 #include "transform/fft.h"
 
+#include "transform/plan-cache.h"
+
 #include <fftw3.h>
 #include <glib.h>
 #include <stdlib.h>
 
-typedef enum {
-    REAL_FORWARD,
-    REAL_INVERSE,
-    FORWARD,
-    INVERSE,
-    N_KINDS
-} Kind;
-
-/* FFTW's planner is not thread-safe. The lock also guards the plans, which last for good. */
-G_LOCK_DEFINE_STATIC(planner);
+#define ALIGNMENT_BYTES 64 /* a cache line, and the widest vector */
 
 void *qv_fft_alloc(size_t n_bytes)
 {
-    return g_aligned_alloc(MAX(n_bytes, 1), 1, 64);
+    return g_aligned_alloc(MAX(n_bytes, 1), 1, ALIGNMENT_BYTES);
 }
 
 void *qv_fft_alloc0(size_t n_bytes)
 {
-    return g_aligned_alloc0(MAX(n_bytes, 1), 1, 64);
+    return g_aligned_alloc0(MAX(n_bytes, 1), 1, ALIGNMENT_BYTES);
 }
 
 void qv_fft_free(void *array)

@@ -2,6 +2,7 @@ core_sources += files(
   'bank.c',
   'cqt.c',
   'fft.c',
+  'plan-cache.c',
   'row.c',
   'scale.c',
   'slicing.c',

@@ -1,1 +1,1 @@
-test_names = ['test-transform']
+test_names = ['test-plan-cache', 'test-transform']
