@@ -1,4 +1,4 @@
-/* Undo and redo, without limit, as a line of snapshots. */
+/* Undo and redo, without limit, in memory that grows with the edits. */
 #pragma once
 
 #include "edit/project.h"
@@ -9,6 +9,7 @@ QvHistory *qv_history_new(QvProject *project); /* takes `project`, which counts 
 void qv_history_free(QvHistory *history);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvHistory, qv_history_free)
 
+/* It lasts until the next push, undo or redo. */
 const QvProject *qv_history_current(const QvHistory *history);
 
 /* Takes `project` as the next state. Pushes in a row with the same `gesture`, unless it is 0,

@@ -3,6 +3,7 @@
 #include "support/fixtures.h"
 
 #include <locale.h>
+#include <malloc.h>
 
 static char *read_text(const char *path)
 {
@@ -147,6 +148,101 @@ static void test_history(void)
     g_assert_false(qv_history_can_redo(history));
 }
 
+static void edit_at_random(QvProject *project, GRand *random)
+{
+    int n_layers = qv_project_n_layers(project);
+    int index = g_rand_int_range(random, 0, MAX(n_layers, 1));
+    int edit = n_layers > 0 ? g_rand_int_range(random, 0, 16) : 0;
+    g_autoptr(QvMark) mark = qv_mark_new(edit == 6 ? QV_MARK_TONAL : QV_MARK_ALL);
+    if (edit == 0)
+        qv_project_insert_layer(project, index, NULL);
+    else if (edit == 1)
+        qv_project_remove_layer(project, index);
+    else if (edit == 2)
+        qv_project_duplicate_layer(project, index);
+    else if (edit == 3)
+        qv_project_move_layer(project, index, 0);
+    else if (edit == 4)
+        qv_layer_clear(qv_project_layer(project, index));
+    else if (edit == 5)
+        qv_layer_set_balance(qv_project_layer(project, index), g_rand_double(random));
+    else
+        qv_layer_add_mark(qv_project_layer(project, index), mark);
+}
+
+static void assert_same_marks(const QvProject *project, const QvProject *expected)
+{
+    g_assert_cmpint(qv_project_n_layers(project), ==, qv_project_n_layers(expected));
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const QvLayer *a = qv_project_layer(project, l), *b = qv_project_layer(expected, l);
+        g_assert_cmpstr(a->name, ==, b->name);
+        g_assert_cmpmem(a->marks->pdata, sizeof(gpointer) * a->marks->len, b->marks->pdata,
+                        sizeof(gpointer) * b->marks->len);
+    }
+}
+
+/* Against a line of whole copies. */
+static void test_history_restores_every_state(void)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    g_autoptr(QvHistory) history = qv_history_new(qv_project_new());
+    g_autoptr(GPtrArray) states = g_ptr_array_new_with_free_func((GDestroyNotify)qv_project_free);
+    g_ptr_array_add(states, qv_project_new());
+    int at = 0;
+    for (guint round = 1; round <= 300; round++) {
+        for (int n = g_rand_int_range(random, 1, 8); n > 0; n--) {
+            QvProject *project = qv_project_copy(qv_history_current(history));
+            edit_at_random(project, random);
+            guint gesture = n < 3 ? round : 0; /* the last two are one step */
+            at += n != 1 || qv_history_can_redo(history) || round % 2;
+            g_ptr_array_set_size(states, at);
+            g_ptr_array_add(states, qv_project_copy(project));
+            qv_history_push(history, project, round % 2 ? 0 : gesture);
+        }
+        for (int n = g_rand_int_range(random, 1, 6); n > 0 && at > 0; n--) {
+            qv_history_undo(history);
+            assert_same_marks(qv_history_current(history), states->pdata[--at]);
+        }
+        while (at + 2 < (int)states->len && g_rand_boolean(random)) {
+            qv_history_redo(history);
+            assert_same_marks(qv_history_current(history), states->pdata[++at]);
+        }
+    }
+    while (at > 0) {
+        qv_history_undo(history);
+        assert_same_marks(qv_history_current(history), states->pdata[--at]);
+    }
+    g_assert_false(qv_history_can_undo(history));
+}
+
+/* Under a sanitizer, whose heap is its own, this is 0. */
+static size_t heap_bytes(void)
+{
+    struct mallinfo2 heap = mallinfo2();
+    return heap.uordblks + heap.hblkhd;
+}
+
+static size_t history_bytes(int n_marks)
+{
+    size_t before = heap_bytes();
+    QvProject *project = qv_project_new();
+    qv_project_insert_layer(project, 0, NULL);
+    g_autoptr(QvHistory) history = qv_history_new(project);
+    g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_ALL);
+    for (int i = 0; i < n_marks; i++) {
+        project = qv_project_copy(qv_history_current(history));
+        qv_layer_add_mark(qv_project_layer(project, 0), mark);
+        qv_history_push(history, project, 0);
+    }
+    return heap_bytes() - before;
+}
+
+static void test_history_grows_with_the_edits(void)
+{
+    size_t few = history_bytes(500), many = history_bytes(2000);
+    g_assert_cmpuint(many, <=, 6 * few); /* 4 if linear, and 16 if quadratic */
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -154,6 +250,8 @@ int main(int argc, char **argv)
     test_add("/project/random-numbers-survive", test_random_numbers_survive);
     test_add("/project/refusals", test_refusals);
     test_add("/project/history", test_history);
+    test_add("/project/history-restores-every-state", test_history_restores_every_state);
+    test_add("/project/history-grows-with-the-edits", test_history_grows_with_the_edits);
     test_add("/project/later-keys-survive", test_later_keys_survive);
     test_add("/project/comma-locale", test_comma_locale);
     return g_test_run();
