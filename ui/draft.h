@@ -14,9 +14,11 @@ QvDraft *qv_draft_find_abandoned(void);
 const char *qv_draft_path(const QvDraft *draft);   /* a project file */
 const char *qv_draft_origin(const QvDraft *draft); /* the path of its project, or NULL */
 
-/* Once. From now on it is written within seconds of a change, and removed when that is saved. */
+/* Once. From now on it is written within seconds of a change, and removed when that is saved,
+ * both off the main thread. */
 void qv_draft_follow(QvDraft *draft, QvDocument *document);
 
-/* Both free it. A draft that is released is offered again. */
+/* Both free it, once what is being written has been; the application runs on until then. A draft
+ * that is released gets the last changes, and is offered again. */
 void qv_draft_discard(QvDraft *draft);
 void qv_draft_release(QvDraft *draft);

@@ -11,6 +11,9 @@
 #define DETAILED_HOPS 20
 #define CACHE_BYTES (160 << 20)
 #define MAX_THREADS 8
+#define WORKER_NICENESS 10   /* sound and the window come first */
+#define MIN_RANGE_RATIO 1.01 /* so that a bank of one band still has a range */
+#define MIN_FILTER_SUM 0.1   /* less means that a frequency is outside the bands */
 
 typedef struct {
     QvTile tile;
@@ -48,10 +51,15 @@ struct QvPicture {
     GError *error;
 };
 
+static double hop_duration_s(const QvPicture *picture)
+{
+    return (double)picture->tiling->hop_frames / qv_source_rate_hz(picture->source);
+}
+
 static Need need_of(const QvPicture *picture, const QvView *view)
 {
     const QvTiling *tiling = picture->tiling;
-    double hop_s = (double)tiling->hop_frames / qv_source_rate_hz(picture->source);
+    double hop_s = hop_duration_s(picture);
     Need need = {(int64_t)CLAMP(floor(view->start_s / hop_s), 0, (double)picture->n_hops),
                  (int64_t)CLAMP(ceil(view->end_s / hop_s), 0, (double)picture->n_hops),
                  QV_TILE_LEVELS - 1};
@@ -116,7 +124,7 @@ static void keep(QvPicture *picture, Hop *hop, QvTile tile)
 static void announce(QvPicture *picture)
 {
     g_cond_broadcast(&picture->cond);
-    if (picture->changed)
+    if (picture->changed && !picture->closing)
         picture->changed(picture->data);
 }
 
@@ -166,7 +174,7 @@ static void write_store(QvPicture *picture)
 static gpointer work(gpointer data)
 {
     QvPicture *picture = data;
-    setpriority(PRIO_PROCESS, gettid(), 10); /* sound and the window come first */
+    setpriority(PRIO_PROCESS, gettid(), WORKER_NICENESS);
     g_mutex_lock(&picture->lock);
     while (!picture->closing) {
         int64_t index = picture->store >= STORE_LACKS ? next_job(picture) : -1;
@@ -230,12 +238,17 @@ QvPicture *qv_picture_new_for_mark(QvSource *source, QvMark *mark, QvPictureChan
     return picture_new(source, qv_tiling_new_for_mark(source, mark), NULL, changed, data);
 }
 
-void qv_picture_free(QvPicture *picture)
+void qv_picture_stop(QvPicture *picture)
 {
     g_mutex_lock(&picture->lock);
     picture->closing = TRUE;
     g_cond_broadcast(&picture->cond);
     g_mutex_unlock(&picture->lock);
+}
+
+void qv_picture_free(QvPicture *picture)
+{
+    qv_picture_stop(picture);
     for (guint i = 0; i < picture->threads->len; i++)
         g_thread_join(picture->threads->pdata[i]);
     for (int64_t j = 0; j < picture->n_hops; j++)
@@ -259,9 +272,8 @@ double qv_picture_low_hz(const QvPicture *picture)
 
 double qv_picture_high_hz(const QvPicture *picture)
 {
-    /* A bank of one band still gets a range. */
     return MAX(qv_bank_band(picture->tiling->bank, picture->tiling->n_bands)->centre_hz,
-               qv_picture_low_hz(picture) * 1.01);
+               qv_picture_low_hz(picture) * MIN_RANGE_RATIO);
 }
 
 gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels_db)
@@ -281,6 +293,24 @@ gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels
     g_mutex_unlock(&picture->lock);
     qv_raster_finish(raster, levels_db);
     return complete;
+}
+
+double qv_picture_progress(QvPicture *picture, const QvView *view, gboolean *is_made,
+                           GError **error)
+{
+    Need need = need_of(picture, view);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
+    for (int x = 0; x < view->width; x++) {
+        double hop = floor(qv_view_time_s(view, x + 0.5) / hop_duration_s(picture));
+        is_made[x] = hop < 0 || hop >= (double)picture->n_hops ||
+                     picture->hops[(int64_t)hop].tile.codes[QV_OVERVIEW_LEVEL];
+    }
+    int64_t n_final = 0;
+    for (int64_t j = need.first; j < need.end; j++)
+        n_final += picture->hops[j].tile.codes[need.level] != NULL;
+    if (picture->error)
+        g_propagate_error(error, g_error_copy(picture->error));
+    return need.end > need.first ? (double)n_final / (double)(need.end - need.first) : 1;
 }
 
 gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error)
@@ -325,5 +355,5 @@ double qv_picture_level_at(QvPicture *picture, double time_s, double hz)
                 pow(10, QV_CODE_DB(tile->codes[level][tiling->offsets[level][k] + column]) / 20);
         filters += filter;
     }
-    return filters > 0.1 ? 20 * log10(amplitudes / filters) : -INFINITY;
+    return filters > MIN_FILTER_SUM ? 20 * log10(amplitudes / filters) : -INFINITY;
 }

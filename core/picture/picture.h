@@ -21,7 +21,9 @@ QvPicture *qv_picture_new_passing(QvSource *source, const QvTransformSettings *s
  * before qv_senses_finish(). Only what is looked at is computed. */
 QvPicture *qv_picture_new_for_mark(QvSource *source, QvMark *mark, QvPictureChanged changed,
                                    gpointer data);
-/* Stops the workers; `changed` is not called afterwards. */
+/* Tells the workers to stop, and does not wait for them. `changed` is not called afterwards. */
+void qv_picture_stop(QvPicture *picture);
+/* Stops the workers, and waits for the hops that they are making, which can take seconds. */
 void qv_picture_free(QvPicture *picture);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvPicture, qv_picture_free)
 
@@ -33,6 +35,11 @@ double qv_picture_high_hz(const QvPicture *picture);
  * A full-scale sine is 0 dB; a pixel with nothing yet, or outside the recording, is −INFINITY.
  * What this view lacks is computed next. Returns TRUE if it lacked nothing. */
 gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels_db);
+
+/* How much of `view` is final, from 0 to 1. is_made[width] says which columns have at least their
+ * coarse level. Sets `error` if the source could not be read. */
+double qv_picture_progress(QvPicture *picture, const QvView *view, gboolean *is_made,
+                           GError **error);
 
 /* Waits until `view` lacks nothing. Fails if the source could not be read. */
 gboolean qv_picture_wait(QvPicture *picture, const QvView *view, GError **error);

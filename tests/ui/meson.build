@@ -1,2 +1,2 @@
-test_names = ['test-document', 'test-settings']
+test_names = ['test-document', 'test-draft', 'test-settings']
 test_deps = [ui_dep]

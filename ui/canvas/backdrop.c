@@ -1,9 +1,11 @@
 #include "canvas/backdrop.h"
 
 #include "canvas/alarm.h"
+#include "canvas/off-thread.h"
 #include "io/source-tools.h"
 
-#define REDRAW_US 60000
+#define REDRAW_US 60000 /* what the workers make meanwhile is drawn in one go */
+#define TILT_PIVOT_HZ 1000
 
 struct _QvBackdrop {
     GObject parent;
@@ -13,6 +15,9 @@ struct _QvBackdrop {
     QvView view;
     float *levels_db;
     guint32 *pixels;
+    gboolean *is_made; /* [width] */
+    double progress;
+    GError *error;
     gboolean complete, stale;
 };
 
@@ -21,7 +26,12 @@ G_DEFINE_FINAL_TYPE(QvBackdrop, qv_backdrop, G_TYPE_OBJECT)
 static void qv_backdrop_finalize(GObject *object)
 {
     QvBackdrop *self = QV_BACKDROP(object);
-    g_clear_pointer(&self->picture, qv_picture_free);
+    if (self->picture) {
+        qv_picture_stop(self->picture);
+        qv_run_off_thread((QvOffThreadFunc)qv_picture_free, NULL, self->picture);
+    }
+    g_clear_error(&self->error);
+    g_free(self->is_made);
     qv_alarm_free(self->alarm);
     g_free(self->levels_db);
     g_free(self->pixels);
@@ -77,7 +87,8 @@ static void colour(QvBackdrop *self)
     QvColourScale scale = self->look.scale;
     size_t width = self->view.width;
     for (int y = 0; y < self->view.height; y++) {
-        double lift_db = self->look.tilt_db * log2(qv_view_hz(&self->view, y + 0.5) / 1000);
+        double lift_db =
+            self->look.tilt_db * log2(qv_view_hz(&self->view, y + 0.5) / TILT_PIVOT_HZ);
         scale.low_db = self->look.scale.low_db - lift_db;
         scale.high_db = self->look.scale.high_db - lift_db;
         qv_colour_scale_apply(&scale, self->levels_db + y * width, width, self->pixels + y * width);
@@ -92,11 +103,24 @@ const guint32 *qv_backdrop_pixels(QvBackdrop *self, const QvView *view, gboolean
         self->stale = FALSE;
         self->levels_db = g_renew(float, self->levels_db, n_pixels);
         self->pixels = g_renew(guint32, self->pixels, n_pixels);
-        self->complete = qv_picture_levels(self->picture, view, self->levels_db);
+        self->is_made = g_renew(gboolean, self->is_made, view->width);
+        /* Progress first, so that it claims nothing that the levels lack. */
+        g_clear_error(&self->error);
+        self->progress = qv_picture_progress(self->picture, view, self->is_made, &self->error);
+        self->complete =
+            qv_picture_levels(self->picture, view, self->levels_db) && self->progress == 1;
         colour(self);
     }
     *complete = self->complete;
     return self->pixels;
+}
+
+double qv_backdrop_progress(QvBackdrop *self, gboolean *is_made, GError **error)
+{
+    memcpy(is_made, self->is_made, sizeof(gboolean) * self->view.width);
+    if (self->error)
+        g_propagate_error(error, g_error_copy(self->error));
+    return self->progress;
 }
 
 void qv_backdrop_set_look(QvBackdrop *self, const QvLook *look)

@@ -21,5 +21,7 @@ QvPicture *qv_backdrop_picture(QvBackdrop *self);
 
 /* pixels[height][width], which last until the next call. `complete` says whether they are final. */
 const guint32 *qv_backdrop_pixels(QvBackdrop *self, const QvView *view, gboolean *complete);
+/* As qv_picture_progress(), of the last pixels. */
+double qv_backdrop_progress(QvBackdrop *self, gboolean *is_made, GError **error);
 /* The channel stays what it was. */
 void qv_backdrop_set_look(QvBackdrop *self, const QvLook *look);

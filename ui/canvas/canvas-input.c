@@ -5,7 +5,9 @@
 #include <glib/gi18n.h>
 
 #define ZOOM_STEP 1.25
-#define PAN_STEP 0.08
+#define PAN_STEP 0.08       /* of the view, for a notch of the wheel */
+#define PIXELS_PER_NOTCH 30 /* of scrolling on a touchpad */
+#define SILENCE_DB (-160)   /* no level is read out below it */
 
 static QvPoint pointer_point(QvCanvas *self)
 {
@@ -18,9 +20,13 @@ static QvPoint pointer_point(QvCanvas *self)
 static void read_out(QvCanvas *self)
 {
     QvPoint at = pointer_point(self);
-    double level_db = qv_picture_level_at(qv_backdrop_picture(self->drawn), at.time_s, at.hz);
+    QvBackdrop *shown = self->showing == QV_SHOWING_RESULT
+                            ? qv_result_picture_backdrop(self->result)
+                            : self->backdrop;
+    double level_db =
+        shown ? qv_picture_level_at(qv_backdrop_picture(shown), at.time_s, at.hz) : -INFINITY;
     g_autofree char *level =
-        level_db > -160 ? g_strdup_printf("   %.0f dB", round(level_db) + 0.0) : g_strdup("");
+        level_db > SILENCE_DB ? g_strdup_printf("   %.0f dB", round(level_db) + 0.0) : g_strdup("");
     g_autofree char *text =
         g_strdup_printf("%s   %s   %s%s", qv_label_time(at.time_s, 3).text, qv_label_hz(at.hz).text,
                         qv_label_pitch(at.hz).text, level);
@@ -195,8 +201,8 @@ static gboolean on_scroll(QvCanvas *self, double dx, double dy, GtkEventControll
     GdkModifierType modifiers =
         gtk_event_controller_get_current_event_state(GTK_EVENT_CONTROLLER(scroll));
     if (gtk_event_controller_scroll_get_unit(scroll) == GDK_SCROLL_UNIT_SURFACE) {
-        dx /= 30;
-        dy /= 30;
+        dx /= PIXELS_PER_NOTCH;
+        dy /= PIXELS_PER_NOTCH;
     }
     if (modifiers & GDK_CONTROL_MASK)
         qv_viewport_zoom(self->viewport.pitch, pow(ZOOM_STEP, -dy), self->y / view.height);

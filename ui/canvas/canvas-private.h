@@ -1,6 +1,7 @@
 /* Shared by canvas.c, which draws, and canvas-input.c. */
 #pragma once
 
+#include "canvas/alarm.h"
 #include "canvas/backdrop.h"
 #include "canvas/canvas.h"
 #include "canvas/overlay.h"
@@ -15,9 +16,9 @@ struct _QvCanvas {
     QvShowing showing;
     QvLook look;
     QvTransformSettings transform; /* of the backdrop */
-    QvBackdrop *drawn;             /* one of those two, as in the texture */
+    QvAlarm *status_alarm;         /* since no widget may change while another is drawn */
     QvOverlay *overlay;
-    GdkTexture *texture; /* of `drawn`; NULL when out of date */
+    GdkTexture *texture; /* of the backdrop or the result; NULL when out of date */
     gboolean overlay_outdated;
     double playhead_s;
     QvRange span_s;

@@ -1,5 +1,7 @@
 #include "canvas/canvas-private.h"
 
+#include <glib/gi18n.h>
+
 G_DEFINE_FINAL_TYPE(QvCanvas, qv_canvas, GTK_TYPE_WIDGET)
 
 static gboolean redraw(gpointer self)
@@ -42,17 +44,32 @@ static void request_overlay(QvCanvas *self, const QvView *view)
     self->overlay_outdated = FALSE;
 }
 
+static gboolean tell_status(gpointer data)
+{
+    QvCanvas *self = data;
+    g_autoptr(GError) error = NULL;
+    double progress =
+        self->showing == QV_SHOWING_RESULT ? qv_result_picture_progress(self->result, &error) : 1;
+    g_autofree char *text = NULL;
+    if (error)
+        text = g_strdup_printf(_("No result: %s"), error->message);
+    else if (progress < 1)
+        text = g_strdup_printf(_("Rendering the result… %d%%"), (int)(100 * progress));
+    g_signal_emit_by_name(self, "status", text, text && !error);
+    return G_SOURCE_CONTINUE;
+}
+
 static GdkTexture *make_texture(QvCanvas *self, const QvView *view)
 {
-    QvBackdrop *result =
-        self->showing == QV_SHOWING_RESULT ? qv_result_picture_backdrop(self->result, view) : NULL;
-    g_set_object(&self->drawn, (result ? result : self->backdrop));
-    if (self->showing != QV_SHOWING_RESULT)
-        qv_result_picture_rest(self->result);
-    size_t stride = sizeof(guint32) * view->width;
+    size_t stride = sizeof(guint32) * view->width, n_bytes = stride * view->height;
+    guint32 *pixels = g_malloc(n_bytes);
     gboolean complete = FALSE;
-    g_autoptr(GBytes) bytes =
-        g_bytes_new(qv_backdrop_pixels(self->drawn, view, &complete), stride * view->height);
+    if (self->showing == QV_SHOWING_RESULT)
+        qv_result_picture_draw(self->result, view, self->backdrop, pixels);
+    else
+        memcpy(pixels, qv_backdrop_pixels(self->backdrop, view, &complete), n_bytes);
+    qv_alarm_ring(self->status_alarm, 0);
+    g_autoptr(GBytes) bytes = g_bytes_new_take(pixels, n_bytes);
     return gdk_memory_texture_new(view->width, view->height, GDK_MEMORY_DEFAULT, bytes, stride);
 }
 
@@ -145,7 +162,7 @@ static void qv_canvas_finalize(GObject *object)
     g_clear_object(&self->document);
     g_clear_object(&self->backdrop);
     g_clear_object(&self->result);
-    g_clear_object(&self->drawn);
+    qv_alarm_free(self->status_alarm);
     g_clear_object(&self->texture);
     g_clear_pointer(&self->before, qv_project_free);
     g_object_unref(self->viewport.time);
@@ -163,6 +180,8 @@ static void qv_canvas_class_init(QvCanvasClass *class)
     gtk_widget_class_set_accessible_role(GTK_WIDGET_CLASS(class), GTK_ACCESSIBLE_ROLE_IMG);
     g_signal_new("message", QV_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
                  G_TYPE_STRING);
+    g_signal_new("status", QV_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 2,
+                 G_TYPE_STRING, G_TYPE_BOOLEAN);
     g_signal_new("readout", QV_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
                  G_TYPE_STRING);
 }
@@ -177,7 +196,7 @@ static GtkAdjustment *new_axis(QvCanvas *self)
 static void qv_canvas_init(QvCanvas *self)
 {
     self->viewport = (QvViewport){new_axis(self), new_axis(self), 1000};
-
+    self->status_alarm = qv_alarm_new(tell_status, self);
     self->look = (QvLook){.scale = qv_colour_scale_new(QV_MAP_EMBER), .channel = -1};
     self->drag.pressures = g_array_new(FALSE, FALSE, sizeof(double));
     self->drag.options = QV_TOOL_OPTIONS_DEFAULT;
@@ -188,12 +207,10 @@ static void qv_canvas_init(QvCanvas *self)
     qv_canvas_init_input(self);
 }
 
-static void renew_result(QvCanvas *self)
+static void on_result_changed(QvCanvas *self)
 {
-    g_clear_object(&self->result);
-    self->result = qv_result_picture_new(self->document, &self->look);
-    g_signal_connect_object(self->result, "changed", G_CALLBACK(invalidate), self,
-                            G_CONNECT_SWAPPED);
+    if (self->showing == QV_SHOWING_RESULT)
+        invalidate(self);
 }
 
 static gboolean renew_backdrop(QvCanvas *self, GError **error)
@@ -204,7 +221,6 @@ static gboolean renew_backdrop(QvCanvas *self, GError **error)
     if (!backdrop)
         return FALSE;
     g_set_object(&self->backdrop, backdrop);
-    g_set_object(&self->drawn, backdrop);
     g_signal_connect_object(backdrop, "changed", G_CALLBACK(invalidate), self, G_CONNECT_SWAPPED);
     return TRUE;
 }
@@ -243,7 +259,9 @@ gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **e
     self->drag.source = qv_document_source(document);
     self->overlay = qv_overlay_new(self->drag.source, redraw, self);
     self->overlay_outdated = TRUE;
-    renew_result(self);
+    self->result = qv_result_picture_new(document, &self->look);
+    g_signal_connect_object(self->result, "changed", G_CALLBACK(on_result_changed), self,
+                            G_CONNECT_SWAPPED);
     show_all(self);
     g_signal_connect_object(document, "state-changed", G_CALLBACK(on_document_changed), self,
                             G_CONNECT_SWAPPED);
@@ -258,7 +276,7 @@ void qv_canvas_set_look(QvCanvas *self, const QvLook *look)
         qv_backdrop_set_look(self->backdrop, look);
     else
         renew_backdrop(self, NULL);
-    renew_result(self);
+    qv_result_picture_set_look(self->result, look);
     invalidate(self);
 }
 

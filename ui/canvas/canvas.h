@@ -1,5 +1,6 @@
 /* The picture: the spectrogram, the layers' overlays, the playhead and the tool's outline.
- * Emits "message" and "readout", each with a string for the user. */
+ * Emits "message" and "readout", each with a string for the user. Its "status" has a string, NULL
+ * if the picture is what it should be, and whether work on it goes on. */
 #pragma once
 
 #include "canvas/backdrop.h"

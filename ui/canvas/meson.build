@@ -3,11 +3,12 @@ ui_sources += files(
   'backdrop.c',
   'canvas-input.c',
   'canvas.c',
+  'mask-raster.c',
+  'off-thread.c',
   'overlay.c',
   'overview.c',
   'result-picture.c',
   'ruler.c',
-  'sheet.c',
   'tint.c',
   'viewport.c',
 )

@@ -1,12 +1,16 @@
 #include "canvas/overlay.h"
 
 #include "canvas/alarm.h"
+#include "canvas/off-thread.h"
 
 #include <sys/resource.h>
 #include <unistd.h>
 
-#define PATIENCE_US 7000 /* from a request; then the frame goes without it */
-#define GATHER_US 150000 /* what is heard meanwhile is painted in one go */
+#define PATIENCE_US 7000           /* from a request; then the frame goes without it */
+#define GATHER_US 150000           /* what is sensed meanwhile is painted in one go */
+#define SLOW_US (3L * PATIENCE_US) /* a tint that takes so long is not worth waiting for */
+#define MAX_STRETCH 16.0 /* after a greater leap of zoom, the old tint shows nothing of use */
+#define NICENESS 3       /* sound and the window come first, and the picture after */
 
 struct QvOverlay {
     QvTint *tint; /* the thread's */
@@ -38,7 +42,7 @@ static GdkTexture *paint(QvTint *tint, const QvTintScene *scene)
 static gpointer work(gpointer data)
 {
     QvOverlay *self = data;
-    setpriority(PRIO_PROCESS, gettid(), 3); /* sound and the window come first */
+    setpriority(PRIO_PROCESS, gettid(), NICENESS);
     g_mutex_lock(&self->lock);
     while (!self->closing) {
         if (g_get_monotonic_time() < self->due_us) {
@@ -55,7 +59,7 @@ static gpointer work(gpointer data)
         gint64 start_us = g_get_monotonic_time();
         g_autoptr(GdkTexture) texture = paint(self->tint, &scene);
         g_mutex_lock(&self->lock);
-        self->is_slow = g_get_monotonic_time() - start_us > 3L * PATIENCE_US;
+        self->is_slow = g_get_monotonic_time() - start_us > SLOW_US;
         /* GTK may have drawn the old texture, so only the main thread lets go of one. */
         if (self->texture)
             g_idle_add_once(g_object_unref, self->texture);
@@ -63,13 +67,14 @@ static gpointer work(gpointer data)
         self->texture_view = scene.view;
         self->n_painted = n_requested;
         g_cond_broadcast(&self->cond);
-        qv_alarm_ring(self->alarm, 0);
+        if (!self->closing)
+            qv_alarm_ring(self->alarm, 0);
     }
     g_mutex_unlock(&self->lock);
     return NULL;
 }
 
-static void on_heard(gpointer data)
+static void on_sensed(gpointer data)
 {
     QvOverlay *self = data;
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->lock);
@@ -83,10 +88,28 @@ QvOverlay *qv_overlay_new(QvSource *source, GSourceFunc changed, gpointer data)
     g_mutex_init(&self->lock);
     g_cond_init(&self->cond);
     self->due_us = G_MAXINT64;
-    self->tint = qv_tint_new(source, on_heard, self);
+    self->tint = qv_tint_new(source, on_sensed, self);
     self->alarm = qv_alarm_new(changed, data);
     self->thread = g_thread_new("qv-overlay", work, self);
     return self;
+}
+
+static void wait_for_workers(gpointer data)
+{
+    QvOverlay *overlay = data;
+    g_thread_join(overlay->thread);
+    qv_tint_free(overlay->tint);
+}
+
+static void free_the_rest(gpointer data)
+{
+    QvOverlay *overlay = data;
+    if (overlay->scene.project)
+        qv_project_free((QvProject *)overlay->scene.project);
+    g_clear_object(&overlay->texture);
+    g_mutex_clear(&overlay->lock);
+    g_cond_clear(&overlay->cond);
+    g_free(overlay);
 }
 
 void qv_overlay_free(QvOverlay *overlay)
@@ -95,15 +118,8 @@ void qv_overlay_free(QvOverlay *overlay)
     overlay->closing = TRUE;
     g_cond_broadcast(&overlay->cond);
     g_mutex_unlock(&overlay->lock);
-    g_thread_join(overlay->thread);
-    qv_tint_free(overlay->tint);
     qv_alarm_free(overlay->alarm);
-    if (overlay->scene.project)
-        qv_project_free((QvProject *)overlay->scene.project);
-    g_clear_object(&overlay->texture);
-    g_mutex_clear(&overlay->lock);
-    g_cond_clear(&overlay->cond);
-    g_free(overlay);
+    qv_run_off_thread(wait_for_workers, free_the_rest, overlay);
 }
 
 void qv_overlay_request(QvOverlay *overlay, const QvTintScene *scene)
@@ -128,8 +144,7 @@ gboolean qv_overlay_snapshot(QvOverlay *overlay, const QvView *view, GtkSnapshot
         double left = qv_view_x(view, painted->start_s), top = qv_view_y(view, painted->high_hz);
         double width = qv_view_x(view, painted->end_s) - left,
                height = qv_view_y(view, painted->low_hz) - top;
-        /* After a great leap of zoom it would show nothing of use. */
-        if (width < 16.0 * view->width && height < 16.0 * view->height)
+        if (width < MAX_STRETCH * view->width && height < MAX_STRETCH * view->height)
             gtk_snapshot_append_texture(
                 snapshot, overlay->texture,
                 &GRAPHENE_RECT_INIT(round(left), round(top), round(width), round(height)));

@@ -10,6 +10,7 @@ typedef struct QvOverlay QvOverlay;
 
 /* `changed` is called in the main loop when there is a newer tint to draw. */
 QvOverlay *qv_overlay_new(QvSource *source, GSourceFunc changed, gpointer data);
+/* Does not wait for the thread. `changed` is not called afterwards. */
 void qv_overlay_free(QvOverlay *overlay);
 
 /* Has `scene` painted next. It keeps a copy of the project. */

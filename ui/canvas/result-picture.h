@@ -9,9 +9,13 @@
 G_DECLARE_FINAL_TYPE(QvResultPicture, qv_result_picture, QV, RESULT_PICTURE, GObject)
 
 QvResultPicture *qv_result_picture_new(QvDocument *document, const QvLook *look);
+void qv_result_picture_set_look(QvResultPicture *self, const QvLook *look);
 
-/* What to draw for `view`. The last picture stays until the next is ready, so that nothing
- * flickers; before the first there is NULL. It renders only while this is being called. */
-QvBackdrop *qv_result_picture_backdrop(QvResultPicture *self, const QvView *view);
-/* Lets go of an outdated picture. */
-void qv_result_picture_rest(QvResultPicture *self);
+/* Fills pixels[height][width], and starts the rendering if it is due. Only the project as it is now
+ * is in colour. Columns that are still to come are grey: the last result there, or `original`. */
+void qv_result_picture_draw(QvResultPicture *self, const QvView *view, QvBackdrop *original,
+                            guint32 *pixels);
+/* How much was final in the last drawing, from 0 to 1; or −1 if it cannot be rendered. */
+double qv_result_picture_progress(QvResultPicture *self, GError **error);
+/* Of the project as it is now; NULL until its rendering has begun. */
+QvBackdrop *qv_result_picture_backdrop(QvResultPicture *self);

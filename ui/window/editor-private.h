@@ -29,6 +29,9 @@ struct _QvEditor {
     GtkListBox *layers;
     GtkButton *play_button;
     GtkLabel *clock, *readout;
+    GtkRevealer *status; /* over the picture */
+    GtkLabel *status_label;
+    GtkWidget *status_spinner;
     GtkWidget *no_device, *clip_light;
     GtkLevelBar *meter;
     GtkMenuButton *device_button;

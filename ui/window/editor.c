@@ -6,6 +6,9 @@
 
 #define ZOOM_STEP 1.6
 #define SIZE_STEP 1.25
+/* How much of the view a selection fills after zooming to it. */
+#define SELECTION_WIDTH 0.9
+#define SELECTION_HEIGHT 0.8
 
 G_DEFINE_FINAL_TYPE(QvEditor, qv_editor, ADW_TYPE_BIN)
 
@@ -63,8 +66,8 @@ static void zoom_to_selection(QvEditor *self)
     qv_viewport_show(viewport->time, start_s, time_s.high - start_s);
     qv_viewport_show(viewport->pitch, log2(viewport->top_hz / high_hz),
                      log2(high_hz / MAX(freq_hz.low, 1)));
-    qv_viewport_zoom(viewport->time, 0.9, 0.5);
-    qv_viewport_zoom(viewport->pitch, 0.8, 0.5);
+    qv_viewport_zoom(viewport->time, SELECTION_WIDTH, 0.5);
+    qv_viewport_zoom(viewport->pitch, SELECTION_HEIGHT, 0.5);
 }
 
 static void enlarge_brush(QvEditor *self)
@@ -131,10 +134,23 @@ static void add_tool_buttons(QvEditor *self)
     }
 }
 
+/* The last text stays while it fades. */
+static void on_status(QvEditor *self, const char *text, gboolean is_working)
+{
+    gtk_revealer_set_reveal_child(self->status, text != NULL);
+    gtk_spinner_set_spinning(GTK_SPINNER(self->status_spinner), is_working);
+    if (text) {
+        gtk_label_set_text(self->status_label, text);
+        gtk_widget_set_visible(self->status_spinner, is_working);
+    }
+}
+
 static void qv_editor_dispose(GObject *object)
 {
     QvEditor *self = QV_EDITOR(object);
     g_clear_object(&self->player);
+    if (self->canvas)
+        g_signal_handlers_disconnect_by_data(self->canvas, self);
     gtk_widget_dispose_template(GTK_WIDGET(self), QV_TYPE_EDITOR);
     G_OBJECT_CLASS(qv_editor_parent_class)->dispose(object);
     g_clear_object(&self->actions);
@@ -166,6 +182,9 @@ static void qv_editor_class_init(QvEditorClass *class)
     BIND(play_button);
     BIND(clock);
     BIND(readout);
+    BIND(status);
+    BIND(status_label);
+    BIND(status_spinner);
     BIND(no_device);
     BIND(feather);
     BIND(options);
@@ -216,6 +235,7 @@ static void qv_editor_init(QvEditor *self)
     gtk_scrollbar_set_adjustment(self->pitch_scrollbar, viewport->pitch);
     g_signal_connect_object(self->canvas, "message", G_CALLBACK(qv_editor_tell), self,
                             G_CONNECT_SWAPPED);
+    g_signal_connect_object(self->canvas, "status", G_CALLBACK(on_status), self, G_CONNECT_SWAPPED);
     g_signal_connect_object(self->canvas, "readout", G_CALLBACK(gtk_label_set_text), self->readout,
                             G_CONNECT_SWAPPED);
 }
