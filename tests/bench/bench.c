@@ -101,7 +101,8 @@ int main(int argc, char **argv)
     } PARTS[] = {{"transform", bench_transform}, {"render", bench_render},
                  {"threads", bench_threads},     {"spectrogram", bench_spectrogram},
                  {"repair", bench_repair},       {"hour", bench_hour},
-                 {"window", bench_window},       {"transposition", bench_transposition},
+                 {"window", bench_window},       {"stalls", bench_stalls},
+                 {"undo", bench_undo},           {"transposition", bench_transposition},
                  {"audition", bench_audition}};
     g_autofree char *folder = g_dir_make_tmp("qanvas-bench-XXXXXX", NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);

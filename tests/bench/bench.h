@@ -33,5 +33,7 @@ void bench_spectrogram(void);
 void bench_hour(void);
 void bench_repair(void);
 void bench_window(void);
+void bench_stalls(void);
+void bench_undo(void);
 void bench_transposition(void);
 void bench_audition(void);

@@ -1,5 +1,7 @@
 executable('qanvas-bench', 'bench.c', 'audition.c', 'render.c', 'repair.c', 'transform.c',
-  'transposition.c', 'window.c',
+  'transposition.c', 'undo.c', 'window.c',
   dependencies: [support_dep, ui_dep],
 )
-executable('qanvas-probe', 'probe.c', resources, dependencies: [support_dep, ui_dep])
+executable('qanvas-probe', 'probe.c', 'stall-watch.c', resources,
+  dependencies: [support_dep, ui_dep],
+)

@@ -1,6 +1,8 @@
-/* Opens hour.wav in the real editor, and prints the figures that window.c lists. */
+/* Opens a recording in the real editor, and prints the figures that window.c lists. */
 #include "base/memory.h"
+#include "bench/stall-watch.h"
 #include "canvas/canvas-private.h"
+#include "draft.h"
 #include "support/signals.h"
 #include "window/editor-private.h"
 
@@ -11,6 +13,8 @@
 #define N_STROKES 5000
 #define N_FRAMES 100
 #define SHOWN_S 60.0
+#define N_EDITS 4
+#define EDIT_GAP_MS 800 /* the last edit's picture is then under way, and two take a draft */
 
 typedef struct {
     gint64 start_us;
@@ -47,9 +51,9 @@ static void settle(int ms)
             g_usleep(1000);
 }
 
-static void open_hour(Probe *probe)
+static void open_window(Probe *probe, const char *path)
 {
-    g_autoptr(QvSource) source = qv_source_open("hour.wav", NULL);
+    g_autoptr(QvSource) source = qv_source_open(path, NULL);
     g_autoptr(QvDocument) document = qv_document_new(source, qv_project_new(), NULL);
     probe->editor = qv_editor_new(document, NULL);
     probe->canvas = probe->editor->canvas;
@@ -57,6 +61,11 @@ static void open_hour(Probe *probe)
     GtkWidget *window = gtk_application_window_new(GTK_APPLICATION(g_application_get_default()));
     gtk_window_set_child(GTK_WINDOW(window), GTK_WIDGET(probe->editor));
     gtk_window_present(GTK_WINDOW(window));
+}
+
+static void open_hour(Probe *probe)
+{
+    open_window(probe, "hour.wav");
     qv_editor_start(probe->editor);
     qv_player_set_playing(probe->editor->player, TRUE);
     double picture_s = 0, sound_s = 0;
@@ -182,6 +191,62 @@ static void draw_frames(const Probe *probe)
     printf("%f %f %f %f\n", panning, zooming, frame_ms(probe, paint), lag);
 }
 
+static void transpose(QvProject *project)
+{
+    qv_project_layer(project, 0)->semitones++;
+}
+
+static void change_transform(QvProject *project)
+{
+    project->transform.bins_per_octave = project->transform.bins_per_octave == 48 ? 96 : 48;
+}
+
+static void print_stall(void)
+{
+    Stall stall = stall_watch_longest();
+    printf("%f %f ", stall.own_ms, stall.elapsed_ms);
+}
+
+static void watch_edits(QvDocument *document, void (*edit)(QvProject *project))
+{
+    stall_watch_start();
+    for (int i = 0; i < N_EDITS; i++) {
+        QvProject *project = qv_document_copy(document);
+        edit(project);
+        qv_document_commit(document, project, 0);
+        settle(EDIT_GAP_MS);
+    }
+    print_stall();
+}
+
+static void watch_stalls(Probe *probe)
+{
+    open_window(probe, "song.wav");
+    wait_until_drawn(probe);
+    g_autoptr(QvDocument) document = g_object_ref(probe->editor->document);
+    QvProject *project = qv_document_copy(document);
+    g_autoptr(QvMark) everything = qv_mark_new(QV_MARK_ALL);
+    qv_layer_add_mark(qv_project_layer(project, 0), everything);
+    qv_document_commit(document, project, 0);
+    qv_canvas_set_showing(probe->canvas, QV_SHOWING_RESULT);
+    watch_edits(document, transpose);
+    watch_edits(document, change_transform);
+
+    add_strokes(probe);
+    settle(EDIT_GAP_MS);
+    QvDraft *draft = qv_draft_new();
+    qv_draft_follow(draft, document);
+    watch_edits(document, transpose);
+
+    stall_watch_start();
+    qv_draft_discard(draft);
+    gtk_window_set_child(GTK_WINDOW(gtk_widget_get_root(GTK_WIDGET(probe->editor))), NULL);
+    g_object_unref(probe->editor);
+    g_clear_object(&document);
+    settle(EDIT_GAP_MS);
+    print_stall();
+}
+
 int main(int argc, char **argv)
 {
     Probe probe = {.start_us = g_get_monotonic_time()};
@@ -189,6 +254,10 @@ int main(int argc, char **argv)
     g_autoptr(AdwApplication) application =
         adw_application_new("app.qanvas.Qanvas", G_APPLICATION_NON_UNIQUE);
     g_assert_true(argc == 2 && g_application_register(G_APPLICATION(application), NULL, NULL));
+    if (g_str_equal(argv[1], "stall")) {
+        watch_stalls(&probe);
+        return 0;
+    }
     open_hour(&probe);
     if (g_str_equal(argv[1], "open"))
         zoom_around(&probe);

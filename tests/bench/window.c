@@ -16,11 +16,20 @@ enum {
     N_FIGURES
 };
 
-static void run(const char *job, double figures[N_FIGURES][BENCH_RUNS], int index)
+/* Each is two figures: the main thread's own time, and the elapsed time. */
+static const char *const STALLS[] = {
+    "the Result picture is replaced",
+    "the transform changes",
+    "drafts of 5,000 strokes are written",
+    "a file is closed while its result is rendered",
+};
+
+static void run(const char *job, double (*figures)[BENCH_RUNS], size_t n_figures, int index)
 {
     g_autofree char *folder = g_get_current_dir(), *out = NULL;
     g_auto(GStrv) environment = g_environ_setenv(g_get_environ(), "XDG_CACHE_HOME", folder, TRUE);
     environment = g_environ_setenv(environment, "XDG_CONFIG_HOME", folder, TRUE);
+    environment = g_environ_setenv(environment, "XDG_STATE_HOME", folder, TRUE);
     const char *arguments[] = {g_getenv("QANVAS_DESKTOP"), g_getenv("QANVAS_PROBE"), job, NULL};
     int status = 0;
     if (!g_spawn_sync(NULL, (char **)arguments, environment, G_SPAWN_STDERR_TO_DEV_NULL, NULL, NULL,
@@ -28,7 +37,7 @@ static void run(const char *job, double figures[N_FIGURES][BENCH_RUNS], int inde
         status != 0)
         g_error("The window failed at: %s", job);
     char *at = out;
-    for (int f = 0; f < N_FIGURES; f++)
+    for (size_t f = 0; f < n_figures; f++)
         figures[f][index] = g_ascii_strtod(at, &at);
 }
 
@@ -38,8 +47,8 @@ void bench_window(void)
     double cold[N_FIGURES][BENCH_RUNS], warm[N_FIGURES][BENCH_RUNS];
     for (int i = 0; i < BENCH_RUNS; i++) {
         test_remove_folder("qanvas");
-        run("open", cold, i);
-        run("draw", warm, i);
+        run("open", cold, N_FIGURES, i);
+        run("draw", warm, N_FIGURES, i);
     }
     bench_row("window: first picture, first sound of an hour", "under 1 s", "%.2f, %.2f s",
               bench_median(cold[FIRST_PICTURE]), bench_median(cold[FIRST_SOUND]));
@@ -52,4 +61,17 @@ void bench_window(void)
               bench_median(warm[PAINTING]));
     bench_row("window: until all 5,000 strokes are sharp again after a zoom", "", "%.0f ms",
               bench_median(warm[TINT_LAG]));
+}
+
+void bench_stalls(void)
+{
+    bench_write_song("song.wav", 180);
+    double ms[2 * G_N_ELEMENTS(STALLS)][BENCH_RUNS];
+    for (int i = 0; i < BENCH_RUNS; i++)
+        run("stall", ms, G_N_ELEMENTS(ms), i);
+    for (size_t s = 0; s < G_N_ELEMENTS(STALLS); s++) {
+        g_autofree char *what = g_strconcat("window: longest stall while ", STALLS[s], NULL);
+        bench_row(what, "under 50 ms", "%.0f ms (%.0f ms with waits for a processor)",
+                  bench_median(ms[2 * s]), bench_median(ms[2 * s + 1]));
+    }
 }
