@@ -204,7 +204,7 @@ static void change_transform(QvProject *project)
 static void print_stall(void)
 {
     Stall stall = stall_watch_longest();
-    printf("%f %f ", stall.own_ms, stall.elapsed_ms);
+    printf("%f %f ", stall.elapsed_ms, stall.processor_ms);
 }
 
 static void watch_edits(QvDocument *document, void (*edit)(QvProject *project))

@@ -1,25 +1,23 @@
 #include "bench/stall-watch.h"
 
 #include <glib.h>
+#include <time.h>
 
 static Stall longest, last_poll;
 
-/* Waiting for a lock, a thread or a disk counts as the thread's own time. */
 static Stall now(void)
 {
-    g_autofree char *text = NULL;
-    double queued_ns = 0;
-    if (g_file_get_contents("/proc/thread-self/schedstat", &text, NULL, NULL) && strchr(text, ' '))
-        queued_ns = g_ascii_strtod(strchr(text, ' '), NULL);
-    double elapsed_ms = (double)g_get_monotonic_time() / 1000;
-    return (Stall){elapsed_ms, elapsed_ms - queued_ns / 1e6};
+    struct timespec used = {0};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return (Stall){(double)g_get_monotonic_time() / 1e3,
+                   (double)used.tv_sec * 1e3 + (double)used.tv_nsec / 1e6};
 }
 
 Stall stall_watch_longest(void)
 {
     Stall time = now();
     longest.elapsed_ms = MAX(longest.elapsed_ms, time.elapsed_ms - last_poll.elapsed_ms);
-    longest.own_ms = MAX(longest.own_ms, time.own_ms - last_poll.own_ms);
+    longest.processor_ms = MAX(longest.processor_ms, time.processor_ms - last_poll.processor_ms);
     return longest;
 }
 

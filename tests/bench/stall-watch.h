@@ -3,7 +3,7 @@
 
 typedef struct {
     double elapsed_ms;
-    double own_ms; /* without the time for which other programs kept it from a processor */
+    double processor_ms; /* the main thread's, which a busy machine does not inflate */
 } Stall;
 
 void stall_watch_start(void);

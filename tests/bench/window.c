@@ -16,7 +16,7 @@ enum {
     N_FIGURES
 };
 
-/* Each is two figures: the main thread's own time, and the elapsed time. */
+/* Each is two figures: the elapsed time, and the main thread's processor time. */
 static const char *const STALLS[] = {
     "the Result picture is replaced",
     "the transform changes",
@@ -30,6 +30,9 @@ static void run(const char *job, double (*figures)[BENCH_RUNS], size_t n_figures
     g_auto(GStrv) environment = g_environ_setenv(g_get_environ(), "XDG_CACHE_HOME", folder, TRUE);
     environment = g_environ_setenv(environment, "XDG_CONFIG_HOME", folder, TRUE);
     environment = g_environ_setenv(environment, "XDG_STATE_HOME", folder, TRUE);
+    g_autofree char *schemas =
+        g_canonicalize_filename("../../../resources", g_getenv("QANVAS_PROBE"));
+    environment = g_environ_setenv(environment, "GSETTINGS_SCHEMA_DIR", schemas, TRUE);
     const char *arguments[] = {g_getenv("QANVAS_DESKTOP"), g_getenv("QANVAS_PROBE"), job, NULL};
     int status = 0;
     if (!g_spawn_sync(NULL, (char **)arguments, environment, G_SPAWN_STDERR_TO_DEV_NULL, NULL, NULL,
@@ -71,7 +74,7 @@ void bench_stalls(void)
         run("stall", ms, G_N_ELEMENTS(ms), i);
     for (size_t s = 0; s < G_N_ELEMENTS(STALLS); s++) {
         g_autofree char *what = g_strconcat("window: longest stall while ", STALLS[s], NULL);
-        bench_row(what, "under 50 ms", "%.0f ms (%.0f ms with waits for a processor)",
+        bench_row(what, "under 50 ms", "%.0f ms (%.0f ms of processor time)",
                   bench_median(ms[2 * s]), bench_median(ms[2 * s + 1]));
     }
 }
