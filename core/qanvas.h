@@ -157,7 +157,9 @@ void qv_slicq_synthesize_f(QvSlicq *slicq, const float _Complex *coefficients, f
 
 typedef struct QvSource QvSource;
 
-/* Anything that libsndfile reads. Returns quickly, even for hours of PCM. */
+/* A sound file, or the sound of a video; the channels come in WAV's order. Returns quickly, even
+ * for hours of PCM or FLAC; other compressed files are first decoded to a nameless file on disk.
+ * Where FFmpeg's libraries are needed, their log, which is the whole program's, is set to quiet. */
 QvSource *qv_source_open(const char *path, GError **error);
 /* Copies frames[n_frames][n_channels]: at least one frame, of up to 64 channels, at 1 to 768 kHz.
  */

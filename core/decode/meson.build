@@ -1,6 +1,25 @@
+core_deps += [
+  dependency('flac', version: '>= 1.4'),
+  dependency('libavcodec', version: '>= 59.37'),
+  dependency('libavformat'),
+  dependency('libavutil'),
+  dependency('libmpg123'),
+  dependency('libswresample'),
+  dependency('ogg'),
+]
+
 core_sources += files(
-  'decode.c',
-  'foreign.c',
+  'converter.c',
+  'decode-ffmpeg.c',
+  'decode-flac.c',
+  'decode-mp3.c',
+  'decode-ogg.c',
+  'decode-sndfile.c',
+  'decoding.c',
+  'demuxer.c',
+  'file-kind.c',
   'salvage.c',
   'source-file.c',
+  'speakers.c',
+  'track-timing.c',
 )

@@ -1,8 +1,9 @@
-/* Sources that libsndfile reads. */
+/* Opens a file: to be read in place where libsndfile seeks exactly in it, or else decoded. */
 #include "base/error.h"
-#include "decode/decode.h"
-#include "decode/foreign.h"
+#include "decode/decoding.h"
+#include "decode/file-kind.h"
 #include "decode/salvage.h"
+#include "decode/speakers.h"
 #include "io/pcm.h"
 #include "io/sound-file.h"
 #include "io/source-private.h"
@@ -15,8 +16,24 @@
 /* Programs that write to a pipe state a size from here up. */
 #define UNKNOWN_SIZE 0x7fff0000
 
-/* A failed sf_open() leaves its cause in a global. */
-G_LOCK_DEFINE_STATIC(opening);
+typedef struct {
+    const char *path;
+    const QvOpenProgress *progress;
+    QvSource *source; /* whose `data` is what libsndfile has opened, or NULL */
+    QvExtent extent;  /* all of the file; fd is −1 for a pipe, which cannot be read twice */
+    QvFileKind kind;
+    SF_INFO info;
+    GError *refusal; /* libsndfile's */
+} Opening;
+
+static void opening_clear(Opening *self)
+{
+    if (self->extent.fd >= 0)
+        close(self->extent.fd);
+    g_clear_pointer(&self->source, qv_source_unref);
+    g_clear_error(&self->refusal);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Opening, opening_clear)
 
 static void close_file(gpointer file)
 {
@@ -54,43 +71,6 @@ static gboolean read_file(QvSource *source, int64_t start, int64_t n_frames, dou
     return TRUE;
 }
 
-static QvSampleFormat format_of(int subtype)
-{
-    switch (subtype) {
-    case SF_FORMAT_PCM_S8:
-    case SF_FORMAT_PCM_U8:
-        return QV_FORMAT_PCM8;
-    case SF_FORMAT_PCM_24:
-    case SF_FORMAT_ALAC_20:
-    case SF_FORMAT_ALAC_24:
-    case SF_FORMAT_DWVW_24:
-        return QV_FORMAT_PCM24;
-    case SF_FORMAT_PCM_32:
-    case SF_FORMAT_ALAC_32:
-        return QV_FORMAT_PCM32;
-    case SF_FORMAT_DOUBLE:
-        return QV_FORMAT_DOUBLE;
-    case SF_FORMAT_FLOAT:
-    case SF_FORMAT_VORBIS:
-    case SF_FORMAT_OPUS:
-    case SF_FORMAT_MPEG_LAYER_I:
-    case SF_FORMAT_MPEG_LAYER_II:
-    case SF_FORMAT_MPEG_LAYER_III:
-        return QV_FORMAT_FLOAT;
-    default:
-        return QV_FORMAT_PCM16;
-    }
-}
-
-static gboolean seeks_exactly(SNDFILE *file, const SF_INFO *info)
-{
-    double last[QV_MAX_CHANNELS];
-    if (!info->seekable || (info->format & SF_FORMAT_SUBMASK) > SF_FORMAT_ALAW)
-        return FALSE;
-    return (info->format & SF_FORMAT_TYPEMASK) != SF_FORMAT_FLAC ||
-           (sf_seek(file, info->frames - 1, SEEK_SET) >= 0 && sf_readf_double(file, last, 1) == 1);
-}
-
 /* Of other kinds of file libsndfile tells only its log, of which it keeps the first 2 kB. */
 static gboolean is_cut_off(SNDFILE *file, const QvChunks *chunks)
 {
@@ -110,63 +90,6 @@ static gboolean is_cut_off(SNDFILE *file, const QvChunks *chunks)
            g_ascii_strtod(stated, NULL) < UNKNOWN_SIZE;
 }
 
-static SNDFILE *open_sound(const char *path, SF_INFO *info, GError **error)
-{
-    /* To libsndfile, "-" is standard input. */
-    g_autofree char *whole = g_canonicalize_filename(path, NULL);
-    G_LOCK(opening);
-    SNDFILE *file = sf_open(g_str_equal(path, "-") ? whole : path, SFM_READ, info);
-    gboolean is_unknown = !file && sf_error(NULL) == SF_ERR_UNRECOGNISED_FORMAT;
-    g_autofree char *cause = file ? NULL : g_strdup(sf_strerror(NULL));
-    G_UNLOCK(opening);
-    g_autofree char *advice = is_unknown || file ? NULL : qv_foreign_advice(path);
-    if (!file)
-        qv_error_set(error, QV_ERROR_FORMAT, path, _("not audio that Qanvas can read. %s%s%s"),
-                     cause, advice ? " " : "", advice ? advice : "");
-    return file;
-}
-
-/* Refuses what is plainly not sound that can be read. A pipe has no chunks, since it cannot be read
- * twice. */
-static gboolean inspect(const char *path, QvChunks *chunks, GError **error)
-{
-    GStatBuf status;
-    if (g_stat(path, &status) != 0 || g_access(path, R_OK) != 0)
-        return qv_error_set_errno(error, path);
-    if (S_ISDIR(status.st_mode) || (S_ISREG(status.st_mode) && status.st_size == 0))
-        return qv_error_set(error, QV_ERROR_FORMAT, path,
-                            S_ISDIR(status.st_mode) ? _("this is a folder")
-                                                    : _("the file is empty"));
-    int fd = S_ISREG(status.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
-    char head[QV_FOREIGN_HEAD_BYTES] = "";
-    gboolean is_foreign =
-        pread(fd, head, sizeof head, 0) > 0 && qv_foreign_refuse(path, head, error);
-    if (!is_foreign)
-        *chunks = qv_chunks_read(fd);
-    if (fd >= 0)
-        close(fd);
-    return !is_foreign;
-}
-
-/* Sets `metadata`, whether or not it fails. */
-static SNDFILE *open_or_salvage(const char *path, QvChunks chunks, SF_INFO *info,
-                                QvMetadata **metadata, GError **error)
-{
-    SNDFILE *file = open_sound(path, info, error);
-    *metadata = qv_metadata_new(path, chunks, file, info);
-    if (!qv_salvage(&chunks, file, info))
-        return file;
-    g_clear_pointer(&file, sf_close);
-    g_clear_error(error);
-    SF_INFO raw = *info;
-    file = open_sound(path, &raw, error);
-    if (file)
-        sf_command(file, SFC_SET_RAW_START_OFFSET, &(sf_count_t){chunks.sound_start},
-                   sizeof(sf_count_t));
-    info->seekable = raw.seekable;
-    return file;
-}
-
 static char *identity_of(const char *path)
 {
     struct stat file;
@@ -178,49 +101,171 @@ static char *identity_of(const char *path)
                            (intmax_t)file.st_ctim.tv_sec, file.st_ctim.tv_nsec);
 }
 
-QvSource *qv_source_open(const char *path, GError **error)
+/* Refuses what is plainly not sound that can be read. */
+static gboolean inspect(Opening *self, GError **error)
 {
-    SF_INFO info = {0};
-    QvChunks chunks = {0};
-    g_autoptr(QvMetadata) metadata = NULL;
-    SNDFILE *file = inspect(path, &chunks, error)
-                        ? open_or_salvage(path, chunks, &info, &metadata, error)
-                        : NULL;
-    if (!file)
-        return NULL;
-    SF_FORMAT_INFO subtype = {.format = info.format & SF_FORMAT_SUBMASK, .name = ""};
-    sf_command(NULL, SFC_GET_FORMAT_INFO, &subtype, sizeof subtype);
-    g_autoptr(QvSource) source = qv_source_new((QvSource){
-        .path = g_canonicalize_filename(path, NULL),
-        .identity = identity_of(path),
-        .rate_hz = info.samplerate,
-        .n_channels = info.channels,
-        .n_frames = info.frames,
-        .format = format_of(info.format & SF_FORMAT_SUBMASK),
-        .encoding = subtype.name ? subtype.name : "",
-        .cut_off = is_cut_off(file, &chunks),
-        .unfinished = chunks.ends_with_sound && chunks.sound_size == 0,
-        .metadata = g_steal_pointer(&metadata),
+    GStatBuf status;
+    if (g_stat(self->path, &status) != 0 || g_access(self->path, R_OK) != 0)
+        return qv_error_set_errno(error, self->path);
+    if (S_ISDIR(status.st_mode) || (S_ISREG(status.st_mode) && status.st_size == 0))
+        return qv_error_set(error, QV_ERROR_FORMAT, self->path,
+                            S_ISDIR(status.st_mode) ? _("this is a folder")
+                                                    : _("the file is empty"));
+    if (S_ISREG(status.st_mode))
+        self->extent =
+            (QvExtent){.fd = open(self->path, O_RDONLY | O_CLOEXEC), .end = status.st_size};
+    return TRUE;
+}
+
+static SNDFILE *open_salvaged(Opening *self, const QvChunks *chunks)
+{
+    g_clear_error(&self->refusal);
+    SF_INFO raw = self->info;
+    SNDFILE *file = qv_sndfile_open(self->path, &raw, &self->refusal);
+    if (file)
+        sf_command(file, SFC_SET_RAW_START_OFFSET, &(sf_count_t){chunks->sound_start},
+                   sizeof(sf_count_t));
+    self->info.seekable = raw.seekable;
+    return file;
+}
+
+/* Makes the source, with its metadata and with what libsndfile makes of it. */
+static void read_header(Opening *self)
+{
+    QvChunks chunks = qv_chunks_read(self->extent.fd);
+    self->kind = qv_file_kind(self->extent.fd, &chunks);
+    gboolean is_mp3 = self->kind == QV_KIND_MP3 || self->kind == QV_KIND_MP3_IN_WAV;
+    SNDFILE *file = is_mp3 ? NULL : qv_sndfile_open(self->path, &self->info, &self->refusal);
+    QvMetadata *metadata = qv_metadata_new(self->path, chunks, file, &self->info);
+    if (self->kind == QV_KIND_MP3_IN_WAV) {
+        self->extent.start = chunks.sound_start;
+        if (chunks.sound_size > 0)
+            self->extent.end = MIN(self->extent.end, chunks.sound_start + chunks.sound_size);
+    } else if (qv_salvage(&chunks, file, &self->info)) {
+        g_clear_pointer(&file, sf_close);
+        file = open_salvaged(self, &chunks);
+    }
+    QvShape shape = qv_sndfile_shape(&self->info);
+    self->source = qv_source_new((QvSource){
+        .path = g_canonicalize_filename(self->path, NULL),
+        .identity = identity_of(self->path),
+        .rate_hz = shape.rate_hz,
+        .n_channels = shape.n_channels,
+        .n_frames = self->info.frames,
+        .format = shape.format,
+        .encoding = shape.encoding,
+        .flaws = {.is_cut_off = (file || chunks.sound_start > 0) && is_cut_off(file, &chunks),
+                  .is_unfinished = chunks.ends_with_sound && chunks.sound_size == 0},
+        .metadata = metadata,
         .read = read_file,
         .data = file,
         .free_data = close_file,
     });
-    if (!qv_source_check_limits(source, path, error))
-        return NULL;
-    if (!seeks_exactly(file, &info)) {
-        if (info.seekable) { /* a failed seek leaves a decoder unusable */
-            sf_close(file);
-            source->data = open_sound(path, &(SF_INFO){0}, error);
-        }
-        source->data = source->data ? qv_decode(source, source->data, &info, error) : NULL;
-        if (!source->data)
-            return NULL;
-    } else if (qv_sound_file_is_plain(file, &info)) {
-        source->read_bytes = read_bytes;
+}
+
+static void set_speakers(QvSource *source, guint64 speakers)
+{
+    g_free(source->metadata->layout);
+    source->metadata->layout = qv_speakers_layout(speakers, source->n_channels);
+}
+
+static gboolean open_in_place(Opening *self)
+{
+    QvSource *source = self->source;
+    if (!source->data || !self->info.seekable || self->kind == QV_KIND_OGG ||
+        (self->info.format & SF_FORMAT_SUBMASK) > SF_FORMAT_ALAW)
+        return FALSE;
+    if (self->kind == QV_KIND_FLAC) {
+        guint64 speakers = 0;
+        if (!qv_flac_is_regular(self->extent, &speakers))
+            return FALSE;
+        set_speakers(source, speakers);
     }
-    if (source->n_frames == 0) {
+    if (qv_sound_file_is_plain(source->data, &self->info))
+        source->read_bytes = read_bytes;
+    return TRUE;
+}
+
+/* As a decoder, for the sake of its progress. */
+static gboolean decode_other(QvDecoding *decoding, QvExtent *extent)
+{
+    SF_INFO info = {0};
+    SNDFILE *file = qv_sndfile_open_extent(extent, &info);
+    if (!file)
+        return FALSE;
+    qv_decode_sndfile(decoding, extent, file, qv_sndfile_shape(&info), FALSE);
+    sf_close(file);
+    return TRUE;
+}
+
+/* Returns FALSE if no library knows the file. */
+static gboolean run_decoder(Opening *self, QvDecoding *decoding)
+{
+    switch (self->kind) {
+    case QV_KIND_FLAC:
+        return qv_decoding_run(decoding, qv_decode_flac, self->extent);
+    case QV_KIND_OGG:
+        return qv_decoding_run(decoding, qv_decode_ogg, self->extent);
+    case QV_KIND_MP3:
+    case QV_KIND_MP3_IN_WAV:
+        return qv_decoding_run(decoding, qv_decode_mp3, self->extent);
+    default:
+        break;
+    }
+    if (self->source->data) {
+        /* A pipe, or a file without a header that is known by its name, cannot be opened again. */
+        if (self->extent.fd < 0 || !qv_decoding_run(decoding, decode_other, self->extent))
+            qv_decode_sndfile(decoding, NULL, self->source->data, qv_sndfile_shape(&self->info),
+                              (self->info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG);
+        return TRUE;
+    }
+    return self->kind == QV_KIND_UNKNOWN && self->extent.fd >= 0 &&
+           (qv_decoding_run(decoding, qv_decode_ffmpeg, self->extent) ||
+            (qv_is_named_mp3(self->path) &&
+             qv_decoding_run(decoding, qv_decode_mp3, self->extent)));
+}
+
+static gboolean refuse(Opening *self, GError **error)
+{
+    if (!self->refusal)
+        return qv_error_set(error, QV_ERROR_FORMAT, self->path,
+                            _("not audio that Qanvas can read. It is damaged"));
+    g_propagate_error(error, g_steal_pointer(&self->refusal));
+    return FALSE;
+}
+
+static gboolean open_decoded(Opening *self, GError **error)
+{
+    QvSource *source = self->source;
+    g_autoptr(QvDecoding) decoding = qv_decoding_new(source, self->path, self->progress);
+    if (!run_decoder(self, decoding))
+        return refuse(self, error);
+    guint64 speakers = 0;
+    g_clear_pointer(&source->data, close_file);
+    source->data = qv_decoding_finish(decoding, &speakers, error);
+    if (source->data && (speakers || self->kind == QV_KIND_OGG || self->kind == QV_KIND_FLAC))
+        set_speakers(source, speakers);
+    return source->data != NULL;
+}
+
+QvSource *qv_source_open_with_progress(const char *path, const QvOpenProgress *progress,
+                                       GError **error)
+{
+    g_auto(Opening) self = {.path = path, .progress = progress, .extent.fd = -1};
+    if (!inspect(&self, error))
+        return NULL;
+    read_header(&self);
+    if ((self.source->data && !qv_source_check_limits(self.source, path, error)) ||
+        !(open_in_place(&self) || open_decoded(&self, error)))
+        return NULL;
+    if (self.source->n_frames == 0) {
         qv_error_set(error, QV_ERROR_FORMAT, path, _("the recording is empty"));
         return NULL;
     }
-    return g_steal_pointer(&source);
+    return g_steal_pointer(&self.source);
+}
+
+QvSource *qv_source_open(const char *path, GError **error)
+{
+    return qv_source_open_with_progress(path, NULL, error);
 }

@@ -7,7 +7,8 @@
 #include <glib/gi18n-lib.h>
 #include <unistd.h>
 
-static QvSource *open_recording_of(const QvProject *project, const char *path, GError **error)
+static QvSource *open_recording_of(const QvProject *project, const char *path,
+                                   const QvOpenProgress *progress, GError **error)
 {
     if (!project->source_path) {
         qv_error_set(error, QV_ERROR_FORMAT, path,
@@ -15,14 +16,23 @@ static QvSource *open_recording_of(const QvProject *project, const char *path, G
         return NULL;
     }
     g_autoptr(GError) cause = NULL;
-    QvSource *source = qv_source_open(project->source_path, &cause);
-    if (!source)
+    QvSource *source = qv_source_open_with_progress(project->source_path, progress, &cause);
+    if (g_error_matches(cause, G_IO_ERROR, G_IO_ERROR_CANCELLED))
+        g_propagate_error(error, g_steal_pointer(&cause));
+    else if (!source)
         qv_error_set(error, cause->code, path, _("cannot open its recording, %s"), cause->message);
     return source;
 }
 
 gboolean qv_open(const char *path, const char *edits_path, QvSource **source, QvProject **project,
                  GError **error)
+{
+    return qv_open_with_progress(path, edits_path, NULL, source, project, error);
+}
+
+gboolean qv_open_with_progress(const char *path, const char *edits_path,
+                               const QvOpenProgress *progress, QvSource **source,
+                               QvProject **project, GError **error)
 {
     gboolean is_project = qv_project_file_detect(path);
     g_autoptr(QvProject) own = is_project ? qv_project_load(path, error) : qv_project_new();
@@ -32,7 +42,8 @@ gboolean qv_open(const char *path, const char *edits_path, QvSource **source, Qv
     if (g_str_equal(path, "-"))
         *source = qv_wav_stream_open(STDIN_FILENO, error);
     else
-        *source = is_project ? open_recording_of(own, path, error) : qv_source_open(path, error);
+        *source = is_project ? open_recording_of(own, path, progress, error)
+                             : qv_source_open_with_progress(path, progress, error);
     if (!*source)
         return FALSE;
     *project = edits ? g_steal_pointer(&edits) : g_steal_pointer(&own);

@@ -9,3 +9,7 @@
  * standard input. */
 gboolean qv_open(const char *path, const char *edits_path, QvSource **source, QvProject **project,
                  GError **error);
+/* The same, for a caller that shows how far a compressed file has been decoded, or may cancel. */
+gboolean qv_open_with_progress(const char *path, const char *edits_path,
+                               const QvOpenProgress *progress, QvSource **source,
+                               QvProject **project, GError **error);

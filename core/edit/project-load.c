@@ -1,5 +1,5 @@
 #include "base/error.h"
-#include "decode/foreign.h"
+#include "decode/file-kind.h"
 #include "edit/project-file.h"
 #include "edit/schema.h"
 #include "edit/spelling.h"
@@ -293,7 +293,7 @@ gboolean qv_project_file_detect(const char *path)
     size_t n_bytes = file ? fread(head, 1, sizeof head, file) : 0, at = 0;
     if (file)
         fclose(file);
-    if (qv_foreign_is_sound(head))
+    if (qv_file_kind_is_sound(head))
         return FALSE;
     /* Past white space, byte-order marks, and the zeros of UTF-16, to an object, a comment or a
      * fence. */

@@ -8,6 +8,11 @@
 typedef gboolean (*QvSourceRead)(QvSource *source, int64_t start, int64_t n_frames, double *frames,
                                  GError **error);
 
+/* What the user is warned of. */
+typedef struct {
+    gboolean is_cut_off, is_unfinished, is_damaged, is_converted, has_other_tracks;
+} QvFlaws;
+
 struct QvSource {
     char *path;
     char *identity;
@@ -17,7 +22,7 @@ struct QvSource {
     int64_t n_frames;
     QvSampleFormat format;
     const char *encoding;
-    gboolean cut_off, unfinished;
+    QvFlaws flaws;
     int has_non_finite; /* atomic */
 
     QvSourceRead read;

@@ -148,17 +148,36 @@ gboolean qv_source_advance(QvSource *source, int64_t start, int64_t end, GError 
 char *qv_source_warning(const QvSource *source)
 {
     g_autofree char *name = g_filename_display_basename(source->path ? source->path : source->name);
-    g_autofree char *shape = NULL;
-    if (source->cut_off || source->unfinished)
-        shape = g_strdup_printf(
-            source->cut_off ? _("%s is cut off, and was read as far as it goes")
-                            : _("%s was never closed by its recorder, and was read to its end"),
-            name);
-    if (!g_atomic_int_get(&source->has_non_finite))
-        return g_steal_pointer(&shape);
-    g_autofree char *samples =
-        g_strdup_printf(_("%s holds NaN or infinite samples, which count as 0"), name);
-    return g_strjoin(". ", samples, shape, NULL);
+    const QvFlaws *flaws = &source->flaws;
+    g_autoptr(GPtrArray) sentences = g_ptr_array_new_null_terminated(0, g_free, TRUE);
+    if (g_atomic_int_get(&source->has_non_finite))
+        g_ptr_array_add(
+            sentences,
+            g_strdup_printf(_("%s holds NaN or infinite samples, which count as 0"), name));
+    if (flaws->is_cut_off)
+        g_ptr_array_add(sentences,
+                        g_strdup_printf(_("%s is cut off, and was read as far as it goes"), name));
+    else if (flaws->is_unfinished)
+        g_ptr_array_add(
+            sentences,
+            g_strdup_printf(_("%s was never closed by its recorder, and was read to its end"),
+                            name));
+    if (flaws->is_damaged)
+        g_ptr_array_add(
+            sentences, g_strdup_printf(_("%s is damaged, and some of its sound is missing"), name));
+    if (flaws->is_converted)
+        g_ptr_array_add(
+            sentences,
+            g_strdup_printf(
+                ngettext("%s changes its format midway, and was converted to %d Hz, %d channel",
+                         "%s changes its format midway, and was converted to %d Hz, %d channels",
+                         source->n_channels),
+                name, source->rate_hz, source->n_channels));
+    if (flaws->has_other_tracks)
+        g_ptr_array_add(
+            sentences, g_strdup_printf(
+                           _("%s has several sound tracks, and only the main one was read"), name));
+    return sentences->len > 0 ? g_strjoinv(". ", (char **)sentences->pdata) : NULL;
 }
 
 gboolean qv_source_has_bytes(const QvSource *source)

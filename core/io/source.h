@@ -5,7 +5,7 @@
 #include "io/sample-format.h"
 #include "qanvas.h"
 
-#include <glib.h>
+#include <gio/gio.h>
 #include <stdint.h>
 
 #define QV_MIN_RATE_HZ 1000
@@ -16,6 +16,17 @@
 typedef struct {
     int64_t start, end;
 } QvFrames;
+
+typedef struct {
+    GCancellable *cancellable; /* may be NULL */
+    /* Called on the opening thread while a file is decoded, at most 1000 times a pass; or NULL. */
+    void (*report)(double fraction, gpointer data);
+    gpointer data;
+} QvOpenProgress;
+
+/* As qv_source_open(). `progress` may be NULL. If cancelled, fails with G_IO_ERROR_CANCELLED. */
+QvSource *qv_source_open_with_progress(const char *path, const QvOpenProgress *progress,
+                                       GError **error);
 
 const char *qv_source_path(const QvSource *source); /* NULL if it is not a file or a stream */
 /* Text that is another once the file has changed; NULL if it is not a file. */

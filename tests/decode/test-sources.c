@@ -120,17 +120,6 @@ static void test_past_4_gib(void)
     test_assert_error_has(error, "4 GiB");
 }
 
-static void test_foreign_kind(void)
-{
-    static const char M4A[] = "\0\0\0\x18"
-                              "ftypM4A \0\0\0\0M4A mp42";
-    g_assert_true(g_file_set_contents("it's.mp3", M4A, sizeof M4A, NULL));
-    g_autoptr(GError) error = NULL;
-    g_assert_null(qv_source_open("it's.mp3", &error));
-    test_assert_error_has(error, "this is M4A");
-    test_assert_error_has(error, "ffmpeg -i './it'\\''s.mp3'");
-}
-
 static void test_not_finite(void)
 {
     test_write_sound("nan.wav", (double[]){0.5, NAN, -INFINITY, 1e300}, 4, QV_FORMAT_DOUBLE);
@@ -148,7 +137,6 @@ int main(int argc, char **argv)
     test_add("/sources/every-kind-under-any-name", test_every_kind_under_any_name);
     test_add("/sources/sizes-that-are-wrong", test_sizes_that_are_wrong);
     test_add("/sources/past-4-gib", test_past_4_gib);
-    test_add("/sources/foreign-kind", test_foreign_kind);
     test_add("/sources/not-finite", test_not_finite);
     test_add("/sources/mp3-of-variable-rate", test_mp3_of_variable_rate);
     return g_test_run();

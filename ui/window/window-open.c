@@ -10,6 +10,8 @@
 
 #include <glib/gi18n.h>
 
+#define PROGRESS_MS 100
+
 /* What to open. The thread has its own copy. */
 typedef struct {
     char *path;      /* NULL for the demo */
@@ -19,6 +21,8 @@ typedef struct {
     char *origin;    /* the project file of the draft, or of `kept` */
     char *missing;   /* set if the project's recording is not where it says */
     gboolean has_changed;
+    GCancellable *cancellable; /* the task's */
+    int permille;              /* of the decoding; atomic */
 } Request;
 
 static void request_free(gpointer data)
@@ -32,6 +36,17 @@ static void request_free(gpointer data)
     g_free(request);
 }
 
+static void note_progress(double fraction, gpointer request)
+{
+    g_atomic_int_set(&((Request *)request)->permille, (int)(1000 * fraction));
+}
+
+static QvSource *open_source(Request *request, const char *path, GError **error)
+{
+    QvOpenProgress progress = {request->cancellable, note_progress, request};
+    return qv_source_open_with_progress(path, &progress, error);
+}
+
 static QvDocument *open_project(Request *request, GError **error)
 {
     g_autoptr(QvProject) project = qv_project_load(request->path, error);
@@ -43,7 +58,7 @@ static QvDocument *open_project(Request *request, GError **error)
         request->missing = recording ? g_filename_display_name(recording) : g_strdup("");
         return NULL;
     }
-    g_autoptr(QvSource) source = is_demo ? qv_demo_new() : qv_source_open(recording, error);
+    g_autoptr(QvSource) source = is_demo ? qv_demo_new() : open_source(request, recording, error);
     if (!source)
         return NULL;
     g_autofree char *fingerprint = qv_source_fingerprint(source);
@@ -59,7 +74,7 @@ static QvDocument *open_project(Request *request, GError **error)
 static QvDocument *open_sound(Request *request, GError **error)
 {
     g_autoptr(QvSource) source =
-        request->path ? qv_source_open(request->path, error) : qv_demo_new();
+        request->path ? open_source(request, request->path, error) : qv_demo_new();
     if (!source || !request->kept)
         return source ? qv_document_new(source, qv_project_new(), NULL) : NULL;
     QvDocument *document =
@@ -69,9 +84,10 @@ static QvDocument *open_sound(Request *request, GError **error)
 }
 
 static void load(GTask *task, G_GNUC_UNUSED gpointer object, gpointer data,
-                 G_GNUC_UNUSED GCancellable *cancellable)
+                 GCancellable *cancellable)
 {
     Request *request = data;
+    request->cancellable = cancellable;
     GError *error = NULL;
     QvDocument *document = request->path && qv_project_file_detect(request->path)
                                ? open_project(request, &error)
@@ -112,7 +128,9 @@ static void show_document(QvWindow *self, QvEditor *editor, const Request *reque
         qv_settings_add_recent_file(request->path);
     g_autofree char *warning = qv_source_warning(qv_document_source(document));
     if (request->has_changed)
-        qv_window_tell(self, _("The recording has changed since this project was saved"));
+        qv_window_inform(self, _("The Recording Has Changed"),
+                         _("It is not the one that this project was saved with. If it was replaced "
+                           "by an export of the project, the layers now apply a second time."));
     else if (warning)
         qv_window_tell(self, warning);
 }
@@ -125,6 +143,7 @@ static void on_loaded(G_GNUC_UNUSED GObject *object, GAsyncResult *result, gpoin
         return; /* the window may be gone */
     QvWindow *self = window;
     const Request *request = g_task_get_task_data(G_TASK(result));
+    g_clear_handle_id(&self->loading_timer, g_source_remove);
     g_clear_object(&self->loading);
     qv_window_update(self);
     g_autoptr(QvEditor) editor = document ? qv_editor_new(document, &error) : NULL;
@@ -140,13 +159,45 @@ static void on_loaded(G_GNUC_UNUSED GObject *object, GAsyncResult *result, gpoin
         qv_window_offer_draft(self);
 }
 
-static void start_request(QvWindow *self, Request *request)
+void qv_window_stop_loading(QvWindow *self)
 {
+    g_clear_handle_id(&self->loading_timer, g_source_remove);
     g_cancellable_cancel(self->loading);
     g_clear_object(&self->loading);
+}
+
+void qv_window_cancel_open(QvWindow *self)
+{
+    qv_window_stop_loading(self);
+    qv_window_update(self);
+}
+
+/* Until a decoder has reported, the bar only shows that something goes on. */
+static gboolean show_progress(gpointer task)
+{
+    QvWindow *self = g_object_get_data(task, "qv-window");
+    int permille = g_atomic_int_get(&((Request *)g_task_get_task_data(task))->permille);
+    if (permille > 0)
+        gtk_progress_bar_set_fraction(self->loading_progress, permille / 1000.0);
+    else
+        gtk_progress_bar_pulse(self->loading_progress);
+    return G_SOURCE_CONTINUE;
+}
+
+static void start_request(QvWindow *self, Request *request)
+{
+    qv_window_stop_loading(self);
+    g_autofree char *name =
+        request->path && !request->is_draft ? g_filename_display_basename(request->path) : NULL;
+    g_autofree char *markup = name ? g_markup_escape_text(name, -1) : NULL;
+    adw_status_page_set_description(self->loading_page, markup);
+    gtk_progress_bar_set_fraction(self->loading_progress, 0);
     self->loading = g_cancellable_new();
     g_autoptr(GTask) task = g_task_new(NULL, self->loading, on_loaded, self);
     g_task_set_task_data(task, request, request_free);
+    g_object_set_data(G_OBJECT(task), "qv-window", self);
+    self->loading_timer = g_timeout_add_full(G_PRIORITY_DEFAULT, PROGRESS_MS, show_progress,
+                                             g_object_ref(task), g_object_unref);
     g_task_run_in_thread(task, load);
     qv_window_update(self);
 }

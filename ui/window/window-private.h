@@ -15,6 +15,9 @@ struct _QvWindow {
     AdwToastOverlay *toasts;
     GtkStack *pages;
     AdwBin *editor_page;
+    AdwStatusPage *loading_page;
+    GtkProgressBar *loading_progress;
+    guint loading_timer;
     GtkWidget *export_bar;
     GtkProgressBar *export_progress;
     GtkListBox *recent_list, *recent_menu;
@@ -49,6 +52,8 @@ void qv_window_fail(QvWindow *self, const char *heading, const GError *error);
 void qv_window_choose_to_open(QvWindow *self);
 void qv_window_open_path(QvWindow *self, const char *path);
 void qv_window_open_demo(QvWindow *self);
+void qv_window_cancel_open(QvWindow *self);
+void qv_window_stop_loading(QvWindow *self); /* the same, without touching a widget */
 void qv_window_list_recent(QvWindow *self, GtkListBox *list);
 
 /* window-save.c */

@@ -54,6 +54,11 @@ void qv_window_choose_to_read(QvWindow *self, const char *title, const char *mim
     g_autoptr(GtkFileFilter) ours = gtk_file_filter_new(), all = gtk_file_filter_new();
     gtk_file_filter_set_name(ours, _("Supported Files"));
     gtk_file_filter_add_mime_type(ours, mime_type);
+    if (g_str_has_prefix(mime_type, "audio/")) { /* a video's sound opens too */
+        gtk_file_filter_add_mime_type(ours, "video/*");
+        gtk_file_filter_add_mime_type(ours, "application/vnd.ms-asf");
+        gtk_file_filter_add_mime_type(ours, "application/mxf");
+    }
     if (on_chosen == qv_window_open_path)
         gtk_file_filter_add_suffix(ours, "qanvas");
     gtk_file_filter_set_name(all, _("All Files"));

@@ -41,6 +41,7 @@ static void enable(QvWindow *self, const char *name, gboolean enabled)
 void qv_window_update(QvWindow *self)
 {
     QvDocument *document = qv_window_document(self);
+    enable(self, "cancel-open", self->loading != NULL);
     enable(self, "save", document != NULL);
     enable(self, "save-as", document != NULL);
     enable(self, "export", document && !self->exporting);
@@ -160,8 +161,7 @@ static void remember_settings(QvWindow *self)
 static void qv_window_dispose(GObject *object)
 {
     QvWindow *self = QV_WINDOW(object);
-    g_cancellable_cancel(self->loading);
-    g_clear_object(&self->loading);
+    qv_window_stop_loading(self);
     g_clear_object(&self->chooser);
     g_clear_pointer(&self->draft, qv_draft_release);
     g_clear_pointer(&self->offered_draft, qv_draft_release);
@@ -182,6 +182,8 @@ static void qv_window_class_init(QvWindowClass *class)
     gtk_widget_class_bind_template_child(widget, QvWindow, toasts);
     gtk_widget_class_bind_template_child(widget, QvWindow, pages);
     gtk_widget_class_bind_template_child(widget, QvWindow, editor_page);
+    gtk_widget_class_bind_template_child(widget, QvWindow, loading_page);
+    gtk_widget_class_bind_template_child(widget, QvWindow, loading_progress);
     gtk_widget_class_bind_template_child(widget, QvWindow, export_bar);
     gtk_widget_class_bind_template_child(widget, QvWindow, export_progress);
     gtk_widget_class_bind_template_child(widget, QvWindow, recent_list);
@@ -196,6 +198,7 @@ static void qv_window_init(QvWindow *self)
         QvWindowStep run;
     } COMMANDS[] = {
         {"open", qv_window_choose_to_open},
+        {"cancel-open", qv_window_cancel_open},
         {"demo", qv_window_open_demo},
         {"save", qv_window_save},
         {"save-as", qv_window_save_as},
