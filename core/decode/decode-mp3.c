@@ -16,6 +16,7 @@ typedef struct {
     QvDecoding *decoding;
     QvExtent rest;     /* from the end of the last part */
     int64_t frame_end; /* in the file, of the last frame that was decoded; 0 before the first */
+    int64_t n_frames;  /* of this part so far */
     gboolean is_short; /* the last part had fewer frames than it states */
 } Mp3;
 
@@ -78,6 +79,7 @@ static gboolean put_frame(Mp3 *self, mpg123_handle *handle, const float *samples
         !says(fd, end, "APETAGEX") && !(end == self->rest.start && says(fd, end, "\xff")))
         qv_decoding_flaws(self->decoding)->is_damaged = TRUE;
     self->frame_end = start + frame.framesize;
+    self->n_frames += n_samples / n_channels;
     double frames[MOST_FRAME_SAMPLES];
     for (int i = 0; i < n_samples; i++)
         frames[i] = samples[i];
@@ -93,7 +95,8 @@ static gboolean decode_part(Mp3 *self)
     if (!handle)
         return FALSE;
     mpg123_set_filesize(handle, -1); /* so that the length is never a guess from the size */
-    int64_t n_stated = mpg123_length(handle), n_frames = 0;
+    int64_t n_stated = mpg123_length(handle);
+    self->n_frames = 0;
     for (;;) {
         unsigned char *bytes = NULL;
         size_t n_bytes = 0;
@@ -103,13 +106,12 @@ static gboolean decode_part(Mp3 *self)
         if (status != MPG123_OK ||
             !put_frame(self, handle, (const float *)bytes, (int)(n_bytes / sizeof(float))))
             break;
-        n_frames = mpg123_tell(handle);
     }
     mpg123_delete(handle);
     if (self->frame_end <= self->rest.start)
         return FALSE;
     qv_decoding_flaws(self->decoding)->is_damaged |= self->is_short;
-    self->is_short = n_frames < n_stated;
+    self->is_short = self->n_frames < n_stated;
     return TRUE;
 }
 

@@ -1,1 +1,1 @@
-test_names = ['test-sources']
+test_names = ['test-brought', 'test-sources']
