@@ -112,6 +112,34 @@ static void test_fit_what_is_untouched(void)
         expect_fit("render take.wav --edits e.qanvas -o out.wav --fit", peak_of("full.wav"), 0.1));
 }
 
+static goffset size_of(const char *path)
+{
+    GStatBuf status;
+    g_assert_cmpint(g_stat(path, &status), ==, 0);
+    return status.st_size;
+}
+
+static void test_quality(void)
+{
+    g_autofree double *noise = test_noise(N, 1);
+    test_write_sound("take.wav", noise, N, QV_FORMAT_PCM16);
+    cli_expect("render take.wav -o small.mp3 --quality 1", 0, "");
+    cli_expect("render take.wav --out-dir best --stems stems --type mp3 --quality 10", 0, "");
+    g_assert_cmpint(size_of("best/take.mp3"), >, 2 * size_of("small.mp3"));
+    g_assert_cmpint(size_of("stems/take/remainder.mp3"), ==, size_of("best/take.mp3"));
+    cli_expect("render small.mp3 --out-dir plain", 0, "");
+    g_assert_true(g_file_test("plain/small.wav", G_FILE_TEST_EXISTS));
+}
+
+static void test_fit_a_lossy_file(void)
+{
+    write_take();
+    cli_expect("render take.wav --edits loud.qanvas -o out.ogg", 0, "clips");
+    cli_expect("render take.wav --edits loud.qanvas -o full.wav --format double", 0, "");
+    expect_fit("render take.wav --edits loud.qanvas -o out.ogg --fit", peak_of("full.wav"), 1);
+    g_assert_cmpfloat_with_epsilon(peak_of("out.ogg"), 0.9, 0.1);
+}
+
 static void test_options_that_do_not_apply(void)
 {
     write_take();
@@ -160,6 +188,8 @@ int main(int argc, char **argv)
     test_add("/cli-export/fit", test_fit);
     test_add("/cli-export/fit-a-stem", test_fit_a_stem);
     test_add("/cli-export/fit-what-is-untouched", test_fit_what_is_untouched);
+    test_add("/cli-export/quality", test_quality);
+    test_add("/cli-export/fit-a-lossy-file", test_fit_a_lossy_file);
     test_add("/cli-export/options-that-do-not-apply", test_options_that_do_not_apply);
     test_add("/cli-export/changed-recording", test_changed_recording);
     test_add("/cli-export/control-codes", test_control_codes);

@@ -103,8 +103,8 @@ static void ask_about_clipping(QvWindow *self, const GError *error)
     const QvExportJob *job = self->job;
     g_autofree char *body = g_strdup_printf(
         job->stems
-            ? _("%s All stems fit if they are lowered by %.1f dB, which keeps their balance.")
-            : _("%s It fits if all of it is lowered by %.1f dB."),
+            ? _("%s\nAll stems fit if they are lowered by %.1f dB, which keeps their balance.")
+            : _("%s\nIt fits if it is lowered by %.1f dB."),
         error->message, qv_export_fit_db(&job->export, job->clipped_peak));
     AdwMessageDialog *dialog =
         confirm(self, _("The Sound Would Clip"), body, _("Export _Anyway"), export_clipped);
