@@ -1,5 +1,6 @@
 #include "base/memory.h"
 #include "settings.h"
+#include "window/form.h"
 #include "window/window.h"
 
 #include <glib/gi18n.h>
@@ -23,7 +24,7 @@ static void on_open(GtkApplication *application, GFile **files, int n_files)
 
 static void on_startup(AdwApplication *application)
 {
-
+    qv_form_init();
     gtk_window_set_default_icon_name(g_application_get_application_id(G_APPLICATION(application)));
 }
 

@@ -2,6 +2,7 @@
 #include "window/harness.h"
 
 #include "edit/project-file.h"
+#include "window/form.h"
 
 static AdwApplication *application;
 static QvWindow *window;
@@ -60,6 +61,7 @@ int window_test_run(void)
 {
     application = adw_application_new("app.qanvas.Qanvas", G_APPLICATION_NON_UNIQUE);
     g_assert_true(g_application_register(G_APPLICATION(application), NULL, NULL));
+    qv_form_init();
     g_object_set(gtk_settings_get_default(), "gtk-enable-animations", FALSE, "gtk-cursor-blink",
                  FALSE, NULL);
     int status = g_test_run();

@@ -132,6 +132,11 @@ static void test_every_dialog(void)
         WAIT_UNTIL(window_front() == GTK_WINDOW(window_get()));
     }
     g_assert_false(qv_document_is_modified(window_document()));
+
+    const char *heading = "A Heading That Is Far Too Long for One Line, as a File’s Name May Be";
+    gtk_window_present(GTK_WINDOW(adw_message_dialog_new(window_front(), heading, NULL)));
+    g_assert_cmpint(gtk_widget_get_width(GTK_WIDGET(window_dialog(heading))), <,
+                    gtk_widget_get_width(GTK_WIDGET(window_get())) / 2);
 }
 
 static void test_controls(void)

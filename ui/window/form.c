@@ -2,6 +2,30 @@
 
 #include <glib/gi18n.h>
 
+#define LEAST_HEADING_PX 100 /* wider than any one letter, and narrower than any dialog */
+
+/* libadwaita 1.7 has a large heading that cannot wrap, for use where it fits, yet measures it for
+ * narrower widths too, and GTK warns of that. To let it wrap does not change where it is used. */
+static void let_heading_wrap(GListModel *windows, guint position, G_GNUC_UNUSED guint n_removed,
+                             guint n_added)
+{
+    g_autoptr(GtkWidget) window = n_added > 0 ? g_list_model_get_item(windows, position) : NULL;
+    if (!ADW_IS_MESSAGE_DIALOG(window))
+        return;
+    GObject *heading =
+        gtk_widget_get_template_child(window, ADW_TYPE_MESSAGE_DIALOG, "heading_label");
+    if (!GTK_IS_LABEL(heading))
+        return;
+    g_object_set(heading, "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, NULL);
+    gtk_widget_set_size_request(gtk_widget_get_parent(GTK_WIDGET(heading)), LEAST_HEADING_PX, -1);
+}
+
+void qv_form_init(void)
+{
+    g_signal_connect(gtk_window_get_toplevels(), "items-changed", G_CALLBACK(let_heading_wrap),
+                     NULL);
+}
+
 static void on_response(GtkWidget *parent, const char *response, GtkWidget *form)
 {
     void (*accept)(GtkWidget * parent, GtkWidget * form) =

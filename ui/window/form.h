@@ -3,6 +3,9 @@
 
 #include <adwaita.h>
 
+/* Once, when the application starts. It prepares every message dialog to come, form or not. */
+void qv_form_init(void);
+
 /* When that button is pressed, `accept` gets `parent` and the form. */
 GtkWidget *qv_form_new(GtkWidget *parent, const char *heading, const char *button,
                        GCallback accept);
