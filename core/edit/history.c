@@ -35,7 +35,7 @@ static void append_marks(GPtrArray *to, const GPtrArray *from, guint first, guin
 
 static Splice find_splice(const GPtrArray *marks, const GPtrArray *other)
 {
-    Splice splice = {.n_head = marks == other ? marks->len : 0};
+    Splice splice = {.n_head = other && marks == other ? other->len : 0};
     guint n_shared = other ? MIN(marks->len, other->len) : 0;
     while (splice.n_head < n_shared && marks->pdata[splice.n_head] == other->pdata[splice.n_head])
         splice.n_head++;

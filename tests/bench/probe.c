@@ -174,7 +174,7 @@ static double wait_for_tint_ms(const Probe *probe)
     QvView view = qv_canvas_view(probe->canvas);
     snapshot(probe->canvas);
     g_autoptr(GtkSnapshot) nodes = gtk_snapshot_new();
-    while (!qv_overlay_snapshot(probe->canvas->overlay, &view, nodes))
+    while (!qv_overlay_snapshot(probe->canvas->overlay, GTK_WIDGET(probe->canvas), &view, nodes))
         g_usleep(2000);
     return 1000 * since_s(start_us);
 }

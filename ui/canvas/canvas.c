@@ -1,4 +1,5 @@
 #include "canvas/canvas-private.h"
+#include "canvas/texture.h"
 
 #include <glib/gi18n.h>
 
@@ -61,7 +62,7 @@ static gboolean tell_status(gpointer data)
 
 static GdkTexture *make_texture(QvCanvas *self, const QvView *view)
 {
-    size_t stride = sizeof(guint32) * view->width, n_bytes = stride * view->height;
+    size_t n_bytes = sizeof(guint32) * view->width * view->height;
     guint32 *pixels = g_malloc(n_bytes);
     gboolean complete = FALSE;
     if (self->showing == QV_SHOWING_RESULT)
@@ -69,8 +70,7 @@ static GdkTexture *make_texture(QvCanvas *self, const QvView *view)
     else
         memcpy(pixels, qv_backdrop_pixels(self->backdrop, view, &complete), n_bytes);
     qv_alarm_ring(self->status_alarm, 0);
-    g_autoptr(GBytes) bytes = g_bytes_new_take(pixels, n_bytes);
-    return gdk_memory_texture_new(view->width, view->height, GDK_MEMORY_DEFAULT, bytes, stride);
+    return qv_texture_new_take(pixels, view->width, view->height);
 }
 
 static void draw_outline(QvCanvas *self, GtkSnapshot *snapshot)
@@ -141,10 +141,10 @@ static void qv_canvas_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
         request_overlay(self, &fine);
     if (!self->texture)
         self->texture = make_texture(self, &fine);
-    gtk_snapshot_append_texture(snapshot, self->texture,
-                                &GRAPHENE_RECT_INIT(0, 0, view.width, view.height));
+    qv_texture_snapshot(self->texture, widget, &GRAPHENE_RECT_INIT(0, 0, view.width, view.height),
+                        snapshot);
     if (self->showing != QV_SHOWING_ORIGINAL)
-        qv_overlay_snapshot(self->overlay, &view, snapshot);
+        qv_overlay_snapshot(self->overlay, widget, &view, snapshot);
     if (self->span_s.low < self->span_s.high) {
         draw_line(&view, self->span_s.low, 0.35F, snapshot);
         draw_line(&view, self->span_s.high, 0.35F, snapshot);

@@ -9,6 +9,7 @@ ui_sources += files(
   'overview.c',
   'result-picture.c',
   'ruler.c',
+  'texture.c',
   'tint.c',
   'viewport.c',
 )

@@ -2,6 +2,7 @@
 
 #include "canvas/alarm.h"
 #include "canvas/off-thread.h"
+#include "canvas/texture.h"
 
 #include <sys/resource.h>
 #include <unistd.h>
@@ -33,10 +34,8 @@ static GdkTexture *paint(QvTint *tint, const QvTintScene *scene)
     const guint32 *pixels = qv_tint_paint(tint, scene);
     if (!pixels)
         return NULL;
-    size_t stride = sizeof(guint32) * scene->view.width;
-    g_autoptr(GBytes) bytes = g_bytes_new(pixels, stride * scene->view.height);
-    return gdk_memory_texture_new(scene->view.width, scene->view.height, GDK_MEMORY_DEFAULT, bytes,
-                                  stride);
+    size_t n_bytes = sizeof(guint32) * scene->view.width * scene->view.height;
+    return qv_texture_new_take(g_memdup2(pixels, n_bytes), scene->view.width, scene->view.height);
 }
 
 static gpointer work(gpointer data)
@@ -133,7 +132,8 @@ void qv_overlay_request(QvOverlay *overlay, const QvTintScene *scene)
     g_cond_broadcast(&overlay->cond);
 }
 
-gboolean qv_overlay_snapshot(QvOverlay *overlay, const QvView *view, GtkSnapshot *snapshot)
+gboolean qv_overlay_snapshot(QvOverlay *overlay, GtkWidget *widget, const QvView *view,
+                             GtkSnapshot *snapshot)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&overlay->lock);
     while (!overlay->is_slow && overlay->n_painted < overlay->n_requested &&
@@ -145,9 +145,10 @@ gboolean qv_overlay_snapshot(QvOverlay *overlay, const QvView *view, GtkSnapshot
         double width = qv_view_x(view, painted->end_s) - left,
                height = qv_view_y(view, painted->low_hz) - top;
         if (width < MAX_STRETCH * view->width && height < MAX_STRETCH * view->height)
-            gtk_snapshot_append_texture(
-                snapshot, overlay->texture,
-                &GRAPHENE_RECT_INIT(round(left), round(top), round(width), round(height)));
+            qv_texture_snapshot(
+                overlay->texture, widget,
+                &GRAPHENE_RECT_INIT(round(left), round(top), round(width), round(height)),
+                snapshot);
     }
     return overlay->n_painted == overlay->n_requested;
 }

@@ -17,4 +17,5 @@ void qv_overlay_free(QvOverlay *overlay);
 void qv_overlay_request(QvOverlay *overlay, const QvTintScene *scene);
 /* Draws the latest tint into `view`, after waiting a few milliseconds for the one requested.
  * Returns FALSE if that was not ready. */
-gboolean qv_overlay_snapshot(QvOverlay *overlay, const QvView *view, GtkSnapshot *snapshot);
+gboolean qv_overlay_snapshot(QvOverlay *overlay, GtkWidget *widget, const QvView *view,
+                             GtkSnapshot *snapshot);
