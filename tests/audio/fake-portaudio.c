@@ -16,7 +16,7 @@ static gboolean is_stalled;
 static FakeCard card;
 static PaDeviceInfo devices[] = {{.name = "built-in"}, {.name = "usb"}};
 static int n_devices, n_initialised;
-static Stream stream;
+static Stream opened;
 
 #define LOCK g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock)
 
@@ -42,28 +42,28 @@ void fake_set_stalled(gboolean stalled)
 void fake_unplug(void)
 {
     LOCK;
-    stream.has_started = FALSE;
-    stream.finished(stream.data);
+    opened.has_started = FALSE;
+    opened.finished(opened.data);
 }
 
 QvOutput *fake_playing_output(void)
 {
     LOCK;
-    return stream.has_started ? stream.data : NULL;
+    return opened.has_started ? opened.data : NULL;
 }
 
 int fake_playing_device(void)
 {
     LOCK;
-    return stream.has_started ? stream.device : paNoDevice;
+    return opened.has_started ? opened.device : paNoDevice;
 }
 
 void fake_pull(float *out, int64_t n_frames, gboolean has_run_dry)
 {
     LOCK;
     PaStreamCallbackTimeInfo time = {.currentTime = 1, .outputBufferDacTime = 1 + card.latency_s};
-    if (stream.has_started && !is_stalled)
-        stream.pull(NULL, out, n_frames, &time, has_run_dry ? paOutputUnderflow : 0, stream.data);
+    if (opened.has_started && !is_stalled)
+        opened.pull(NULL, out, n_frames, &time, has_run_dry ? paOutputUnderflow : 0, opened.data);
 }
 
 PaError Pa_Initialize(void)
@@ -83,7 +83,7 @@ PaError Pa_Initialize(void)
 PaError Pa_Terminate(void)
 {
     LOCK;
-    g_assert_null(stream.pull);
+    g_assert_null(opened.pull);
     g_assert_cmpint(n_initialised, >, 0);
     n_initialised--;
     return paNoError;
@@ -110,57 +110,58 @@ const PaHostApiInfo *Pa_GetHostApiInfo(G_GNUC_UNUSED PaHostApiIndex hostApi)
     return &ALSA;
 }
 
-const PaStreamInfo *Pa_GetStreamInfo(G_GNUC_UNUSED PaStream *handle)
+const PaStreamInfo *Pa_GetStreamInfo(G_GNUC_UNUSED PaStream *stream)
 {
     static const PaStreamInfo INFO = {0};
     return &INFO;
 }
 
-PaError Pa_OpenStream(PaStream **handle, G_GNUC_UNUSED const PaStreamParameters *in,
-                      const PaStreamParameters *out, double rate_hz,
-                      G_GNUC_UNUSED unsigned long block_frames, G_GNUC_UNUSED PaStreamFlags flags,
-                      PaStreamCallback *pull, void *data)
+PaError Pa_OpenStream(PaStream **stream, G_GNUC_UNUSED const PaStreamParameters *inputParameters,
+                      const PaStreamParameters *outputParameters, double sampleRate,
+                      G_GNUC_UNUSED unsigned long framesPerBuffer,
+                      G_GNUC_UNUSED PaStreamFlags streamFlags, PaStreamCallback *streamCallback,
+                      void *userData)
 {
     LOCK;
     ask_server();
-    g_assert_null(stream.pull);
-    if (out->channelCount > card.n_channels)
+    g_assert_null(opened.pull);
+    if (outputParameters->channelCount > card.n_channels)
         return paInvalidChannelCount;
-    if (rate_hz != card.rate_hz)
+    if (sampleRate != card.rate_hz)
         return paInvalidSampleRate;
-    stream = (Stream){.pull = pull, .data = data, .device = out->device};
-    *handle = &stream;
+    opened = (Stream){.pull = streamCallback, .data = userData, .device = outputParameters->device};
+    *stream = &opened;
     return paNoError;
 }
 
-PaError Pa_SetStreamFinishedCallback(G_GNUC_UNUSED PaStream *handle,
-                                     PaStreamFinishedCallback *finished)
+PaError Pa_SetStreamFinishedCallback(G_GNUC_UNUSED PaStream *stream,
+                                     PaStreamFinishedCallback *streamFinishedCallback)
 {
     LOCK;
-    stream.finished = finished;
+    opened.finished = streamFinishedCallback;
     return paNoError;
 }
 
-PaError Pa_StartStream(G_GNUC_UNUSED PaStream *handle)
-{
-    LOCK;
-    ask_server();
-    stream.has_started = TRUE;
-    return paNoError;
-}
-
-PaError Pa_AbortStream(G_GNUC_UNUSED PaStream *handle)
+PaError Pa_StartStream(G_GNUC_UNUSED PaStream *stream)
 {
     LOCK;
     ask_server();
-    stream.has_started = FALSE;
-    stream.finished(stream.data);
+    opened.has_started = TRUE;
     return paNoError;
 }
 
-PaError Pa_CloseStream(G_GNUC_UNUSED PaStream *handle)
+PaError Pa_AbortStream(G_GNUC_UNUSED PaStream *stream)
 {
     LOCK;
-    stream = (Stream){0};
+    ask_server();
+    opened.has_started = FALSE;
+    opened.finished(opened.data);
+    return paNoError;
+}
+
+PaError Pa_CloseStream(G_GNUC_UNUSED PaStream *stream)
+{
+    LOCK;
+    opened = (Stream){0};
     return paNoError;
 }

@@ -127,8 +127,12 @@ static void on_listed(GObject *object, GAsyncResult *result, G_GNUC_UNUSED gpoin
                            (GDestroyNotify)g_strfreev);
 }
 
-static void test_devices_come_and_go(void)
+static void test_new_device_is_listed(void)
 {
+#ifdef __SANITIZE_THREAD__
+    g_test_skip("ThreadSanitizer cannot see the locks inside a GTask");
+    return;
+#endif
     g_auto(Rig) rig = playing_rig((FakeCard){1, TEST_RATE, 2, 0.03});
     play_on(&rig);
     fake_set_card((FakeCard){2, TEST_RATE, 2, 0.03});
@@ -138,7 +142,13 @@ static void test_devices_come_and_go(void)
     g_assert_cmpstrv(g_object_get_data(G_OBJECT(rig.player), "names"),
                      ((const char *[]){"built-in", "usb", NULL}));
     play_on(&rig);
+}
 
+static void test_devices_come_and_go(void)
+{
+    g_auto(Rig) rig = playing_rig((FakeCard){1, TEST_RATE, 2, 0.03});
+    play_on(&rig);
+    fake_set_card((FakeCard){2, TEST_RATE, 2, 0.03});
     qv_player_open_device(rig.player, "usb");
     play_on(&rig);
     g_assert_cmpint(fake_playing_device(), ==, 1);
@@ -292,6 +302,7 @@ int main(int argc, char **argv)
     test_init(&argc, &argv);
     test_add("/player/playhead-allows-for-latency", test_playhead_allows_for_latency);
     test_add("/player/device-underruns-are-counted", test_device_underruns_are_counted);
+    test_add("/player/new-device-is-listed", test_new_device_is_listed);
     test_add("/player/devices-come-and-go", test_devices_come_and_go);
     test_add("/player/stalled-server", test_stalled_server);
     test_add("/player/sweep", test_sweep);

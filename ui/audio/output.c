@@ -124,7 +124,7 @@ static PaError start_stream(QvOutput *output)
         device = Pa_GetDefaultOutputDevice();
     if (device == paNoDevice)
         return paDeviceUnavailable;
-    QvAudioShape shape;
+    QvAudioShape shape = {0};
     PaError status = output->mixer ? open_stream(output, device, qv_mixer_shape(output->mixer))
                                    : open_nearest_stream(output, device, &shape);
     if (status != paNoError)
