@@ -46,9 +46,14 @@
       <summary>Use the light style</summary>
     </key>
     <key name="export-flac" type="u">
-      <range min="0" max="1"/>
+      <range min="0" max="4"/>
       <default>0</default>
-      <summary>Export WAV or FLAC</summary>
+      <summary>Kind of file to export: WAV, FLAC, MP3, Ogg Vorbis or Opus</summary>
+    </key>
+    <key name="export-quality" type="d">
+      <range min="1" max="10"/>
+      <default>6</default>
+      <summary>Quality of a lossy export</summary>
     </key>
     <key name="mask-scale" type="u">
       <range min="0" max="1"/>
