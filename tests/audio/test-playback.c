@@ -1,4 +1,4 @@
-/* The feeder and the mixer, with the test in the place of the sound card. */
+/* The feeder and the crossfader, with the test in the place of the sound card. */
 #include "audio/feeder.h"
 #include "support/fixtures.h"
 
@@ -10,36 +10,37 @@
 
 typedef struct {
     QvSource *source;
-    QvMixer *mixer;
+    QvCrossfader *crossfader;
     QvFeeder *feeder;
     GArray *played; /* the first channel */
 } Rig;
 
-static Rig rig_new(QvSource *source, QvMixer *mixer, QvRoute route)
+static Rig rig_new(QvSource *source, QvCrossfader *crossfader, QvRoute route)
 {
     g_autoptr(QvProject) project = qv_project_new();
-    Rig rig = {source, mixer, qv_feeder_new(mixer, source, project),
+    Rig rig = {source, crossfader, qv_feeder_new(crossfader, source, project),
                g_array_new(FALSE, FALSE, sizeof(double))};
     qv_feeder_set_route(rig.feeder, route);
-    qv_mixer_set_running(mixer, TRUE);
+    qv_crossfader_set_running(crossfader, TRUE);
     return rig;
 }
 
 static void rig_clear(Rig *rig)
 {
     qv_feeder_free(rig->feeder);
-    qv_mixer_unref(rig->mixer);
+    qv_crossfader_unref(rig->crossfader);
     qv_source_unref(rig->source);
     g_array_unref(rig->played);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Rig, rig_clear)
 
-static void pull(QvMixer *mixer, GArray *played)
+static void pull(QvCrossfader *crossfader, GArray *played)
 {
     float block[2 * BLOCK];
-    qv_mixer_pull(mixer, block, BLOCK);
+    qv_crossfader_pull(crossfader, block, BLOCK);
     for (int64_t i = 0; i < BLOCK; i++)
-        g_array_append_vals(played, &(double){block[i * qv_mixer_shape(mixer).n_channels]}, 1);
+        g_array_append_vals(played,
+                            &(double){block[i * qv_crossfader_shape(crossfader).n_channels]}, 1);
 }
 
 /* Plays as a card would that always waits for the feeder. Returns what it played. */
@@ -49,7 +50,7 @@ static const double *play(Rig *rig, int n_blocks)
     for (int i = 0; i < n_blocks; i++) {
         while (!qv_feeder_status(rig->feeder).settled)
             g_usleep(200);
-        pull(rig->mixer, rig->played);
+        pull(rig->crossfader, rig->played);
     }
     return &g_array_index(rig->played, double, first);
 }
@@ -64,7 +65,7 @@ static QvSource *tone_source(void)
 /* No stretch is longer than what the feeder has written when it is settled. */
 static void test_changes_arrive_without_a_click(void)
 {
-    g_auto(Rig) rig = rig_new(tone_source(), qv_mixer_new((QvAudioShape){TEST_RATE, 2, NULL}),
+    g_auto(Rig) rig = rig_new(tone_source(), qv_crossfader_new((QvAudioShape){TEST_RATE, 2, NULL}),
                               (QvRoute){.start = 20025});
     g_assert_cmpfloat_with_epsilon(test_amplitude(play(&rig, 10) + 2 * BLOCK, 8 * BLOCK, 440),
                                    LEVEL, 0.001);
@@ -85,12 +86,12 @@ static void test_changes_arrive_without_a_click(void)
     qv_feeder_set_project(rig.feeder, project);
     g_assert_cmpfloat(test_energy(play(&rig, 10) + 2 * BLOCK, 8 * BLOCK), <, 1e-8);
     g_assert_cmpfloat(test_roughness((double *)rig.played->data, rig.played->len), <, 2 * SMOOTH);
-    g_assert_cmpint(qv_mixer_n_underruns(rig.mixer), ==, 0);
+    g_assert_cmpint(qv_crossfader_n_underruns(rig.crossfader), ==, 0);
 }
 
 static void test_loop(void)
 {
-    g_auto(Rig) rig = rig_new(tone_source(), qv_mixer_new((QvAudioShape){TEST_RATE, 1, NULL}),
+    g_auto(Rig) rig = rig_new(tone_source(), qv_crossfader_new((QvAudioShape){TEST_RATE, 1, NULL}),
                               (QvRoute){1000, 1000, 4033});
     const double *played = play(&rig, 25);
     g_assert_cmpmem(played + 3033, 3033 * sizeof(double), played + 6066, 3033 * sizeof(double));
@@ -105,7 +106,7 @@ static void test_resampling_and_mixdown(void)
     for (int64_t i = 0; i < N; i++)
         frames[4 * i + 2] = signal[i];
     g_auto(Rig) rig = rig_new(qv_source_new_from_frames(frames, N, 4, 96000),
-                              qv_mixer_new((QvAudioShape){TEST_RATE, 2, NULL}), (QvRoute){0});
+                              qv_crossfader_new((QvAudioShape){TEST_RATE, 2, NULL}), (QvRoute){0});
     double hz = 500.0 * 96000 / TEST_RATE;
     g_assert_cmpfloat_with_epsilon(test_amplitude(play(&rig, 25) + 5 * BLOCK, 20 * BLOCK, hz),
                                    LEVEL / (1 + G_SQRT2), 0.001);
@@ -158,26 +159,26 @@ static void test_no_channel_is_lost(void)
 
 static void test_underrun_fades_and_resumes(void)
 {
-    QvMixer *mixer = qv_mixer_new((QvAudioShape){TEST_RATE, 1, NULL});
+    QvCrossfader *crossfader = qv_crossfader_new((QvAudioShape){TEST_RATE, 1, NULL});
     g_autoptr(GArray) played = g_array_new(FALSE, FALSE, sizeof(double));
     g_autofree float *tone = g_new(float, TEST_RATE);
     for (int i = 0; i < TEST_RATE; i++)
         tone[i] = (float)(LEVEL * cos(2 * G_PI * 440 * i / TEST_RATE));
-    int take = qv_mixer_open_take(mixer);
-    qv_mixer_cue(mixer, take, -1);
-    qv_mixer_set_running(mixer, TRUE);
+    int take = qv_crossfader_open_take(crossfader);
+    qv_crossfader_cue(crossfader, take, -1);
+    qv_crossfader_set_running(crossfader, TRUE);
     for (int half = 0; half < 2; half++) {
-        qv_mixer_write(mixer, take, tone + half * TEST_RATE / 2, TEST_RATE / 2);
+        qv_crossfader_write(crossfader, take, tone + half * TEST_RATE / 2, TEST_RATE / 2);
         for (int i = 0; i < 60; i++)
-            pull(mixer, played);
+            pull(crossfader, played);
         const double *end = (double *)played->data + played->len;
         g_assert_cmpfloat_with_epsilon(test_amplitude(end - 40 * BLOCK, 10 * BLOCK, 440), LEVEL,
                                        0.001);
         g_assert_cmpfloat(test_energy(end - BLOCK, BLOCK), ==, 0);
-        g_assert_cmpint(qv_mixer_n_underruns(mixer), ==, half + 1);
+        g_assert_cmpint(qv_crossfader_n_underruns(crossfader), ==, half + 1);
     }
     g_assert_cmpfloat(test_roughness((double *)played->data, played->len), <, SMOOTH);
-    qv_mixer_unref(mixer);
+    qv_crossfader_unref(crossfader);
 }
 
 int main(int argc, char **argv)

@@ -7,7 +7,7 @@
 #define N_CASES 16
 #define FIRST_TAKE 1
 #define POLL_US 200
-#define EDGE_S 0.02 /* longer than the mixer's fades */
+#define EDGE_S 0.02 /* longer than the crossfader's fades */
 
 typedef struct {
     QvPlayer *player;
@@ -69,22 +69,22 @@ static void wait_for_message(Rig *rig, const char *words)
         idle();
 }
 
-static QvMixer *wait_for_mixer(void)
+static QvCrossfader *wait_for_crossfader(void)
 {
     while (!fake_playing_output())
         idle();
-    return qv_output_mixer(fake_playing_output());
+    return qv_output_crossfader(fake_playing_output());
 }
 
 /* Pulls a block of the first take as soon as there is one. Returns how much of it is sound. */
-static int64_t pull_sound(QvMixer *mixer, float *block)
+static int64_t pull_sound(QvCrossfader *crossfader, float *block)
 {
-    int64_t n_before = qv_mixer_n_played(mixer, FIRST_TAKE);
-    int64_t n_needed = BLOCK + (int64_t)(EDGE_S * qv_mixer_shape(mixer).rate_hz);
-    while (!qv_mixer_can_play(mixer, FIRST_TAKE, n_needed))
+    int64_t n_before = qv_crossfader_n_played(crossfader, FIRST_TAKE);
+    int64_t n_needed = BLOCK + (int64_t)(EDGE_S * qv_crossfader_shape(crossfader).rate_hz);
+    while (!qv_crossfader_can_play(crossfader, FIRST_TAKE, n_needed))
         g_usleep(POLL_US);
     fake_pull(block, BLOCK, FALSE);
-    int64_t n_sounding = qv_mixer_n_played(mixer, FIRST_TAKE) - n_before;
+    int64_t n_sounding = qv_crossfader_n_played(crossfader, FIRST_TAKE) - n_before;
     if (n_sounding == 0)
         idle();
     return n_sounding;
@@ -93,10 +93,10 @@ static int64_t pull_sound(QvMixer *mixer, float *block)
 static void test_playhead_allows_for_latency(void)
 {
     g_auto(Rig) rig = playing_rig((FakeCard){1, TEST_RATE, 2, 0.2});
-    QvMixer *mixer = wait_for_mixer();
+    QvCrossfader *crossfader = wait_for_crossfader();
     float block[2 * BLOCK];
-    while (qv_mixer_n_played(mixer, FIRST_TAKE) < TEST_RATE / 2)
-        pull_sound(mixer, block);
+    while (qv_crossfader_n_played(crossfader, FIRST_TAKE) < TEST_RATE / 2)
+        pull_sound(crossfader, block);
     while (qv_player_position_s(rig.player) == 0)
         idle();
     /* The last block began at 0.49 s, and is 0.2 s from the speakers. */
@@ -111,10 +111,10 @@ static void test_playhead_allows_for_latency(void)
 static void test_device_underruns_are_counted(void)
 {
     g_auto(Rig) rig = playing_rig((FakeCard){1, TEST_RATE, 2, 0.03});
-    QvMixer *mixer = wait_for_mixer();
+    QvCrossfader *crossfader = wait_for_crossfader();
     float block[2 * BLOCK];
     fake_pull(block, BLOCK, TRUE); /* in silence, where no one hears it */
-    while (pull_sound(mixer, block) == 0)
+    while (pull_sound(crossfader, block) == 0)
         ;
     fake_pull(block, BLOCK, TRUE);
     fake_pull(block, BLOCK, TRUE);
@@ -203,7 +203,8 @@ static Case draw_case(int index)
 {
     static const int DEVICE_RATES_HZ[] = {8000, 192000, 16000, 44100, 48000, 96000};
     static const int DEVICE_CHANNELS[] = {1, 2, 2, 4, 6, 8};
-    const double most_samples = 4e5, longest_s = 2.5; /* which goes round the mixer's ring twice */
+    const double most_samples = 4e5,
+                 longest_s = 2.5; /* which goes round the crossfader's ring twice */
     g_autoptr(GRand) random = g_rand_new_with_seed(index);
     Case drawn = {
         .rate_hz = (int)log_uniform(random, QV_MIN_RATE_HZ, QV_MAX_RATE_HZ),
@@ -263,16 +264,16 @@ static void check_case(const Case *drawn)
     qv_player_choose_device(rig.player, "", drawn->n_speakers);
     qv_player_set_playing(rig.player, TRUE);
 
-    QvMixer *mixer = wait_for_mixer();
+    QvCrossfader *crossfader = wait_for_crossfader();
     int n_out = MIN(drawn->n_channels > 2 ? drawn->n_speakers : 2, drawn->card.n_channels);
-    g_assert_cmpint(qv_mixer_shape(mixer).n_channels, ==, n_out);
+    g_assert_cmpint(qv_crossfader_shape(crossfader).n_channels, ==, n_out);
     g_autofree double *gains =
         qv_speakers_gains((QvAudioShape){.n_channels = drawn->n_channels},
                           (QvAudioShape){.n_channels = n_out, .layout = qv_speakers_alsa_layout()});
     int64_t n_played = 0;
     while (qv_player_is_playing(rig.player)) {
         float block[QV_MAX_SPEAKERS * BLOCK];
-        int64_t n_sounding = pull_sound(mixer, block);
+        int64_t n_sounding = pull_sound(crossfader, block);
         for (int64_t i = 0; i < n_sounding; i++, n_played++)
             if (n_played % checked_every == 0)
                 check_frame(drawn, gains, n_played, block + i * n_out, n_out);

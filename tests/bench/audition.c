@@ -1,4 +1,5 @@
-/* How soon a change reaches the mixer, while a thread plays it in real time as a card would. */
+/* How soon a change reaches the crossfader, while a thread plays it in real time as a card would.
+ */
 #include "audio/feeder.h"
 #include "bench/bench.h"
 
@@ -10,7 +11,7 @@
     "]}]}"
 
 typedef struct {
-    QvMixer *mixer;
+    QvCrossfader *crossfader;
     QvFeeder *feeder;
     QvProject *project;
     atomic_bool stopping;
@@ -23,7 +24,7 @@ static gpointer play(gpointer data)
     float block[2 * BLOCK];
     for (double due_s = bench_now_s(); !stage->stopping; due_s += (double)BLOCK / TEST_RATE) {
         g_usleep((gulong)(1e6 * MAX(0, due_s - bench_now_s())));
-        qv_mixer_pull(stage->mixer, block, BLOCK);
+        qv_crossfader_pull(stage->crossfader, block, BLOCK);
     }
     return NULL;
 }
@@ -78,10 +79,10 @@ static void print_latency(Stage *stage, void (*change)(Stage *stage))
 
 static void print_row(QvSource *source, const char *name, const char *layers)
 {
-    Stage stage = {.mixer = qv_mixer_new((QvAudioShape){TEST_RATE, 2, NULL}),
+    Stage stage = {.crossfader = qv_crossfader_new((QvAudioShape){TEST_RATE, 2, NULL}),
                    .project = test_project("'layers': [%s]", layers)};
-    stage.feeder = qv_feeder_new(stage.mixer, source, stage.project);
-    qv_mixer_set_running(stage.mixer, TRUE);
+    stage.feeder = qv_feeder_new(stage.crossfader, source, stage.project);
+    qv_crossfader_set_running(stage.crossfader, TRUE);
     GThread *card = g_thread_new("card", play, &stage);
     void (*const changes[])(Stage *) = {seek, change_gain, toggle_mute, change_interval, paint};
     g_print("| %s |", name);
@@ -92,11 +93,11 @@ static void print_row(QvSource *source, const char *name, const char *layers)
         paint(&stage);
         g_usleep(16000);
     }
-    g_print(" %d |\n", qv_mixer_n_underruns(stage.mixer));
+    g_print(" %d |\n", qv_crossfader_n_underruns(stage.crossfader));
     stage.stopping = TRUE;
     g_thread_join(card);
     qv_feeder_free(stage.feeder);
-    qv_mixer_unref(stage.mixer);
+    qv_crossfader_unref(stage.crossfader);
     qv_project_free(stage.project);
 }
 

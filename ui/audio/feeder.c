@@ -2,7 +2,7 @@
 
 #include "audio/adapter.h"
 
-/* A block is rendered in one go. At any rate it must be a small part of the mixer's ring. */
+/* A block is rendered in one go. At any rate it must be a small part of the crossfader's ring. */
 #define BLOCK_FRAMES 1024L
 #define MAX_BLOCK_S 0.05
 #define SEAM_FRAMES 256L /* crossfaded where a loop joins */
@@ -12,7 +12,7 @@
 #define ROOM_POLL_US 30000
 
 struct QvFeeder {
-    QvMixer *mixer;
+    QvCrossfader *crossfader;
     QvSource *source;
     QvAudioShape from, to;
     int64_t block_frames;
@@ -92,7 +92,7 @@ static gboolean feed_block(QvFeeder *self, GError **error)
     self->position += n_read;
     int64_t n_frames = n_read;
     const float *frames = qv_adapter_convert(self->adapter, self->block, &n_frames);
-    qv_mixer_write(self->mixer, self->take, frames, n_frames);
+    qv_crossfader_write(self->crossfader, self->take, frames, n_frames);
     if (loops(self->route) && self->position == self->route.loop_end)
         return turn_loop(self, error);
     return n_read > 0 || n_frames > 0;
@@ -114,7 +114,8 @@ static gboolean prime(QvFeeder *self, GError **error)
     self->adapter = qv_adapter_new(self->from, self->to, self->block_frames);
     self->position = self->route.start;
     self->has_seam = FALSE;
-    while (qv_mixer_n_ahead(self->mixer, self->take) < (int64_t)(PRIME_S * self->to.rate_hz))
+    while (qv_crossfader_n_ahead(self->crossfader, self->take) <
+           (int64_t)(PRIME_S * self->to.rate_hz))
         if (!feed_block(self, error))
             return FALSE;
     return TRUE;
@@ -126,7 +127,7 @@ static void finish_step(QvFeeder *self, gboolean goes_on, GError *error)
     g_mutex_lock(&self->lock);
     self->ended = !goes_on;
     if (self->ended)
-        qv_mixer_end_take(self->mixer, self->take);
+        qv_crossfader_end_take(self->crossfader, self->take);
     if (error) {
         g_clear_error(&self->error);
         self->error = error;
@@ -137,7 +138,7 @@ static void finish_step(QvFeeder *self, gboolean goes_on, GError *error)
 
 static void start_take(QvFeeder *self, int take)
 {
-    int64_t align = self->has_new_route ? -1 : qv_mixer_n_played(self->mixer, self->take);
+    int64_t align = self->has_new_route ? -1 : qv_crossfader_n_played(self->crossfader, self->take);
     self->n_before = self->has_new_route ? 0 : distance_after(self, align);
     self->route = self->new_route;
     self->route.start = position_at(self, self->n_before);
@@ -148,7 +149,7 @@ static void start_take(QvFeeder *self, int take)
     GError *error = NULL;
     gboolean goes_on = (!project || follow_project(self, project, &error)) && prime(self, &error);
     finish_step(self, goes_on, error);
-    qv_mixer_cue(self->mixer, take, align);
+    qv_crossfader_cue(self->crossfader, take, align);
     self->cued = TRUE;
 }
 
@@ -160,7 +161,7 @@ static void destroy(QvFeeder *self)
     g_mutex_clear(&self->lock);
     g_cond_clear(&self->wake);
     qv_project_free(self->project);
-    qv_mixer_unref(self->mixer);
+    qv_crossfader_unref(self->crossfader);
     qv_source_unref(self->source);
     g_free(self->block);
     g_free(self->seam);
@@ -175,15 +176,16 @@ static gpointer feed(gpointer data)
         gboolean active = self->take >= 0;
         gboolean changed = self->has_new_route || (active && self->has_new_project);
         /* While changes keep coming, the take that plays must still be fed through the next. */
-        gboolean hungry =
-            active && !self->ended &&
-            qv_mixer_n_ahead(self->mixer, self->take) < (int64_t)(PRIME_S * self->to.rate_hz);
-        int take =
-            changed && (!hungry || self->has_new_route) ? qv_mixer_open_take(self->mixer) : -1;
+        gboolean hungry = active && !self->ended &&
+                          qv_crossfader_n_ahead(self->crossfader, self->take) <
+                              (int64_t)(PRIME_S * self->to.rate_hz);
+        int take = changed && (!hungry || self->has_new_route)
+                       ? qv_crossfader_open_take(self->crossfader)
+                       : -1;
         if (take >= 0) {
             start_take(self, take);
         } else if (active && !self->ended &&
-                   qv_mixer_room(self->mixer, self->take) >=
+                   qv_crossfader_room(self->crossfader, self->take) >=
                        qv_adapter_max_out_frames(self->adapter)) {
             g_mutex_unlock(&self->lock);
             GError *error = NULL;
@@ -199,13 +201,13 @@ static gpointer feed(gpointer data)
     return NULL;
 }
 
-QvFeeder *qv_feeder_new(QvMixer *mixer, QvSource *source, const QvProject *project)
+QvFeeder *qv_feeder_new(QvCrossfader *crossfader, QvSource *source, const QvProject *project)
 {
     QvFeeder *self = g_new(QvFeeder, 1);
     *self = (QvFeeder){
-        .mixer = qv_mixer_ref(mixer),
+        .crossfader = qv_crossfader_ref(crossfader),
         .from = qv_speakers_shape_of(source),
-        .to = qv_mixer_shape(mixer),
+        .to = qv_crossfader_shape(crossfader),
         .block_frames = MIN(BLOCK_FRAMES, (int64_t)(MAX_BLOCK_S * qv_source_rate_hz(source))),
         .source = qv_source_ref(source),
         .project = qv_project_copy(project),
@@ -251,13 +253,13 @@ QvFeederStatus qv_feeder_status(QvFeeder *feeder)
     if (feeder->has_new_route || feeder->take < 0)
         return (QvFeederStatus){.position = feeder->new_route.start};
     gboolean settled = feeder->cued && !feeder->has_new_project;
-    int64_t n_played = qv_mixer_n_played(feeder->mixer, feeder->take);
-    int64_t n_in_device = qv_mixer_n_in_device(feeder->mixer);
+    int64_t n_played = qv_crossfader_n_played(feeder->crossfader, feeder->take);
+    int64_t n_in_device = qv_crossfader_n_in_device(feeder->crossfader);
     return (QvFeederStatus){
         .position = position_at(feeder, distance_after(feeder, n_played - n_in_device)),
         .settled = settled,
         .finished = settled && feeder->ended && n_in_device == 0 &&
-                    qv_mixer_n_ahead(feeder->mixer, feeder->take) <= 0,
+                    qv_crossfader_n_ahead(feeder->crossfader, feeder->take) <= 0,
     };
 }
 

@@ -1,7 +1,7 @@
-/* A thread that pulls from the renderer and keeps a mixer full. No call here waits for it. */
+/* A thread that pulls from the renderer and keeps a crossfader full. No call here waits for it. */
 #pragma once
 
-#include "audio/mixer.h"
+#include "audio/crossfader.h"
 #include "render/renderer.h"
 
 typedef struct QvFeeder QvFeeder;
@@ -12,7 +12,7 @@ typedef struct {
 } QvRoute;
 
 /* It feeds nothing until it has a route. */
-QvFeeder *qv_feeder_new(QvMixer *mixer, QvSource *source, const QvProject *project);
+QvFeeder *qv_feeder_new(QvCrossfader *crossfader, QvSource *source, const QvProject *project);
 /* The thread finishes the block in hand, and then frees everything. */
 void qv_feeder_free(QvFeeder *feeder);
 

@@ -1,7 +1,7 @@
 ui_sources += files(
   'adapter.c',
   'feeder.c',
-  'mixer.c',
+  'crossfader.c',
   'output.c',
   'player.c',
   'speakers.c',

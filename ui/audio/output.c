@@ -19,7 +19,7 @@ struct QvOutput {
     PaStream *stream; /* the device thread's own */
     double stated_latency_s;
 
-    _Atomic(QvMixer *) mixer;
+    _Atomic(QvCrossfader *) crossfader;
     _Atomic(const char *) failure;
     _Atomic gint64 last_sign_us; /* of life */
     atomic_bool is_fallback, has_gone, is_stopping;
@@ -48,15 +48,16 @@ static int pull(G_GNUC_UNUSED const void *in, void *out, unsigned long n_frames,
                 const PaStreamCallbackTimeInfo *time, PaStreamCallbackFlags flags, void *data)
 {
     QvOutput *output = data;
-    QvMixer *mixer = output->mixer;
-    if (flags & paOutputUnderflow && qv_mixer_n_in_device(mixer) > 0)
+    QvCrossfader *crossfader = output->crossfader;
+    if (flags & paOutputUnderflow && qv_crossfader_n_in_device(crossfader) > 0)
         output->n_underruns++;
     double latency_s = time->outputBufferDacTime - time->currentTime;
     if (!(latency_s > 0 && latency_s < MAX_LATENCY_S))
         latency_s = output->stated_latency_s;
-    qv_mixer_set_latency(mixer,
-                         llround(latency_s * qv_mixer_shape(mixer).rate_hz) + (int64_t)n_frames);
-    qv_mixer_pull(mixer, out, (int64_t)n_frames);
+    qv_crossfader_set_latency(crossfader,
+                              llround(latency_s * qv_crossfader_shape(crossfader).rate_hz) +
+                                  (int64_t)n_frames);
+    qv_crossfader_pull(crossfader, out, (int64_t)n_frames);
     output->last_sign_us = g_get_monotonic_time();
     return paContinue;
 }
@@ -115,7 +116,7 @@ static PaError open_nearest_stream(QvOutput *output, PaDeviceIndex device, QvAud
     return status;
 }
 
-/* An output that has played before goes on with the same mixer. */
+/* An output that has played before goes on with the same crossfader. */
 static PaError start_stream(QvOutput *output)
 {
     PaDeviceIndex device = find_device(output->device);
@@ -125,15 +126,16 @@ static PaError start_stream(QvOutput *output)
     if (device == paNoDevice)
         return paDeviceUnavailable;
     QvAudioShape shape = {0};
-    PaError status = output->mixer ? open_stream(output, device, qv_mixer_shape(output->mixer))
-                                   : open_nearest_stream(output, device, &shape);
+    PaError status = output->crossfader
+                         ? open_stream(output, device, qv_crossfader_shape(output->crossfader))
+                         : open_nearest_stream(output, device, &shape);
     if (status != paNoError)
         return status;
     output->stated_latency_s = Pa_GetStreamInfo(output->stream)->outputLatency;
     output->last_sign_us = g_get_monotonic_time();
     output->is_stopping = FALSE;
-    if (!output->mixer)
-        output->mixer = qv_mixer_new(shape);
+    if (!output->crossfader)
+        output->crossfader = qv_crossfader_new(shape);
     Pa_SetStreamFinishedCallback(output->stream, on_stream_finished);
     return Pa_StartStream(output->stream);
 }
@@ -143,13 +145,14 @@ static void stop_stream(QvOutput *output)
 {
     if (!output->stream)
         return;
-    qv_mixer_set_held(output->mixer, TRUE);
-    while (qv_mixer_n_in_device(output->mixer) > 0 && qv_output_state(output) == QV_OUTPUT_OPEN)
+    qv_crossfader_set_held(output->crossfader, TRUE);
+    while (qv_crossfader_n_in_device(output->crossfader) > 0 &&
+           qv_output_state(output) == QV_OUTPUT_OPEN)
         g_usleep((gulong)(LATENCY_S * G_USEC_PER_SEC));
     output->is_stopping = TRUE;
     Pa_AbortStream(output->stream);
     Pa_CloseStream(g_steal_pointer(&output->stream));
-    qv_mixer_set_held(output->mixer, FALSE);
+    qv_crossfader_set_held(output->crossfader, FALSE);
 }
 
 static void terminate(void)
@@ -196,8 +199,8 @@ static void close_job(gpointer data)
     QvOutput *output = data;
     stop_stream(output);
     host.outputs = g_list_remove(host.outputs, output);
-    if (output->mixer)
-        qv_mixer_unref(output->mixer);
+    if (output->crossfader)
+        qv_crossfader_unref(output->crossfader);
     g_free(output->device);
     g_free(output);
 }
@@ -289,15 +292,15 @@ QvOutputState qv_output_state(const QvOutput *output)
 {
     if (output->failure || output->has_gone)
         return QV_OUTPUT_FAILED;
-    gboolean has_opened = output->mixer != NULL;
+    gboolean has_opened = output->crossfader != NULL;
     if (g_get_monotonic_time() - output->last_sign_us > STALLED_AFTER_US)
         return QV_OUTPUT_STALLED;
     return has_opened ? QV_OUTPUT_OPEN : QV_OUTPUT_OPENING;
 }
 
-QvMixer *qv_output_mixer(const QvOutput *output)
+QvCrossfader *qv_output_crossfader(const QvOutput *output)
 {
-    return output->mixer;
+    return output->crossfader;
 }
 
 gboolean qv_output_is_fallback(const QvOutput *output)

@@ -1,10 +1,10 @@
-/* A PortAudio stream that plays a mixer.
+/* A PortAudio stream that plays a crossfader.
  *
  * Any call of PortAudio may wait for a sound server for good. So one thread makes them all, in the
  * order asked for, and no call here waits for that thread. */
 #pragma once
 
-#include "audio/mixer.h"
+#include "audio/crossfader.h"
 
 #include <gio/gio.h>
 
@@ -28,7 +28,7 @@ QvOutput *qv_output_open(const char *device, QvAudioShape wanted);
 void qv_output_close(QvOutput *output);
 
 QvOutputState qv_output_state(const QvOutput *output);
-QvMixer *qv_output_mixer(const QvOutput *output); /* NULL until it has opened */
+QvCrossfader *qv_output_crossfader(const QvOutput *output); /* NULL until it has opened */
 /* Whether the default device stands in for the one that was named. */
 gboolean qv_output_is_fallback(const QvOutput *output);
 /* PortAudio's reason, if it could not be opened; else NULL. */

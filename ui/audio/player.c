@@ -91,13 +91,13 @@ static void tell(QvPlayer *self, const char *message)
     g_signal_emit_by_name(self, "message", message);
 }
 
-/* The mixer waits for the feeder, or it would play what was queued before the last change. */
+/* The crossfader waits for the feeder, or it would play what was queued before the last change. */
 static void run_when_settled(QvPlayer *self)
 {
     if (!self->feeder)
         return;
     self->running = self->playing && (self->running || qv_feeder_status(self->feeder).settled);
-    qv_mixer_set_running(qv_output_mixer(self->output), self->running);
+    qv_crossfader_set_running(qv_output_crossfader(self->output), self->running);
 }
 
 static void on_device_failed(QvPlayer *self)
@@ -117,14 +117,14 @@ static void on_device_stalled(QvPlayer *self)
     if (!self->is_stalled)
         tell(self, _("The sound device is not answering. Playback waits for it."));
     self->is_stalled = TRUE;
-    if (qv_output_mixer(self->output))
+    if (qv_output_crossfader(self->output))
         qv_player_open_device(self, NULL);
 }
 
 static void on_device_opened(QvPlayer *self)
 {
     self->is_stalled = FALSE;
-    self->feeder = qv_feeder_new(qv_output_mixer(self->output), self->source, self->project);
+    self->feeder = qv_feeder_new(qv_output_crossfader(self->output), self->source, self->project);
     qv_feeder_set_route(self->feeder, self->route);
     if (qv_output_is_fallback(self->output))
         tell(self, _("The chosen sound device is not there, so the default one plays"));
@@ -132,7 +132,7 @@ static void on_device_opened(QvPlayer *self)
 
 static void report_underruns(QvPlayer *self)
 {
-    int n_render = qv_mixer_n_underruns(qv_output_mixer(self->output));
+    int n_render = qv_crossfader_n_underruns(qv_output_crossfader(self->output));
     int n_device = qv_output_n_underruns(self->output);
     gint64 now_us = g_get_monotonic_time();
     if (n_render > self->n_render_underruns)
@@ -163,7 +163,7 @@ static void follow_feeder(QvPlayer *self)
     run_when_settled(self);
     QvFeederStatus status = qv_feeder_status(self->feeder);
     self->route.start = status.position;
-    self->peak = qv_mixer_take_peak(qv_output_mixer(self->output));
+    self->peak = qv_crossfader_take_peak(qv_output_crossfader(self->output));
     report_underruns(self);
     if (status.finished && self->playing) {
         qv_player_set_playing(self, FALSE);
@@ -175,7 +175,7 @@ static void follow_feeder(QvPlayer *self)
 static gboolean needs_tick(QvPlayer *self)
 {
     return self->output && (self->playing || !self->feeder ||
-                            qv_mixer_n_in_device(qv_output_mixer(self->output)) > 0);
+                            qv_crossfader_n_in_device(qv_output_crossfader(self->output)) > 0);
 }
 
 static gboolean on_tick(gpointer data)
