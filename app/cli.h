@@ -32,7 +32,10 @@ gboolean qv_command_spectrogram(const QvCall *call, GError **error);
 gboolean qv_command_analyze(const QvCall *call, GError **error);
 gboolean qv_command_synthesize(const QvCall *call, GError **error);
 
-/* As qv_open(), with the call's input and edits. It warns if the recording has changed. */
+/* As qv_open(), with a progress bar while a compressed file is decoded. Ctrl+C stops it. */
+gboolean qv_open_showing_progress(const char *path, const char *edits_path, QvSource **source,
+                                  QvProject **project, GError **error);
+/* The same, with the call's input and edits. It warns if the recording has changed. */
 gboolean qv_open_input(const QvCall *call, QvSource **source, QvProject **project, GError **error);
 /* The same for edits that are loaded already, or NULL. */
 gboolean qv_open_with_edits(const char *input, const QvProject *edits, QvSource **source,

@@ -3,6 +3,7 @@
 #include "edit/project-file.h"
 #include "io/atomic-file.h"
 #include "io/source-tools.h"
+#include "progress.h"
 
 #include <glib/gi18n.h>
 
@@ -19,11 +20,38 @@ static void warn_if_changed(QvSource *source, const QvProject *project)
                name);
 }
 
+typedef struct {
+    QvProgress bar;
+    GCancellable *cancellable;
+} Decoding;
+
+static void on_decoded(double fraction, gpointer data)
+{
+    Decoding *decoding = data;
+    qv_progress_update(&decoding->bar, fraction);
+    if (qv_progress_is_interrupted())
+        g_cancellable_cancel(decoding->cancellable);
+}
+
+gboolean qv_open_showing_progress(const char *path, const char *edits_path, QvSource **source,
+                                  QvProject **project, GError **error)
+{
+    g_autoptr(GCancellable) cancellable = g_cancellable_new();
+    Decoding decoding = {qv_progress_start(), cancellable};
+    QvOpenProgress progress = {cancellable, on_decoded, &decoding};
+    gboolean ok = qv_open_with_progress(path, edits_path, &progress, source, project, error);
+    qv_progress_end(&decoding.bar);
+    /* Ctrl+C may have come after the last report, or with a file that gives none. */
+    if (qv_progress_is_interrupted())
+        g_cancellable_cancel(cancellable);
+    return ok && !g_cancellable_set_error_if_cancelled(cancellable, error);
+}
+
 gboolean qv_open_with_edits(const char *input, const QvProject *edits, QvSource **source,
                             QvProject **project, GError **error)
 {
     g_autoptr(QvProject) own = NULL;
-    if (!qv_open(input, NULL, source, &own, error))
+    if (!qv_open_showing_progress(input, NULL, source, &own, error))
         return FALSE;
     *project = edits ? qv_project_copy(edits) : g_steal_pointer(&own);
     warn_if_changed(*source, *project);
