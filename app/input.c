@@ -41,10 +41,12 @@ gboolean qv_open_showing_progress(const char *path, const char *edits_path, QvSo
     QvOpenProgress progress = {cancellable, on_decoded, &decoding};
     gboolean ok = qv_open_with_progress(path, edits_path, &progress, source, project, error);
     qv_progress_end(&decoding.bar);
-    /* Ctrl+C may have come after the last report, or with a file that gives none. */
-    if (qv_progress_is_interrupted())
-        g_cancellable_cancel(cancellable);
-    return ok && !g_cancellable_set_error_if_cancelled(cancellable, error);
+    if (!qv_progress_is_interrupted())
+        return ok;
+    /* Ctrl+C may have come after the last report, or have cut a stream's header short. */
+    g_clear_error(error);
+    g_set_error_literal(error, G_IO_ERROR, G_IO_ERROR_CANCELLED, _("Interrupted"));
+    return FALSE;
 }
 
 gboolean qv_open_with_edits(const char *input, const QvProject *edits, QvSource **source,
