@@ -4,6 +4,7 @@
 #include "render/export.h"
 #include "support/fixtures.h"
 
+#include <fcntl.h>
 #include <glib/gstdio.h>
 #include <math.h>
 
@@ -219,6 +220,34 @@ static void test_tags_that_taglib_cannot_read(void)
                   "c.caf cannot keep: the tag ALBUMARTIST; the tag FIELD_SITE; the tag ISRC");
 }
 
+static void test_tags_of_phones_and_video(void)
+{
+    static const struct {
+        const char *path, *options;
+        gboolean takes_any_key;
+    } CASES[] = {{"a.m4a", "", FALSE},
+                 {"b.mp4", "-movflags use_metadata_tags", TRUE},
+                 {"c.mkv", "-c:a flac", TRUE},
+                 {"d.mp3", "-id3v2_version 3", TRUE},
+                 {"e.oga", "-c:a flac", TRUE}};
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        g_free(run(FFMPEG SILENCE TAGS "%s %s", CASES[i].options, CASES[i].path));
+        int fd = g_open(CASES[i].path, O_RDONLY | O_CLOEXEC, 0);
+        g_autoptr(QvMetadata) metadata =
+            qv_metadata_new(CASES[i].path, qv_chunks_read(fd), NULL, NULL);
+        g_close(fd, NULL);
+        const QvTags *tags = metadata->tags;
+        g_assert_cmpstr(qv_tags_get(tags, "TITLE"), ==, "Größe");
+        g_assert_cmpstr(qv_tags_get(tags, "ALBUMARTIST"), ==, "鳥");
+        g_assert_cmpstr(qv_tags_get(tags, "FIELD_SITE"), ==,
+                        CASES[i].takes_any_key ? "Marsh" : NULL);
+        guint n_others = 0;
+        for (guint t = 0; t < tags->texts->len; t++)
+            n_others += !g_str_equal(g_array_index(tags->texts, QvTag, t).key, QV_TAG_ENCODER);
+        g_assert_cmpuint(n_others, ==, CASES[i].takes_any_key ? 4 : 2);
+    }
+}
+
 static void test_printable(void)
 {
     g_autofree char *text = qv_printable("Größe 音\n\033[2J\xc2\x9b\x7f\xe2\x80\xa8\xff\xc3");
@@ -234,6 +263,7 @@ int main(int argc, char **argv)
     test_add("/formats/odd-aiff", test_odd_aiff);
     test_add("/formats/tags-go-through-every-kind", test_tags_go_through_every_kind);
     test_add("/formats/tags-that-taglib-cannot-read", test_tags_that_taglib_cannot_read);
+    test_add("/formats/tags-of-phones-and-video", test_tags_of_phones_and_video);
     test_add("/formats/printable", test_printable);
     return g_test_run();
 }
