@@ -26,14 +26,6 @@ static const int FLAC_LAYOUTS[8][8] = {{C},
                                        {L, R, C, LFE, RL, RR},
                                        {L, R, C, LFE, RC, SL, SR},
                                        {L, R, C, LFE, RL, RR, SL, SR}};
-static const int OGG_LAYOUTS[8][8] = {{C},
-                                      {L, R},
-                                      {L, C, R},
-                                      {L, R, RL, RR},
-                                      {L, C, R, RL, RR},
-                                      {L, C, R, RL, RR, LFE},
-                                      {L, C, R, SL, SR, RC, LFE},
-                                      {L, C, R, SL, SR, RL, RR, LFE}};
 
 const int *qv_metadata_usual_layout(int n_channels)
 {
@@ -228,10 +220,6 @@ static void read_layout(QvMetadata *self, SNDFILE *file, const SF_INFO *info)
     if (sf_command(file, SFC_GET_CHANNEL_MAP_INFO, layout, size) == SF_TRUE &&
         layout[0] != SF_CHANNEL_MAP_INVALID)
         self->layout = g_steal_pointer(&layout);
-    else if (info->channels > 2 && info->channels <= 8 &&
-             (container == SF_FORMAT_FLAC || container == SF_FORMAT_OGG))
-        self->layout = g_memdup2(
-            (container == SF_FORMAT_OGG ? OGG_LAYOUTS : FLAC_LAYOUTS)[info->channels - 1], size);
     /* Mono and stereo need no saying. */
     if (self->layout && info->channels <= 2 &&
         (self->layout[0] == SF_CHANNEL_MAP_MONO ||
