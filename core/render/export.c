@@ -42,7 +42,7 @@ GStrv qv_export_stem_names(const QvProject *project, const char *suffix)
 
 static const char *stem_suffix_of(const QvExport *export)
 {
-    return export->stem_suffix ? export->stem_suffix : export->stems_as_flac ? ".flac" : ".wav";
+    return export->stem_suffix ? export->stem_suffix : ".wav";
 }
 
 gboolean qv_export_has_lossy_file(const QvExport *export)

@@ -9,7 +9,6 @@ typedef struct {
     const char *path;         /* NULL for no mix */
     const char *stems_folder; /* NULL for no stems */
     const char *stem_suffix;  /* as in ".flac"; NULL for ".wav" */
-    gboolean stems_as_flac;
     int64_t start, end;       /* the frames to export; an end of 0 is the source's */
     gboolean refuse_clipping; /* fail with QV_ERROR_CLIPS, giving the peak */
     double lower_db;          /* how far the mix and every stem are turned down */

@@ -205,7 +205,7 @@ static void test_span_stems_and_clipping(void)
     g_autoptr(QvProject) project =
         test_project("'layers': [{'name': 'empty'}], 'remainder': {'gain_db': 12.0412}");
     QvExport export = {.stems_folder = "stems",
-                       .stems_as_flac = TRUE,
+                       .stem_suffix = ".flac",
                        .start = 1000,
                        .end = 31000,
                        .refuse_clipping = TRUE};

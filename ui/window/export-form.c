@@ -114,19 +114,9 @@ static void add_quality_row(GtkWidget *form)
     GtkWidget *field =
         qv_form_add_number(form, "quality", _("Quality"), QV_QUALITY_LOWEST, QV_QUALITY_HIGHEST, 1);
     gtk_editable_set_width_chars(GTK_EDITABLE(field), 2);
-    qv_form_set_value(form, "quality", QV_QUALITY_DEFAULT);
+    qv_settings_bind(field, "value", "export-quality");
     adw_action_row_set_subtitle(ADW_ACTION_ROW(row_of(form, "quality")),
                                 _("1 is smallest, 10 is best"));
-}
-
-/* The setting holds only WAV or FLAC, and its adjustment keeps it within those. */
-static void remember_type(GtkWidget *type)
-{
-    GtkAdjustment *setting = g_object_ref_sink(gtk_adjustment_new(0, 0, 1, 1, 0, 0));
-    g_object_set_data_full(G_OBJECT(type), "qv-setting", setting, g_object_unref);
-    qv_settings_bind(setting, "value", "export-flac");
-    gtk_drop_down_set_selected(GTK_DROP_DOWN(type), (guint)gtk_adjustment_get_value(setting));
-    g_object_bind_property(type, "selected", setting, "value", G_BINDING_DEFAULT);
 }
 
 void qv_window_export(QvWindow *self)
@@ -141,7 +131,7 @@ void qv_window_export(QvWindow *self)
     if (solos)
         add_solo_row(form, solos);
     GtkWidget *type = qv_form_add_choice(form, "type", _("File type"), TYPE_NAMES);
-    remember_type(type);
+    qv_settings_bind(type, "selected", "export-flac");
     add_quality_row(form);
     qv_form_add_choice(form, "format", _("Samples"),
                        (const char *[]){_("As the recording"), _("16-bit"), _("24-bit"),
