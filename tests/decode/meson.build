@@ -1,1 +1,2 @@
 test_names = ['test-brought', 'test-sources']
+window_test_names = ['test-window-opening']
