@@ -15,7 +15,7 @@ gboolean qv_command_info(const QvCall *call, GError **error)
 {
     g_autoptr(QvSource) source = NULL;
     g_autoptr(QvProject) project = NULL;
-    if (!qv_open(call->input, call->edits, &source, &project, error))
+    if (!qv_open_showing_progress(call->input, call->edits, &source, &project, error))
         return FALSE;
     int rate_hz = qv_source_rate_hz(source);
     QvBankParams params =
