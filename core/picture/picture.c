@@ -232,6 +232,12 @@ QvPicture *qv_picture_new_passing(QvSource *source, const QvTransformSettings *s
     return tiling ? picture_new(source, tiling, NULL, NULL, NULL) : NULL;
 }
 
+QvPicture *qv_picture_new_like(QvSource *source, const QvPicture *model, QvPictureChanged changed,
+                               gpointer data)
+{
+    return picture_new(source, qv_tiling_ref(model->tiling), NULL, changed, data);
+}
+
 QvPicture *qv_picture_new_for_mark(QvSource *source, QvMark *mark, QvPictureChanged changed,
                                    gpointer data)
 {
@@ -258,7 +264,7 @@ void qv_picture_free(QvPicture *picture)
     g_clear_error(&picture->error);
     g_mutex_clear(&picture->lock);
     g_cond_clear(&picture->cond);
-    qv_tiling_free(picture->tiling);
+    qv_tiling_unref(picture->tiling);
     qv_source_unref(picture->source);
     g_free(picture->hops);
     g_free(picture->store_path);

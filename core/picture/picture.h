@@ -17,6 +17,9 @@ QvPicture *qv_picture_new(QvSource *source, const QvTransformSettings *settings,
 /* The same for one look at it: nothing is kept on disk. */
 QvPicture *qv_picture_new_passing(QvSource *source, const QvTransformSettings *settings,
                                   GError **error);
+/* The same with the transform of `model`, whose rate `source` has. Returns at once. */
+QvPicture *qv_picture_new_like(QvSource *source, const QvPicture *model, QvPictureChanged changed,
+                               gpointer data);
 /* A picture whose levels are not decibels but the weights, from 0 to 1, of a mark that listens,
  * before qv_senses_finish(). Only what is looked at is computed. */
 QvPicture *qv_picture_new_for_mark(QvSource *source, QvMark *mark, QvPictureChanged changed,

@@ -23,7 +23,7 @@ static QvTiling *tiling_new(const QvTransformSettings *settings, int rate_hz, in
     QvBank *bank = qv_bank_new(&params, slicing.slice_frames, error);
     if (!bank)
         return NULL;
-    QvTiling *tiling = g_new0(QvTiling, 1);
+    QvTiling *tiling = g_atomic_rc_box_new0(QvTiling);
     tiling->bank = bank;
     tiling->n_bands = qv_bank_n_bands(bank) - 2;
     tiling->hop_frames = slicing.slice_frames / 2;
@@ -55,15 +55,25 @@ QvTiling *qv_tiling_new_for_mark(QvSource *source, QvMark *mark)
     return tiling;
 }
 
-void qv_tiling_free(QvTiling *tiling)
+static void tiling_clear(gpointer data)
 {
+    QvTiling *tiling = data;
     g_clear_pointer(&tiling->mark, qv_mark_unref);
     g_clear_pointer(&tiling->senses, qv_senses_free);
     for (int level = 0; level < QV_TILE_LEVELS; level++)
         g_free(tiling->offsets[level]);
     g_free(tiling->window);
     qv_bank_unref(tiling->bank);
-    g_free(tiling);
+}
+
+QvTiling *qv_tiling_ref(QvTiling *tiling)
+{
+    return g_atomic_rc_box_acquire(tiling);
+}
+
+void qv_tiling_unref(QvTiling *tiling)
+{
+    g_atomic_rc_box_release_full(tiling, tiling_clear);
 }
 
 int qv_tiling_n_columns(const QvTiling *tiling, int level, int band)

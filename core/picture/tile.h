@@ -28,7 +28,8 @@ typedef struct {
 QvTiling *qv_tiling_new(const QvTransformSettings *settings, int rate_hz, GError **error);
 /* For a mark that listens; see qv_senses_mix(). */
 QvTiling *qv_tiling_new_for_mark(QvSource *source, QvMark *mark);
-void qv_tiling_free(QvTiling *tiling);
+QvTiling *qv_tiling_ref(QvTiling *tiling);
+void qv_tiling_unref(QvTiling *tiling);
 int qv_tiling_n_columns(const QvTiling *tiling, int level, int band);
 
 typedef struct {

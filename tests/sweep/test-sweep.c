@@ -54,7 +54,7 @@ static gboolean check_picture(Case *self)
     QvTiling *tiling = qv_tiling_new(&self->settings, self->rate_hz, NULL);
     for (int level = 0; level < QV_TILE_LEVELS; level++)
         check_tile(self, tiling, level);
-    qv_tiling_free(tiling);
+    qv_tiling_unref(tiling);
     g_autoptr(QvPicture) picture = qv_picture_new_passing(self->source, &self->settings, NULL);
     for (int zoom = 0; zoom < 5; zoom++) {
         double reach_s = 1e-4 * pow(30, zoom), middle_s = self->duration_s / 2;

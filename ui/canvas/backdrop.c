@@ -23,13 +23,19 @@ struct _QvBackdrop {
 
 G_DEFINE_FINAL_TYPE(QvBackdrop, qv_backdrop, G_TYPE_OBJECT)
 
+void qv_backdrop_clear(QvBackdrop *self)
+{
+    if (self->picture) {
+        qv_picture_stop(self->picture);
+        qv_run_off_thread((QvOffThreadFunc)qv_picture_free, NULL, g_steal_pointer(&self->picture));
+    }
+    self->stale = TRUE;
+}
+
 static void qv_backdrop_finalize(GObject *object)
 {
     QvBackdrop *self = QV_BACKDROP(object);
-    if (self->picture) {
-        qv_picture_stop(self->picture);
-        qv_run_off_thread((QvOffThreadFunc)qv_picture_free, NULL, self->picture);
-    }
+    qv_backdrop_clear(self);
     g_clear_error(&self->error);
     g_free(self->is_made);
     qv_alarm_free(self->alarm);
@@ -65,16 +71,28 @@ static void on_picture_changed(gpointer data)
     qv_alarm_ring(QV_BACKDROP(data)->alarm, REDRAW_US);
 }
 
+static QvSource *shown_source(QvSource *source, const QvLook *look)
+{
+    return look->channel < 0 ? qv_source_ref(source)
+                             : qv_source_new_for_channel(source, look->channel);
+}
+
 QvBackdrop *qv_backdrop_new(QvSource *source, const QvLook *look,
                             const QvTransformSettings *settings, GError **error)
 {
     g_autoptr(QvBackdrop) self = g_object_new(QV_TYPE_BACKDROP, NULL);
-    g_autoptr(QvSource) shown = look->channel < 0
-                                    ? qv_source_ref(source)
-                                    : qv_source_new_for_channel(source, look->channel);
+    g_autoptr(QvSource) shown = shown_source(source, look);
     self->look = *look;
     self->picture = qv_picture_new(shown, settings, on_picture_changed, self, error);
     return self->picture ? g_steal_pointer(&self) : NULL;
+}
+
+void qv_backdrop_show_like(QvBackdrop *self, QvSource *source, QvBackdrop *model)
+{
+    g_autoptr(QvSource) shown = shown_source(source, &model->look);
+    qv_backdrop_clear(self);
+    self->look = model->look;
+    self->picture = qv_picture_new_like(shown, model->picture, on_picture_changed, self);
 }
 
 QvPicture *qv_backdrop_picture(QvBackdrop *self)

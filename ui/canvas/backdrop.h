@@ -17,7 +17,11 @@ typedef struct {
 
 QvBackdrop *qv_backdrop_new(QvSource *source, const QvLook *look,
                             const QvTransformSettings *settings, GError **error);
-QvPicture *qv_backdrop_picture(QvBackdrop *self);
+/* These two change what it shows and keep its pixel buffers, since fresh ones take a frame's time
+ * to touch. It gets the look and the transform of `model`. */
+void qv_backdrop_show_like(QvBackdrop *self, QvSource *source, QvBackdrop *model);
+void qv_backdrop_clear(QvBackdrop *self);
+QvPicture *qv_backdrop_picture(QvBackdrop *self); /* NULL once it is cleared */
 
 /* pixels[height][width], which last until the next call. `complete` says whether they are final. */
 const guint32 *qv_backdrop_pixels(QvBackdrop *self, const QvView *view, gboolean *complete);

@@ -26,7 +26,7 @@ G_DEFINE_FINAL_TYPE(QvResultPicture, qv_result_picture, G_TYPE_OBJECT)
 
 static void stop_rendering(QvResultPicture *self)
 {
-    g_clear_object(&self->backdrop);
+    qv_backdrop_clear(self->backdrop);
     g_cancellable_cancel(self->rendering);
     g_clear_object(&self->rendering);
     g_clear_error(&self->error);
@@ -38,6 +38,7 @@ static void qv_result_picture_finalize(GObject *object)
     QvResultPicture *self = QV_RESULT_PICTURE(object);
     g_clear_handle_id(&self->timer, g_source_remove);
     stop_rendering(self);
+    g_object_unref(self->backdrop);
     g_object_unref(self->document);
     g_free(self->last_pixels);
     g_free(self->has_last);
@@ -82,6 +83,9 @@ QvResultPicture *qv_result_picture_new(QvDocument *document, const QvLook *look)
     QvResultPicture *self = g_object_new(QV_TYPE_RESULT_PICTURE, NULL);
     self->document = g_object_ref(document);
     self->look = *look;
+    self->backdrop = g_object_new(QV_TYPE_BACKDROP, NULL);
+    g_signal_connect_object(self->backdrop, "changed", G_CALLBACK(announce), self,
+                            G_CONNECT_SWAPPED);
     g_signal_connect_object(document, "changed", G_CALLBACK(on_project_changed), self,
                             G_CONNECT_SWAPPED);
     return self;
@@ -91,21 +95,18 @@ void qv_result_picture_set_look(QvResultPicture *self, const QvLook *look)
 {
     if (look->channel != self->look.channel)
         stop_rendering(self);
-    else if (self->backdrop)
+    else if (self->rendering)
         qv_backdrop_set_look(self->backdrop, look);
     self->look = *look;
 }
 
-static void start_rendering(QvResultPicture *self)
+static void start_rendering(QvResultPicture *self, QvBackdrop *original)
 {
     const QvProject *project = qv_document_project(self->document);
     self->rendering = g_cancellable_new();
     g_autoptr(QvSource) result =
         qv_result_source_new_deferred(qv_document_source(self->document), project, self->rendering);
-    self->backdrop = qv_backdrop_new(result, &self->look, &project->transform, &self->error);
-    if (self->backdrop)
-        g_signal_connect_object(self->backdrop, "changed", G_CALLBACK(announce), self,
-                                G_CONNECT_SWAPPED);
+    qv_backdrop_show_like(self->backdrop, result, original);
 }
 
 static void follow_view(QvResultPicture *self, const QvView *view)
@@ -128,12 +129,12 @@ void qv_result_picture_draw(QvResultPicture *self, const QvView *view, QvBackdro
                             guint32 *pixels)
 {
     if (!self->rendering && !self->timer)
-        start_rendering(self);
+        start_rendering(self, original);
     follow_view(self, view);
     g_autofree gboolean *is_made = g_new0(gboolean, view->width);
     const guint32 *result = NULL, *source = NULL;
     gboolean complete = FALSE;
-    if (self->backdrop && !self->error) {
+    if (self->rendering && !self->error) {
         result = qv_backdrop_pixels(self->backdrop, view, &complete);
         self->progress = qv_backdrop_progress(self->backdrop, is_made, &self->error);
     }
@@ -162,5 +163,5 @@ double qv_result_picture_progress(QvResultPicture *self, GError **error)
 
 QvBackdrop *qv_result_picture_backdrop(QvResultPicture *self)
 {
-    return self->backdrop;
+    return self->rendering ? self->backdrop : NULL;
 }
