@@ -27,7 +27,7 @@ test_env = {
 # Each folder names its programs, and any sources and libraries that they all need. Those in
 # window_test_names get a desktop and window/harness.h, so that folder comes first.
 foreach folder : ['window', 'app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'pick', 'picture', 'render',
-  'sense', 'sweep', 'transform', 'ui']
+  'sense', 'sweep', 'transform', 'transpose', 'ui']
   test_names = []
   window_test_names = []
   test_helpers = []

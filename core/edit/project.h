@@ -4,13 +4,9 @@
 
 #include "edit/mark.h"
 #include "transform/bank.h"
+#include "transpose/method.h"
 
 #include <stdint.h>
-
-typedef enum {
-    QV_PHASE_LOCKED,
-    QV_PHASE_PLAIN,
-} QvPhase;
 
 typedef struct {
     double gain_db;

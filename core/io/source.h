@@ -1,6 +1,7 @@
 /* What a source has beyond qanvas.h. */
 #pragma once
 
+#include "base/frames.h"
 #include "io/metadata.h"
 #include "io/sample-format.h"
 #include "qanvas.h"
@@ -11,11 +12,6 @@
 #define QV_MIN_RATE_HZ 1000
 #define QV_MAX_RATE_HZ 768000
 #define QV_MAX_CHANNELS 64
-
-/* Frames start … end − 1. */
-typedef struct {
-    int64_t start, end;
-} QvFrames;
 
 typedef struct {
     GCancellable *cancellable; /* may be NULL */

@@ -1,16 +1,9 @@
 core_sources += files(
   'export.c',
-  'formants.c',
-  'grid.c',
-  'moved-bank.c',
-  'pre-echo.c',
+  'mixer.c',
   'renderer.c',
   'result.c',
-  'rotator.c',
   'share.c',
   'slices.c',
   'thinning.c',
-  'tiers.c',
-  'transposer.c',
-  'voices.c',
 )

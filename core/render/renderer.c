@@ -3,7 +3,7 @@
 #include "base/error.h"
 
 #include "heal/healer.h"
-#include "render/voices.h"
+#include "render/mixer.h"
 
 #include <glib/gi18n-lib.h>
 #include <string.h>
@@ -23,7 +23,7 @@ struct QvRenderer {
     QvWorkers *workers;
     QvGrid *grid;
     QvSlices *slices;
-    QvVoices *voices;
+    QvMixer *mixer;
     double remainder_gain;
 
     int64_t position;
@@ -33,7 +33,7 @@ struct QvRenderer {
 
 static void free_slices(QvRenderer *self)
 {
-    g_clear_pointer(&self->voices, qv_voices_free);
+    g_clear_pointer(&self->mixer, qv_mixer_free);
     g_clear_pointer(&self->slices, qv_slices_free);
 }
 
@@ -80,13 +80,49 @@ static gboolean check_senses(QvRenderer *self, const QvProject *project, GError 
     return TRUE;
 }
 
+/* Of the sliced engine this counts the least: a layer that stays at its pitch may cost it nothing.
+ */
+static double bytes_needed(const QvGridParams *grid, const QvProject *project)
+{
+    gboolean whole = grid->whole_frames > 0;
+    const QvTransformSettings *settings = &project->transform;
+    double per_frame = 48 + 16 * settings->overlap; /* windows, plans and the bank */
+    for (int i = 0; i < qv_project_n_layers(project); i++) {
+        per_frame += whole || i == 0 ? 24 * grid->n_channels : 0;
+        double semitones = qv_project_layer(project, i)->semitones;
+        if (semitones != 0)
+            per_frame += (whole ? 160 : 40) * settings->overlap * exp2(MAX(semitones, 0) / 12) *
+                         grid->n_channels;
+    }
+    return per_frame * (double)qv_grid_slice_frames_for(grid);
+}
+
+static QvGrid *new_grid(const QvRenderer *self, const QvProject *project, GError **error)
+{
+    gboolean whole = self->options.engine == QV_ENGINE_WHOLE;
+    QvGridParams params = {
+        .settings = project->transform,
+        .rate_hz = qv_source_rate_hz(self->source),
+        .n_channels = qv_source_n_channels(self->source),
+        .slicing = self->options.slicing,
+        .whole_frames = whole ? qv_source_n_frames(self->source) : 0,
+        .is_reference = whole || self->options.rectangular,
+    };
+    if (params.slicing.slice_frames == 0)
+        params.slicing = qv_slicing_default(params.rate_hz);
+    return qv_slicing_check(params.slicing, error) &&
+                   qv_check_memory(bytes_needed(&params, project), error)
+               ? qv_grid_new(&params, error)
+               : NULL;
+}
+
 static gboolean follow_transform(QvRenderer *self, const QvProject *project, GError **error)
 {
     /* What the whole-file engine needs of memory depends on the layers too. */
     if (self->grid && self->options.engine != QV_ENGINE_WHOLE &&
         qv_transform_settings_equal(&project->transform, &self->project->transform))
         return TRUE;
-    QvGrid *grid = qv_grid_new(self->source, project, &self->options, error);
+    QvGrid *grid = new_grid(self, project, error);
     if (!grid)
         return FALSE;
     free_slices(self);
@@ -109,12 +145,12 @@ gboolean qv_renderer_set_project(QvRenderer *renderer, const QvProject *project,
     if (!self->slices) {
         self->slices = qv_slices_new(self->grid, self->source, self->workers);
         qv_slices_set_senses(self->slices, self->senses);
-        self->voices =
-            qv_voices_new(self->grid, self->slices, self->workers, self->options.interactive);
+        self->mixer =
+            qv_mixer_new(self->grid, self->slices, self->workers, self->options.interactive);
     }
     QvProject *old = self->project;
     self->project = qv_project_copy(project);
-    qv_voices_set_project(self->voices, self->project);
+    qv_mixer_set_project(self->mixer, self->project);
     g_clear_pointer(&old, qv_project_free);
     self->remainder_gain = qv_project_stem_gain(self->project, qv_project_n_layers(self->project));
     self->ready = (QvFrames){0};
@@ -151,7 +187,7 @@ void qv_renderer_seek(QvRenderer *renderer, int64_t frame)
 
 static QvFrames source_frames(const QvRenderer *self, QvFrames frames)
 {
-    frames = qv_voices_input(self->voices, frames);
+    frames = qv_mixer_input(self->mixer, frames);
     int64_t reach = self->listens ? qv_senses_reach_frames(self->grid->rate_hz) : 0;
     return (QvFrames){frames.start - reach, frames.end + reach};
 }
@@ -186,7 +222,7 @@ static gboolean prepare(QvRenderer *self, gboolean for_stems, GError **error)
     frames.end = MIN(frames.end, qv_source_n_frames(self->source));
     if (frames.end <= frames.start)
         return TRUE;
-    if (!qv_voices_prepare(self->voices, frames, for_stems, error))
+    if (!qv_mixer_prepare(self->mixer, frames, for_stems, error))
         return FALSE;
     self->ready = frames;
     self->ready_for_stems = for_stems;
@@ -218,7 +254,7 @@ static gboolean mix_block(QvRenderer *self, QvBlock block, double *const *stems,
         const QvLayer *layer = qv_project_layer(self->project, l);
         if (stems)
             block.stem = memset(stems[l] + offset, 0, sizeof(double) * n_samples);
-        qv_voices_mix(self->voices, l, block);
+        qv_mixer_mix(self->mixer, l, block);
         if (!mix_removed(self, layer, block.frames, block.mix, error) ||
             !mix_removed(self, layer, block.frames, block.stem, error))
             return FALSE;
@@ -241,7 +277,7 @@ int64_t qv_renderer_skip_untouched(QvRenderer *renderer, int64_t n_frames, GErro
         return -1;
     QvFrames frames = {self->position, MIN(self->position + n_frames, self->ready.end)};
     if (frames.end <= frames.start || qv_healer_touches(self->healer, frames) ||
-        qv_voices_are_heard(self->voices, frames))
+        qv_mixer_changes(self->mixer, frames))
         return 0;
     self->position = frames.end;
     return frames.end - frames.start;

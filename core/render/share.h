@@ -3,8 +3,9 @@
 #pragma once
 
 #include "edit/mask.h"
-#include "render/grid.h"
+#include "edit/project.h"
 #include "sense/senses.h"
+#include "transform/grid.h"
 
 /* The masks of a project's layers over one slice. Immutable, so threads may share it. */
 typedef struct QvSliceMasks QvSliceMasks;

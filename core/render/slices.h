@@ -3,8 +3,9 @@
 #pragma once
 
 #include "base/workers.h"
-#include "render/grid.h"
+#include "edit/project.h"
 #include "sense/senses.h"
+#include "transform/grid.h"
 
 typedef struct QvSlices QvSlices;
 

@@ -3,6 +3,7 @@ core_sources += files(
   'cqt.c',
   'fft.c',
   'plan-cache.c',
+  'grid.c',
   'row.c',
   'scale.c',
   'slicing.c',

@@ -1,1 +1,1 @@
-test_names = ['test-histories', 'test-renderer', 'test-transposition']
+test_names = ['test-histories', 'test-renderer']

@@ -2,7 +2,7 @@
  * a sound much louder than its source has lately been, so wherever it does, it is turned down. */
 #pragma once
 
-#include "render/grid.h"
+#include "transform/grid.h"
 
 /* Frames of one channel, from `before` ahead of a hop to `after` past its end. */
 typedef struct {

@@ -2,7 +2,7 @@
  * strong partial to the next. */
 #pragma once
 
-#include "render/tiers.h"
+#include "transpose/tiers.h"
 
 typedef struct QvFormants QvFormants;
 

@@ -4,7 +4,18 @@
  * engine is the case in which the recording lies within the flat part of slice 0. */
 #pragma once
 
-#include "render/renderer.h"
+#include "base/frames.h"
+#include "transform/slicing.h"
+
+typedef struct {
+    QvTransformSettings settings;
+    int rate_hz, n_channels;
+    QvSlicing slicing;     /* checked */
+    int64_t whole_frames;  /* the recording's length for the whole-file engine; otherwise 0 */
+    gboolean is_reference; /* masks are applied on the rectangular grid, without thinning */
+} QvGridParams;
+
+int64_t qv_grid_slice_frames_for(const QvGridParams *params);
 
 typedef struct {
     QvBank *bank;
@@ -12,16 +23,15 @@ typedef struct {
     int64_t slice_frames, hop_frames;
     int64_t origin; /* the frame at the centre of slice 0 */
     int rate_hz, n_channels;
-    gboolean is_reference; /* masks are applied on the rectangular grid, without thinning */
+    gboolean is_reference;
     float *window, *synthesis_window; /* [slice_frames] */
-    float *evener;         /* [hop_frames + 1]: 1 over the sum of the filters at each bin */
-    int64_t margin_frames; /* at each end of a slice, where `window` is 0 */
+    float *inverse_filter_sum; /* [hop_frames + 1]: 1 over the sum of the filters at each bin */
+    int64_t margin_frames;     /* at each end of a slice, where `window` is 0 */
     /* Arrays of a slice for each channel lie this many elements apart, which keeps them aligned. */
     int64_t signal_stride, spectrum_stride;
 } QvGrid;
 
-QvGrid *qv_grid_new(QvSource *source, const QvProject *project, const QvRenderOptions *options,
-                    GError **error);
+QvGrid *qv_grid_new(const QvGridParams *params, GError **error);
 void qv_grid_free(QvGrid *grid);
 
 int64_t qv_grid_hop_at(const QvGrid *grid, int64_t frame);

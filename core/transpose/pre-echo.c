@@ -1,4 +1,4 @@
-#include "render/pre-echo.h"
+#include "transpose/pre-echo.h"
 
 #include "base/simd.h"
 

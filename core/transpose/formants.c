@@ -1,4 +1,4 @@
-#include "render/formants.h"
+#include "transpose/formants.h"
 
 #include <math.h>
 

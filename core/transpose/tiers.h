@@ -2,7 +2,7 @@
  * often as its width allows, so a column of a low band is a column of every band above it. */
 #pragma once
 
-#include "render/grid.h"
+#include "transform/grid.h"
 
 /* A row's spectrum has room for this many widths of its band, after it is moved. A turning phase
  * spreads a band, and what spreads further folds back or is lost. */

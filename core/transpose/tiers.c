@@ -1,4 +1,4 @@
-#include "render/tiers.h"
+#include "transpose/tiers.h"
 
 #include "transform/fft.h"
 

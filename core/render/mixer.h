@@ -4,23 +4,25 @@
 
 #include "render/slices.h"
 
-typedef struct QvVoices QvVoices;
+typedef struct QvMixer QvMixer;
 
 /* Borrows all three. An interactive one keeps every layer ready, so that a mute or a solo is only a
  * mix. */
-QvVoices *qv_voices_new(const QvGrid *grid, QvSlices *slices, QvWorkers *workers,
-                        gboolean interactive);
-void qv_voices_free(QvVoices *voices);
+QvMixer *qv_mixer_new(const QvGrid *grid, QvSlices *slices, QvWorkers *workers,
+                      gboolean interactive);
+void qv_mixer_free(QvMixer *mixer);
 
 /* Borrows `project` until the next call. */
-void qv_voices_set_project(QvVoices *voices, const QvProject *project);
+void qv_mixer_set_project(QvMixer *mixer, const QvProject *project);
 
 /* The frames of the source under every slice that `frames` may need. */
-QvFrames qv_voices_input(const QvVoices *voices, QvFrames frames);
-gboolean qv_voices_prepare(QvVoices *voices, QvFrames frames, gboolean for_stems, GError **error);
+QvFrames qv_mixer_input(const QvMixer *mixer, QvFrames frames);
+gboolean qv_mixer_prepare(QvMixer *mixer, QvFrames frames, gboolean for_stems, GError **error);
 
 /* The rest is for frames that are prepared. */
-gboolean qv_voices_are_heard(const QvVoices *voices, QvFrames frames);
+
+/* Does any layer add to the remainder's gain times the source, or take from it? */
+gboolean qv_mixer_changes(const QvMixer *mixer, QvFrames frames);
 
 #define QV_BLOCK_FRAMES 16384
 
@@ -30,4 +32,4 @@ typedef struct {
     double *mix, *stem, *remainder;
 } QvBlock;
 
-void qv_voices_mix(QvVoices *voices, int layer, QvBlock block);
+void qv_mixer_mix(QvMixer *mixer, int layer, QvBlock block);

@@ -1,11 +1,11 @@
-#include "render/transposer.h"
+#include "transpose/transposer.h"
 
 #include "base/simd.h"
-#include "render/moved-bank.h"
-#include "render/pre-echo.h"
-#include "render/rotator.h"
 #include "transform/fft.h"
 #include "transform/row.h"
+#include "transpose/moved-bank.h"
+#include "transpose/pre-echo.h"
+#include "transpose/rotator.h"
 
 #include <math.h>
 #include <string.h>
@@ -25,10 +25,15 @@ typedef struct {
     float complex *spectra; /* of the slice centred where the hop starts; NULL for silence */
 } Hop;
 
+struct QvTransposerPool {
+    const QvGrid *grid;
+    QvWorkers *workers;
+};
+
 struct QvTransposer {
     const QvGrid *grid;
     QvWorkers *workers;
-    QvLayer layer; /* only its settings are valid */
+    QvTransposeSettings settings;
     QvTiers *tiers;
     QvRotator *rotator;
     float *tapers[QV_MAX_HALVINGS + 1]; /* the slicing window on each tier's columns */
@@ -42,14 +47,25 @@ struct QvTransposer {
     GPtrArray *out; /* finished hops with their margins, from first_out; NULL for silence */
 };
 
-QvTransposer *qv_transposer_new(const QvGrid *grid, QvWorkers *workers, const QvLayer *layer)
+QvTransposerPool *qv_transposer_pool_new(const QvGrid *grid, QvWorkers *workers)
 {
+    return g_memdup2(&(QvTransposerPool){grid, workers}, sizeof(QvTransposerPool));
+}
+
+void qv_transposer_pool_free(QvTransposerPool *pool)
+{
+    g_free(pool);
+}
+
+QvTransposer *qv_transposer_borrow(QvTransposerPool *pool, const QvTransposeSettings *settings)
+{
+    const QvGrid *grid = pool->grid;
     QvTransposer *self = g_new0(QvTransposer, 1);
     self->grid = grid;
-    self->workers = workers;
-    self->layer = *layer;
-    self->tiers = qv_tiers_new(grid, exp2(layer->semitones / 12));
-    self->rotator = qv_rotator_new(grid, self->tiers, layer);
+    self->workers = pool->workers;
+    self->settings = *settings;
+    self->tiers = qv_tiers_new(grid, settings->ratio);
+    self->rotator = qv_rotator_new(grid, self->tiers, settings);
     self->out = g_ptr_array_new_with_free_func(qv_fft_free);
     for (int h = 0; h <= QV_MAX_HALVINGS; h++) {
         int64_t n_columns = 2 * (self->tiers->n_columns >> h);
@@ -73,7 +89,7 @@ void qv_transposer_reset(QvTransposer *transposer)
     transposer->started = FALSE;
 }
 
-void qv_transposer_free(QvTransposer *transposer)
+void qv_transposer_give_back(QvTransposer *transposer)
 {
     qv_transposer_reset(transposer);
     for (int i = 0; i < N_HOPS; i++)
@@ -86,11 +102,9 @@ void qv_transposer_free(QvTransposer *transposer)
     g_free(transposer);
 }
 
-gboolean qv_transposer_suits(const QvTransposer *transposer, const QvLayer *layer)
+gboolean qv_transpose_settings_equal(const QvTransposeSettings *a, const QvTransposeSettings *b)
 {
-    const QvLayer *own = &transposer->layer;
-    return own->semitones == layer->semitones && own->phase == layer->phase &&
-           own->keep_formants == layer->keep_formants;
+    return a->ratio == b->ratio && a->phase == b->phase && a->keep_formants == b->keep_formants;
 }
 
 static Hop *hop_at(QvTransposer *self, int64_t index)
@@ -123,22 +137,22 @@ typedef struct {
 } Job;
 
 /* NULL for silence. */
-static float *read_share(const QvGrid *grid, const QvSlices *slices, QvShareSpan span, int64_t at)
+static float *read_sound(const QvGrid *grid, QvSoundReader sound, QvFrames frames, int64_t at)
 {
-    if (!qv_slices_add_share(slices, span, 0, NULL))
+    if (!sound.add(sound.data, frames, 0, NULL))
         return NULL;
     float *signals = qv_grid_new_signals(grid);
     for (int c = 0; c < grid->n_channels; c++)
-        qv_slices_add_share(slices, span, c, signals + c * grid->signal_stride + at);
+        sound.add(sound.data, frames, c, signals + c * grid->signal_stride + at);
     return signals;
 }
 
 static gboolean is_locked(const QvTransposer *self)
 {
-    return self->layer.phase == QV_PHASE_LOCKED;
+    return self->settings.phase == QV_PHASE_LOCKED;
 }
 
-/* With the evener the bands sum to the signal, and need no dual. */
+/* With the inverse_filter_sum the bands sum to the signal, and need no dual. */
 QV_VECTORISED static void take_spectrum(int channel, gpointer data)
 {
     const Job *job = data;
@@ -149,7 +163,7 @@ QV_VECTORISED static void take_spectrum(int channel, gpointer data)
         signal[i] *= grid->window[i];
     qv_fft_real_f(grid->slice_frames, signal, spectrum);
     for (int64_t j = 0; is_locked(job->self) && j <= grid->hop_frames; j++)
-        spectrum[j] *= grid->evener[j];
+        spectrum[j] *= grid->inverse_filter_sum[j];
 }
 
 QV_VECTORISED static QvBands sounding_bands(const QvTransposer *self, const float complex *spectra)
@@ -205,8 +219,7 @@ QV_VECTORISED static void analyze_channel(int channel, gpointer data)
 /* One step of the pipeline. A task is a stage. */
 typedef struct {
     QvTransposer *self;
-    const QvSlices *slices;
-    int layer;
+    QvSoundReader sound;
     gboolean analyzes, turns, synthesizes;
 } Step;
 
@@ -215,9 +228,9 @@ static void analyze(const Step *step, int64_t slice)
     QvTransposer *self = step->self;
     const QvGrid *grid = self->grid;
     int64_t start = qv_grid_slice_start(grid, slice), margin = grid->margin_frames;
-    QvShareSpan span = {step->layer, start + margin, start + grid->slice_frames - margin};
+    QvFrames span = {start + margin, start + grid->slice_frames - margin};
     Job job = {self, hop_at(self, slice - 1), hop_at(self, slice),
-               read_share(grid, step->slices, span, margin)};
+               read_sound(grid, step->sound, span, margin)};
     job.late->bands = (QvBands){0};
     if (!job.signals)
         return;
@@ -302,8 +315,7 @@ static float *finish_hop(const Step *step, int64_t hop, const float *slice)
     QvMargins margins = qv_pre_echo_margins(grid);
     QvFrames frames = {qv_grid_hop_start(grid, hop) - margins.before,
                        qv_grid_hop_start(grid, hop + 1) + margins.after};
-    float *source =
-        read_share(grid, step->slices, (QvShareSpan){step->layer, frames.start, frames.end}, 0);
+    float *source = read_sound(grid, step->sound, frames, 0);
     if (!source)
         return NULL;
     float *moved = qv_grid_new_signals(grid);
@@ -313,7 +325,7 @@ static float *finish_hop(const Step *step, int64_t hop, const float *slice)
                                 moved + c * grid->signal_stride);
     if (is_locked(self))
         qv_pre_echo_remove(grid, source, moved,
-                           self->layer.keep_formants ? FORMANT_HEADROOM : HEADROOM);
+                           self->settings.keep_formants ? FORMANT_HEADROOM : HEADROOM);
     qv_fft_free(source);
     return moved;
 }
@@ -352,20 +364,21 @@ static void run_stage(int stage, gpointer data)
         synthesize(step, self->n_synthesized);
 }
 
-QvShareSpan qv_transposer_input(const QvTransposer *transposer, QvShareSpan span)
+QvFrames qv_transposer_pool_input(const QvTransposerPool *pool,
+                                  G_GNUC_UNUSED const QvTransposeSettings *settings,
+                                  QvFrames frames)
 {
-    const QvGrid *grid = transposer->grid;
-    int64_t first = qv_grid_hop_at(grid, span.start), last = qv_grid_hop_at(grid, span.end - 1);
-    return (QvShareSpan){span.layer, qv_grid_slice_start(grid, first),
-                         qv_grid_slice_start(grid, last + 4) - grid->margin_frames};
+    const QvGrid *grid = pool->grid;
+    int64_t first = qv_grid_hop_at(grid, frames.start), last = qv_grid_hop_at(grid, frames.end - 1);
+    return (QvFrames){qv_grid_slice_start(grid, first),
+                      qv_grid_slice_start(grid, last + 4) - grid->margin_frames};
 }
 
-void qv_transposer_make(QvTransposer *transposer, const QvSlices *slices, QvShareSpan span,
-                        int n_spare)
+void qv_transposer_make(QvTransposer *transposer, QvSoundReader sound, QvFrames frames, int n_spare)
 {
     QvTransposer *self = transposer;
-    int64_t first = qv_grid_hop_at(self->grid, span.start),
-            last = qv_grid_hop_at(self->grid, span.end - 1);
+    int64_t first = qv_grid_hop_at(self->grid, frames.start),
+            last = qv_grid_hop_at(self->grid, frames.end - 1);
     if (!self->started || first < self->first_out || first >= self->n_synthesized) {
         /* The slice before ends a quarter of a hop ahead of this one, too early to be heard. */
         qv_transposer_reset(self);
@@ -374,12 +387,8 @@ void qv_transposer_make(QvTransposer *transposer, const QvSlices *slices, QvShar
         self->n_turned = first - 1;
     }
     while (self->n_synthesized <= last + 1) {
-        Step step = {self,
-                     slices,
-                     span.layer,
-                     self->n_analyzed <= last + 2,
-                     self->n_analyzed >= self->n_turned + 2,
-                     self->n_turned > self->n_synthesized};
+        Step step = {self, sound, self->n_analyzed <= last + 2,
+                     self->n_analyzed >= self->n_turned + 2, self->n_turned > self->n_synthesized};
         qv_workers_run(self->workers, 3, run_stage, &step);
         self->n_analyzed += step.analyzes;
         self->n_turned += step.turns;
@@ -389,18 +398,18 @@ void qv_transposer_make(QvTransposer *transposer, const QvSlices *slices, QvShar
         g_ptr_array_remove_index(self->out, 0);
 }
 
-gboolean qv_transposer_add(const QvTransposer *transposer, QvShareSpan span, int channel,
+gboolean qv_transposer_add(const QvTransposer *transposer, QvFrames frames, int channel,
                            float *signal)
 {
     const QvGrid *grid = transposer->grid;
     gboolean any = FALSE;
-    for (int64_t j = qv_grid_hop_at(grid, span.start); j <= qv_grid_hop_at(grid, span.end - 1);
+    for (int64_t j = qv_grid_hop_at(grid, frames.start); j <= qv_grid_hop_at(grid, frames.end - 1);
          j++) {
         const float *moved = transposer->out->pdata[j - transposer->first_out];
-        int64_t start = qv_grid_hop_start(grid, j), end = MIN(span.end, start + grid->hop_frames);
+        int64_t start = qv_grid_hop_start(grid, j), end = MIN(frames.end, start + grid->hop_frames);
         int64_t at = channel * grid->signal_stride + qv_pre_echo_margins(grid).before - start;
-        for (int64_t t = MAX(span.start, start); moved && signal && t < end; t++)
-            signal[t - span.start] += moved[at + t];
+        for (int64_t t = MAX(frames.start, start); moved && signal && t < end; t++)
+            signal[t - frames.start] += moved[at + t];
         any |= moved != NULL;
     }
     return any;

@@ -1,6 +1,6 @@
-#include "render/angle.h"
 #include "support/fixtures.h"
 #include "support/measures.h"
+#include "transpose/angle.h"
 
 #define N MEASURE_FRAMES
 

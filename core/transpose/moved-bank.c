@@ -1,4 +1,4 @@
-#include "render/moved-bank.h"
+#include "transpose/moved-bank.h"
 
 #include "base/simd.h"
 

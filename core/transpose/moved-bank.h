@@ -4,7 +4,7 @@
  * only what a jump in phase has thrown far from a band. */
 #pragma once
 
-#include "render/tiers.h"
+#include "transpose/tiers.h"
 
 /* Adds a band to a slice's `spectrum`, from the FFT of its turned row over that slice. */
 void qv_moved_bank_add(const QvGrid *grid, const QvTiers *tiers, int band,

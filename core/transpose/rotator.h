@@ -1,12 +1,14 @@
 /* Turns the phase of coefficients so that they run at `ratio` times their frequency. */
 #pragma once
 
-#include "render/tiers.h"
+#include "transpose/tiers.h"
+#include "transpose/transposer.h"
 
 typedef struct QvRotator QvRotator;
 
 /* Borrows `grid` and `tiers`. */
-QvRotator *qv_rotator_new(const QvGrid *grid, const QvTiers *tiers, const QvLayer *layer);
+QvRotator *qv_rotator_new(const QvGrid *grid, const QvTiers *tiers,
+                          const QvTransposeSettings *settings);
 void qv_rotator_free(QvRotator *rotator);
 
 /* Forgets the hops so far: after a seek, or silence. */

@@ -1,8 +1,8 @@
-#include "render/rotator.h"
+#include "transpose/rotator.h"
 
 #include "base/simd.h"
-#include "render/angle.h"
-#include "render/formants.h"
+#include "transpose/angle.h"
+#include "transpose/formants.h"
 
 #include <complex.h>
 #include <math.h>
@@ -38,26 +38,27 @@ struct QvRotator {
     float complex *last;    /* [channel][band]: its last column, before turning */
     float complex *now;     /* [channel][band] */
     float complex *turn;    /* [band] */
-    float *power, *relief;  /* [band]: summed over channels, and with the skirts */
+    float *power, *skirted; /* [band]: summed over channels, and with the skirts */
     Peaks peaks;
 };
 
-QvRotator *qv_rotator_new(const QvGrid *grid, const QvTiers *tiers, const QvLayer *layer)
+QvRotator *qv_rotator_new(const QvGrid *grid, const QvTiers *tiers,
+                          const QvTransposeSettings *settings)
 {
     size_t n_bands = tiers->end;
     QvRotator *self = g_new(QvRotator, 1);
     *self = (QvRotator){
         .grid = grid,
         .tiers = tiers,
-        .phase = layer->phase,
-        .formants = layer->keep_formants ? qv_formants_new(grid, tiers) : NULL,
+        .phase = settings->phase,
+        .formants = settings->keep_formants ? qv_formants_new(grid, tiers) : NULL,
         .centre_advance = g_new0(double, n_bands),
         .angle = g_new0(double, n_bands),
         .last = g_new0(float complex, n_bands * grid->n_channels),
         .now = g_new0(float complex, n_bands * grid->n_channels),
         .turn = g_new0(float complex, n_bands),
         .power = g_new0(float, n_bands),
-        .relief = g_new0(float, n_bands),
+        .skirted = g_new0(float, n_bands),
         .peaks = {g_new(int, n_bands), g_new(int, n_bands), g_new(double, n_bands),
                   g_new(double, n_bands), g_new(double, n_bands), g_new(double, n_bands)},
     };
@@ -77,7 +78,7 @@ void qv_rotator_free(QvRotator *rotator)
     g_free(rotator->now);
     g_free(rotator->turn);
     g_free(rotator->power);
-    g_free(rotator->relief);
+    g_free(rotator->skirted);
     g_free(rotator->peaks.band);
     g_free(rotator->peaks.end);
     g_free(rotator->peaks.real);
@@ -155,7 +156,7 @@ static float complex peak_step(const QvRotator *self, QvBands region, int peak)
 static void read_column(QvRotator *self, const float complex *hop, QvBands bands, int64_t column)
 {
     const QvTiers *tiers = self->tiers;
-    float *power = self->power, *relief = self->relief;
+    float *power = self->power, *skirted = self->skirted;
     memset(power + bands.first, 0, sizeof(float) * (bands.end - bands.first));
     for (size_t c = 0; c < (size_t)self->grid->n_channels; c++) {
         const float complex *in = hop + c * tiers->n_in_channel;
@@ -170,29 +171,29 @@ static void read_column(QvRotator *self, const float complex *hop, QvBands bands
     float skirt = 0;
     for (int k = bands.first; k < bands.end; k++) {
         skirt = MAX(skirt * SKIRT_FALL, power[k] * SKIRT_START);
-        relief[k] = MAX(power[k], skirt);
+        skirted[k] = MAX(power[k], skirt);
     }
     skirt = 0;
     for (int k = bands.end - 1; k >= bands.first; k--) {
         skirt = MAX(skirt * SKIRT_FALL, power[k] * SKIRT_START);
-        relief[k] = MAX(relief[k], skirt);
+        skirted[k] = MAX(skirted[k], skirt);
     }
 }
 
 /* Every band follows the peak that it reaches by climbing. Returns the number of peaks. */
 static int find_peaks(QvRotator *self, QvBands bands)
 {
-    const float *relief = self->relief;
+    const float *skirted = self->skirted;
     Peaks peaks = self->peaks;
     /* Without branches, which on noise would be guessed wrong at every other band. Each list is
      * written at every band, and moves on only at a peak or a valley. */
     int n_peaks = 0, n_valleys = 0, rose = bands.first < bands.end;
     for (int k = bands.first; k + 1 < bands.end; k++) {
-        int rises = relief[k + 1] >= relief[k];
+        int rises = skirted[k + 1] >= skirted[k];
         peaks.band[n_peaks] = k;
         n_peaks += rose & !rises;
         /* The band in the valley goes to its stronger neighbour. */
-        peaks.end[n_valleys] = k + (relief[k + 1] <= relief[k - 1]);
+        peaks.end[n_valleys] = k + (skirted[k + 1] <= skirted[k - 1]);
         n_valleys += rises & !rose;
         rose = rises;
     }
