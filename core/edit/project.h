@@ -21,6 +21,7 @@ typedef struct {
     QvMix mix;
     double semitones;
     QvPhase phase;
+    QvTransposeBank bank;
     gboolean keep_formants;
     double shift_s;          /* later, if positive */
     gboolean copy;           /* it takes nothing away, and adds its sound */

@@ -59,6 +59,7 @@ static QvTransposeSettings transposition_of(const QvLayer *layer)
 {
     return (QvTransposeSettings){.ratio = exp2(layer->semitones / 12),
                                  .phase = layer->phase,
+                                 .bank = layer->bank,
                                  .keep_formants = layer->keep_formants};
 }
 

@@ -104,7 +104,8 @@ void qv_transposer_give_back(QvTransposer *transposer)
 
 gboolean qv_transpose_settings_equal(const QvTransposeSettings *a, const QvTransposeSettings *b)
 {
-    return a->ratio == b->ratio && a->phase == b->phase && a->keep_formants == b->keep_formants;
+    return a->ratio == b->ratio && a->phase == b->phase && a->bank == b->bank &&
+           a->keep_formants == b->keep_formants;
 }
 
 static Hop *hop_at(QvTransposer *self, int64_t index)

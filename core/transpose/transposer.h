@@ -4,21 +4,16 @@
 #include "base/workers.h"
 #include "transform/grid.h"
 #include "transpose/method.h"
+#include "transpose/sound.h"
 
 typedef struct {
     double ratio; /* α: the new frequency over the old */
     QvPhase phase;
+    QvTransposeBank bank;
     gboolean keep_formants;
 } QvTransposeSettings;
 
 gboolean qv_transpose_settings_equal(const QvTransposeSettings *a, const QvTransposeSettings *b);
-
-/* `add` adds one channel of the sound to signal[end − start], and returns FALSE if those frames are
- * silent in all channels. `signal` may be NULL, to ask only that. Threads call it together. */
-typedef struct {
-    gboolean (*add)(gconstpointer data, QvFrames frames, int channel, float *signal);
-    gconstpointer data;
-} QvSoundReader;
 
 /* Lends transposers, and holds what they share. Borrows `grid` and `workers`. */
 typedef struct QvTransposerPool QvTransposerPool;
