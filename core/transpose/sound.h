@@ -10,3 +10,16 @@ typedef struct {
     gboolean (*add)(gconstpointer data, QvFrames frames, int channel, float *signal);
     gconstpointer data;
 } QvSoundReader;
+
+/* The new frequency over the old, which may vary in time between `least` and `most`. If it is
+ * constant, `at` is NULL and the two are equal. Threads call it together. */
+typedef struct {
+    double least, most;
+    double (*at)(gconstpointer data, double frame);
+    gconstpointer data;
+} QvRatio;
+
+static inline double qv_ratio_at(const QvRatio *ratio, double frame)
+{
+    return ratio->at ? ratio->at(ratio->data, frame) : ratio->least;
+}
