@@ -8,4 +8,7 @@ core_sources += files(
   'scale.c',
   'slicing.c',
   'slicq.c',
+  '../transpose/envelope.c',
+  '../transpose/formant-filter.c',
+  '../transpose/pitch.c',
 )
