@@ -1,5 +1,6 @@
 /* info --json. Scripts rely on its keys, which docs/command-line.md lists. */
 #include "cli.h"
+#include "edit/schema.h"
 #include "io/json-file.h"
 
 #include <stdio.h>
@@ -77,6 +78,8 @@ static void add_layers(GString *text, const QvProject *project)
         add_number(text, "semitones", layer->semitones);
         add_flag(text, "heal", layer->heal);
         add_mix(text, &layer->mix);
+        add_text(text, "focus", qv_focus_words[layer->focus]);
+        add_text(text, "bank", qv_bank_words[layer->bank]);
         g_string_append(text, "}");
     }
     add_mix(g_string_append(add_key(g_string_append(text, "]"), "remainder"), "{"),

@@ -1,5 +1,6 @@
 #include "base/printable.h"
 #include "cli.h"
+#include "edit/schema.h"
 #include "picture/axis.h"
 #include "transform/slicing.h"
 
@@ -7,7 +8,7 @@
 
 static void print_mix(const QvMix *mix)
 {
-    g_print("%+g dB%s%s\n", mix->gain_db, mix->mute ? _(", muted") : "",
+    g_print("%+g dB%s%s", mix->gain_db, mix->mute ? _(", muted") : "",
             mix->solo ? _(", solo") : "");
 }
 
@@ -52,10 +53,16 @@ gboolean qv_command_info(const QvCall *call, GError **error)
         g_print(_("Layer:     %s (marks: %u), %+g semitones, "), layer_name, layer->marks->len,
                 layer->semitones);
         print_mix(&layer->mix);
+        if (layer->focus != QV_FOCUS_PITCH)
+            g_print(_(", focus %s"), qv_focus_words[layer->focus]);
+        if (layer->bank != QV_BANK_AUTO)
+            g_print(_(", bank %s"), qv_bank_words[layer->bank]);
+        g_print("\n");
     }
     if (qv_project_n_layers(project) > 0) {
         g_print(_("Remainder: "));
         print_mix(&project->remainder);
+        g_print("\n");
     }
     qv_warn_about(source);
     return TRUE;

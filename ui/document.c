@@ -52,7 +52,7 @@ QvDocument *qv_document_new(QvSource *source, QvProject *project, const char *pa
 {
     QvDocument *self = g_object_new(QV_TYPE_DOCUMENT, NULL);
     if (qv_project_n_layers(project) == 0)
-        qv_project_insert_layer(project, 0, NULL);
+        qv_project_insert_auto_layer(project, 0, NULL);
     self->source = qv_source_ref(source);
     self->history = qv_history_new(project);
     self->path = g_strdup(path);

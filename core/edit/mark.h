@@ -35,6 +35,17 @@ typedef struct {
 } QvRange;
 
 #define QV_EVERYTHING ((QvRange){-INFINITY, INFINITY})
+#define QV_NOTHING ((QvRange){INFINITY, -INFINITY}) /* to join others to */
+
+static inline gboolean qv_ranges_meet(QvRange a, QvRange b)
+{
+    return MAX(a.low, b.low) <= MIN(a.high, b.high);
+}
+
+static inline QvRange qv_ranges_join(QvRange a, QvRange b)
+{
+    return (QvRange){MIN(a.low, b.low), MAX(a.high, b.high)};
+}
 
 typedef enum {
     QV_SCALE_DB,

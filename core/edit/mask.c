@@ -144,6 +144,17 @@ gboolean qv_mask_is_broadband(const QvMask *mask)
     return TRUE;
 }
 
+QvRange qv_mask_bounds_hz(const QvMask *mask)
+{
+    QvRange hz = QV_NOTHING;
+    for (guint i = 0; i < mask->shapes->len; i++) {
+        const QvShape *shape = &g_array_index(mask->shapes, QvShape, i);
+        hz =
+            qv_ranges_join(hz, shape->mark->type == QV_MARK_IMAGE ? QV_EVERYTHING : shape->freq_hz);
+    }
+    return hz;
+}
+
 guint64 qv_mask_digest(const QvMask *mask)
 {
     guint64 digest = 0;

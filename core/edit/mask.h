@@ -25,6 +25,8 @@ gboolean qv_mask_is_empty(const QvMask *mask);
 
 /* TRUE if it is certain that all rows are equal. */
 gboolean qv_mask_is_broadband(const QvMask *mask);
+/* No shape that it kept reaches beyond these frequencies. */
+QvRange qv_mask_bounds_hz(const QvMask *mask);
 /* Equal digests mean equal masks within the span. */
 guint64 qv_mask_digest(const QvMask *mask);
 

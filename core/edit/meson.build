@@ -1,4 +1,5 @@
 core_sources += files(
+  'focus.c',
   'history.c',
   'mark.c',
   'mask-image.c',

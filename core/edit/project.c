@@ -125,6 +125,13 @@ QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name
     return layer;
 }
 
+QvLayer *qv_project_insert_auto_layer(QvProject *project, int index, const char *name)
+{
+    QvLayer *layer = qv_project_insert_layer(project, index, name);
+    layer->focus = QV_FOCUS_AUTO;
+    return layer;
+}
+
 void qv_project_remove_layer(QvProject *project, int index)
 {
     g_ptr_array_remove_index(project->layers, index);
@@ -174,8 +181,8 @@ void qv_project_split(QvProject *project, QvRange time_s)
     g_autoptr(QvMark) within = qv_mark_new(QV_MARK_RECT);
     within->mode = QV_MODE_INTERSECT;
     within->time_s = time_s;
-    QvLayer *layers[] = {qv_project_insert_layer(project, -1, _("Tonal")), NULL};
-    layers[1] = qv_project_insert_layer(project, -1, _("Transient"));
+    QvLayer *layers[] = {qv_project_insert_auto_layer(project, -1, _("Tonal")), NULL};
+    layers[1] = qv_project_insert_auto_layer(project, -1, _("Transient"));
     for (int i = 0; i < 2; i++) {
         qv_layer_add_mark(layers[i], i == 0 ? tonal : all);
         if (!isinf(time_s.low))

@@ -2,6 +2,7 @@
  * A copy that nobody changes is a snapshot, which any thread may read. */
 #pragma once
 
+#include "edit/focus.h"
 #include "edit/mark.h"
 #include "transform/bank.h"
 #include "transpose/method.h"
@@ -18,6 +19,7 @@ typedef struct {
     char *name;
     guint32 colour;   /* 0xRRGGBB */
     GPtrArray *marks; /* QvMark; shared between copies, so replaced and never changed */
+    QvFocus focus;
     QvMix mix;
     double semitones;
     QvPhase phase;
@@ -57,6 +59,8 @@ gboolean qv_project_check_limits(const QvProject *project, GError **error);
 /* An empty layer at `index` (−1 for the bottom), with the next colour. Given no name, it gets
  * one that is not in use. */
 QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name);
+/* The same for a layer that a user makes, whose focus is auto. */
+QvLayer *qv_project_insert_auto_layer(QvProject *project, int index, const char *name);
 void qv_project_remove_layer(QvProject *project, int index);
 void qv_project_move_layer(QvProject *project, int from, int to);
 /* The copy goes above. */

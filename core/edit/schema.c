@@ -28,7 +28,8 @@ static const char *const SCALES[] = {"db", "linear", NULL};
 static const char *const FREQUENCY_SCALES[] = {"constant-q", "variable-q", "erb",
                                                "mel",        "bark",       NULL};
 static const char *const PHASES[] = {"locked", "plain", NULL};
-static const char *const BANKS[] = {"auto", "long", "short", NULL};
+const char *const qv_focus_words[] = {"pitch", "time", "auto", NULL};
+const char *const qv_bank_words[] = {"auto", "long", "short", NULL};
 static const char *const WINDOWS[] = {"hann", "blackman-harris", NULL};
 
 const QvKey qv_mark_keys[] = {
@@ -63,7 +64,7 @@ const QvKey qv_layer_keys[] = {
     MIX_KEYS(offsetof(QvLayer, mix)),
     {KEY(QvLayer, semitones, NUMBER), .low = -QV_MAX_SEMITONES, .high = QV_MAX_SEMITONES},
     {KEY(QvLayer, phase, WORD), .words = PHASES},
-    {KEY(QvLayer, bank, WORD), .words = BANKS, .omit_zero = TRUE},
+    {KEY(QvLayer, bank, WORD), .words = qv_bank_words, .omit_zero = TRUE},
     {KEY(QvLayer, keep_formants, BOOLEAN)},
     {KEY(QvLayer, shift_s, NUMBER), .low = -QV_MAX_SHIFT_S, .high = QV_MAX_SHIFT_S},
     {KEY(QvLayer, copy, BOOLEAN)},
@@ -71,6 +72,7 @@ const QvKey qv_layer_keys[] = {
     {KEY(QvLayer, hidden, BOOLEAN)},
     {KEY(QvLayer, locked, BOOLEAN)},
     {KEY(QvLayer, channels, CHANNELS), .high = 63},
+    {KEY(QvLayer, focus, WORD), .words = qv_focus_words, .omit_zero = TRUE},
     {KEY(QvLayer, marks, MARKS)},
     {0},
 };

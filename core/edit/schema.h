@@ -39,5 +39,8 @@ struct QvKey {
 
 extern const QvKey qv_project_keys[], qv_layer_keys[], qv_mark_keys[];
 
+/* As the project file spells them, by QvFocus and by QvTransposeBank. */
+extern const char *const qv_focus_words[], *const qv_bank_words[];
+
 /* `object` is what the key's table describes. */
 gboolean qv_key_applies(const QvKey *key, const void *object);

@@ -1,4 +1,5 @@
 /* The attack picker: the moment at which most bands rise together, and a funnel around it. */
+#include "pick/decay.h"
 #include "pick/scan.h"
 
 #include <glib/gi18n-lib.h>
@@ -9,8 +10,6 @@
 #define INAUDIBLE 0.001  /* of the loudest band nearby */
 #define NEIGHBOURS 8     /* bands to each side, whose median no single partial moves */
 #define RING_PERIODS 1.3 /* holds 99 % of a click */
-#define DIED_AWAY 0.12
-#define LONGEST_TAIL_S 0.08
 
 #define SEARCH_S 0.015
 #define BEFORE_S 0.01
@@ -110,27 +109,43 @@ static int64_t find_end(QvScan *scan, int64_t onset, int band)
 {
     int64_t n = onset, lag = 2 + (int64_t)(2 * qv_scan_period(scan, band));
     double peak = 0, before = qv_scan_quantile(scan, onset - lag, band, NEIGHBOURS, 0.5);
-    for (; (double)(n - onset) * scan->survey->step_s < LONGEST_TAIL_S; n++) {
+    for (; (double)(n - onset) * scan->survey->step_s < QV_DECAY_LONGEST_S; n++) {
         double level = qv_scan_quantile(scan, n, band, NEIGHBOURS, 0.5);
         peak = MAX(peak, level);
-        if (n > onset && level < MAX(DIED_AWAY * peak, 1.5 * before))
+        if (n > onset && level < MAX(QV_DECAY_DIED_AWAY * peak, QV_DECAY_AS_BEFORE * before))
             break;
     }
     return n;
 }
 
-static void draw_funnel(QvScan *scan, int64_t onset, double inaudible, GArray *points)
+/* The columns that the attack fills in one band: of the wide bank if there is a `decay`. */
+static QvRange find_columns(QvScan *scan, const QvDecay *decay, int64_t onset, double instant,
+                            int band)
+{
+    double step_s = scan->survey->step_s, hz = qv_survey_hz(band);
+    double period =
+        decay ? 1 / (qv_decay_bandwidth_hz(decay, hz) * step_s) : qv_scan_period(scan, band);
+    double ring = RING_PERIODS * period + AFTER_S / 2 / step_s;
+    double end = decay ? instant + qv_decay_length_s(decay, hz) / step_s
+                       : (double)find_end(scan, onset, band) - 0.5;
+    return (QvRange){instant - ring, MAX(instant + ring, end)};
+}
+
+static void draw_funnel(QvScan *scan, int64_t onset, double inaudible, gboolean by_time,
+                        GArray *points)
 {
     int low = 1, high = scan->n_bands - 2;
     while (low < high && !is_reached(scan, onset, low, inaudible))
         low++;
     while (high > low && !is_reached(scan, onset, high, inaudible))
         high--;
-    double instant = refine(scan, (double)onset * scan->survey->step_s) / scan->survey->step_s;
+    double instant_s = refine(scan, (double)onset * scan->survey->step_s);
+    double instant = instant_s / scan->survey->step_s;
+    g_autoptr(QvDecay) decay = by_time && !scan->error
+                                   ? qv_decay_new(scan->survey->source, instant_s, &scan->error)
+                                   : NULL;
     for (int k = low; k <= high && low < high; k++) {
-        double ring = RING_PERIODS * qv_scan_period(scan, k) + AFTER_S / 2 / scan->survey->step_s;
-        QvRange columns = {instant - ring,
-                           MAX(instant + ring, (double)find_end(scan, onset, k) - 0.5)};
+        QvRange columns = find_columns(scan, decay, onset, instant, k);
         if (is_passed_through(scan, onset, k))
             columns.low = columns.high = instant;
         double band = k + (k == low ? -0.5 : k == high ? 0.5 : 0);
@@ -141,7 +156,7 @@ static void draw_funnel(QvScan *scan, int64_t onset, double inaudible, GArray *p
     }
 }
 
-QvMark *qv_pick_attack(const QvClick *click, GError **error)
+static QvMark *pick_attack(const QvClick *click, gboolean by_time, GError **error)
 {
     g_autoptr(QvScan) scan = qv_scan_new(click, error);
     if (!scan)
@@ -150,8 +165,18 @@ QvMark *qv_pick_attack(const QvClick *click, GError **error)
     double inaudible = 0;
     int64_t onset = find_onset(scan, &inaudible);
     if (onset >= 0)
-        draw_funnel(scan, onset, inaudible, mark->points);
+        draw_funnel(scan, onset, inaudible, by_time, mark->points);
     const char *complaint =
         mark->points->len ? NULL : _("There is no attack here. Click on an upright line.");
     return qv_scan_finish(scan, complaint, error) ? g_steal_pointer(&mark) : NULL;
+}
+
+QvMark *qv_pick_attack(const QvClick *click, GError **error)
+{
+    return pick_attack(click, FALSE, error);
+}
+
+QvMark *qv_pick_attack_by_time(const QvClick *click, GError **error)
+{
+    return pick_attack(click, TRUE, error);
 }

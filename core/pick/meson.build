@@ -1,5 +1,6 @@
 core_sources += files(
   'attack.c',
+  'decay.c',
   'note.c',
   'region.c',
   'scan.c',

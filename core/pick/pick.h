@@ -21,5 +21,7 @@ QvMark *qv_pick_region(const QvClick *click, double tolerance_db, GError **error
 /* QvMarks: a stroke along the partial from its onset to its end, and one along each harmonic. */
 GPtrArray *qv_pick_note(const QvClick *click, gboolean with_harmonics, GError **error);
 
-/* A polygon around the nearest attack. */
+/* A polygon around the nearest attack. It flares in the bass, as the default bank rings there. */
 QvMark *qv_pick_attack(const QvClick *click, GError **error);
+/* The same without the flare, for a layer whose focus is time or auto. */
+QvMark *qv_pick_attack_by_time(const QvClick *click, GError **error);

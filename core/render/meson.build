@@ -5,5 +5,7 @@ core_sources += files(
   'result.c',
   'share.c',
   'slices.c',
+  'stages.c',
   'thinning.c',
+  'weighting.c',
 )

@@ -1,83 +1,161 @@
+/* With every mark on the project's bank, a share is the sound weighted by the layer's mask, times 1
+ * less each mask above. That product is always made, from the marks that are on that bank: it is
+ * the share's "pitch part".
+ *
+ * Weights on two banks cannot be multiplied, so the marks on the wide bank work on sound, and what
+ * they change is the share's "correction". A layer below takes its share of the corrections above
+ * away from its own. So it gets what they leave, and far from a short mark nothing changes. */
 #include "render/share.h"
 
 #include "base/digest.h"
 #include "base/simd.h"
-#include "render/thinning.h"
+#include "render/stages.h"
+#include "render/weighting.h"
 #include "transform/fft.h"
-#include "transform/row.h"
 
 #include <string.h>
 
+typedef struct {
+    const QvLayer *settings;
+    QvMask *mask;         /* of all its marks */
+    GArray *stages;       /* NULL if they are all on the project's bank */
+    QvMask *staged_mask;  /* with stages, of the marks on that bank */
+    guint64 *row_digests; /* [n_bands] of the pitch part's mask; NULL if it takes no share */
+    QvRange reach_hz;     /* of the share; only set in a slice with stages */
+
+    guint64 correction_digest; /* 0 if it has none */
+    gboolean corrects_below;
+    GMutex lock;
+    float complex *correction; /* kept once made, if it corrects below */
+} Layer;
+
 struct QvSliceMasks {
     const QvGrid *grid;
-    const QvProject *project;
     const QvSenses *senses;
+    QvMaskExtent extent;
     QvRange time_s;
     int n_layers, n_bands;
-    QvMask **masks;       /* [n_layers] */
-    guint64 *row_digests; /* [n_layers][n_bands] */
+    Layer *layers;
 };
+
+static const QvMask *pitch_mask(const Layer *layer)
+{
+    return layer->stages ? layer->staged_mask : layer->mask;
+}
+
+static gboolean takes_from_below(const Layer *layer)
+{
+    return layer->row_digests && !layer->settings->copy;
+}
+
+static QvMask *mask_new(const QvSliceMasks *masks, GPtrArray *marks)
+{
+    return qv_mask_new(marks, &masks->extent, masks->time_s);
+}
+
+static void lay_layer(const QvSliceMasks *masks, Layer *layer)
+{
+    const QvBank *bank = masks->grid->bank;
+    g_mutex_init(&layer->lock);
+    layer->mask = mask_new(masks, layer->settings->marks);
+    if (qv_mask_is_empty(layer->mask) || layer->settings->heal)
+        return;
+    QvRange within_s = {MIN(masks->time_s.low, masks->extent.duration_s),
+                        MAX(masks->time_s.high, 0)};
+    layer->stages = qv_stages_new(layer->settings, qv_bank_params(bank), within_s);
+    if (layer->stages) {
+        g_autoptr(GPtrArray) marks = qv_stages_new_pitch_marks(layer->stages, layer->stages->len);
+        layer->staged_mask = mask_new(masks, marks);
+    }
+    layer->row_digests = g_new(guint64, masks->n_bands);
+    for (int k = 0; k < masks->n_bands; k++)
+        layer->row_digests[k] = qv_mask_row_digest(pitch_mask(layer), qv_bank_centre_hz(bank, k));
+}
+
+static gboolean takes_from(const Layer *above, const Layer *layer)
+{
+    return takes_from_below(above) && qv_ranges_meet(above->reach_hz, layer->reach_hz);
+}
+
+static guint64 add_layer_digest(guint64 digest, const Layer *layer)
+{
+    digest = qv_digest_add(digest, qv_mask_digest(layer->mask));
+    return qv_digest_add(qv_digest_add(digest, layer->settings->channels),
+                         layer->correction_digest);
+}
+
+/* The layers above have been planned. */
+static void plan_correction(const QvSliceMasks *masks, Layer *layer)
+{
+    QvRange hz = qv_mask_bounds_hz(layer->mask);
+    layer->reach_hz = qv_weighting_reach_hz(masks->grid, FALSE, hz);
+    if (layer->stages)
+        layer->reach_hz =
+            qv_ranges_join(layer->reach_hz, qv_weighting_reach_hz(masks->grid, TRUE, hz));
+    gboolean is_corrected = layer->stages != NULL;
+    guint64 digest = layer->stages ? qv_stages_digest(layer->stages) : 0;
+    for (Layer *above = masks->layers; above < layer; above++) {
+        if (!takes_from(above, layer))
+            continue;
+        digest = add_layer_digest(digest, above);
+        if (above->correction_digest)
+            is_corrected = above->corrects_below = TRUE;
+    }
+    layer->correction_digest = is_corrected ? add_layer_digest(digest, layer) : 0;
+}
 
 QvSliceMasks *qv_slice_masks_new(const QvGrid *grid, const QvProject *project, int64_t slice,
                                  double duration_s)
 {
     QvSliceMasks *self = g_new0(QvSliceMasks, 1);
     self->grid = grid;
-    self->project = project;
     self->time_s = (QvRange){(double)qv_grid_slice_start(grid, slice) / grid->rate_hz,
                              (double)qv_grid_slice_start(grid, slice + 2) / grid->rate_hz};
     self->n_layers = qv_project_n_layers(project);
     self->n_bands = qv_bank_n_bands(grid->bank);
-    self->masks = g_new0(QvMask *, self->n_layers);
-    self->row_digests = g_new0(guint64, (size_t)self->n_layers * self->n_bands);
-
-    QvMaskExtent extent = {duration_s,
-                           {qv_bank_band(grid->bank, 1)->centre_hz,
-                            qv_bank_band(grid->bank, self->n_bands - 2)->centre_hz}};
-
+    self->layers = g_new0(Layer, self->n_layers);
+    self->extent = (QvMaskExtent){duration_s,
+                                  {qv_bank_band(grid->bank, 1)->centre_hz,
+                                   qv_bank_band(grid->bank, self->n_bands - 2)->centre_hz}};
+    gboolean any_stages = FALSE;
     for (int l = 0; l < self->n_layers; l++) {
-        self->masks[l] = qv_mask_new(qv_project_layer(project, l)->marks, &extent, self->time_s);
-        if (qv_mask_is_empty(self->masks[l]) || qv_project_layer(project, l)->heal)
-            continue;
-        for (int k = 0; k < self->n_bands; k++) {
-            const QvBand *band = qv_bank_band(grid->bank, k);
-            self->row_digests[l * self->n_bands + k] =
-                qv_mask_row_digest(self->masks[l], band->centre_hz);
-        }
+        self->layers[l].settings = qv_project_layer(project, l);
+        lay_layer(self, &self->layers[l]);
+        any_stages |= self->layers[l].stages != NULL;
     }
+    for (int l = 0; any_stages && l < self->n_layers; l++)
+        if (self->layers[l].row_digests)
+            plan_correction(self, &self->layers[l]);
     return self;
 }
 
 void qv_slice_masks_free(QvSliceMasks *masks)
 {
-    for (int l = 0; l < masks->n_layers; l++)
-        qv_mask_free(masks->masks[l]);
-    g_free(masks->masks);
-    g_free(masks->row_digests);
+    for (int l = 0; l < masks->n_layers; l++) {
+        Layer *layer = &masks->layers[l];
+        qv_mask_free(layer->mask);
+        g_clear_pointer(&layer->stages, g_array_unref);
+        g_clear_pointer(&layer->staged_mask, qv_mask_free);
+        g_clear_pointer(&layer->correction, qv_fft_free);
+        g_free(layer->row_digests);
+        g_mutex_clear(&layer->lock);
+    }
+    g_free(masks->layers);
     g_free(masks);
-}
-
-static guint64 row_digest(const QvSliceMasks *masks, int layer, int band)
-{
-    return masks->row_digests[layer * masks->n_bands + band];
-}
-
-static gboolean takes_from_below(const QvSliceMasks *masks, int layer, int band)
-{
-    return row_digest(masks, layer, band) && !qv_project_layer(masks->project, layer)->copy;
 }
 
 guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer)
 {
-    guint64 digest = 0;
-    for (int k = 0; k < masks->n_bands; k++) {
-        if (!row_digest(masks, layer, k))
+    const Layer *own = &masks->layers[layer];
+    guint64 digest = own->correction_digest;
+    for (int k = 0; own->row_digests && k < masks->n_bands; k++) {
+        if (!own->row_digests[k])
             continue;
         digest = qv_digest_add(digest, k);
-        for (int l = 0; l <= layer; l++)
-            if (l == layer || takes_from_below(masks, l, k))
-                digest = qv_digest_add(qv_digest_add(digest, row_digest(masks, l, k)),
-                                       qv_project_layer(masks->project, l)->channels);
+        for (const Layer *other = masks->layers; other <= own; other++)
+            if (other == own || (takes_from_below(other) && other->row_digests[k]))
+                digest = qv_digest_add(qv_digest_add(digest, other->row_digests[k]),
+                                       other->settings->channels);
     }
     return digest;
 }
@@ -90,144 +168,203 @@ void qv_slice_masks_set_senses(QvSliceMasks *masks, const QvSenses *senses)
 void qv_slice_masks_list_senses(const QvSliceMasks *masks, int layer, GArray *spans)
 {
     for (int l = 0; l <= layer; l++) {
-        const GPtrArray *marks = qv_mask_listeners(masks->masks[l]);
-        for (guint i = 0; !qv_project_layer(masks->project, l)->heal && i < marks->len; i++)
+        const GPtrArray *marks = qv_mask_listeners(masks->layers[l].mask);
+        for (guint i = 0; !masks->layers[l].settings->heal && i < marks->len; i++)
             g_array_append_vals(spans, &(QvSenseSpan){marks->pdata[i], masks->time_s}, 1);
     }
 }
 
-/* What makes a layer's share of one slice, band by band. */
-typedef struct {
-    const QvSliceMasks *masks;
-    QvSenseBand heard;
-    int layer;
-    /* The weight of a coefficient is `level`, times weights[column] if `varying`. */
-    float level;
-    gboolean varying;
-    float *weights, *factor, *mask_scratch;
-    float complex *row, *scratch;
-} Sharer;
-
-static gboolean on_channel(const QvSliceMasks *masks, int layer, int channel)
+static QvWeighting weighting_for(const QvSliceMasks *masks, const Layer *layer)
 {
-    uint64_t channels = qv_project_layer(masks->project, layer)->channels;
-    return channels == QV_ALL_CHANNELS || (channel < 64 && channels >> channel & 1);
+    return (QvWeighting){.grid = masks->grid,
+                         .senses = masks->senses,
+                         .start_s = masks->time_s.low,
+                         .hz = QV_EVERYTHING,
+                         .channels = layer->settings->channels};
 }
 
-static gboolean same_weights(const Sharer *sharer, int a, int b)
+/* Adds to `out`, rightly within `hz`, what `mask` takes of all that the pitch parts above leave.
+ * Without a mask, all of that. Returns FALSE if nothing was added. */
+static gboolean add_pitch_part(const QvSliceMasks *masks, const Layer *layer, const QvMask *mask,
+                               QvRange hz, const float complex *spectra, float complex *out)
 {
-    for (int l = 0; l <= sharer->layer; l++)
-        if (on_channel(sharer->masks, l, a) != on_channel(sharer->masks, l, b) ||
-            qv_mask_listeners(sharer->masks->masks[l])->len > 0)
+    if (mask && qv_mask_is_empty(mask))
+        return FALSE;
+    g_autofree QvFactor *factors = g_new(QvFactor, masks->n_layers);
+    QvWeighting weighting = weighting_for(masks, layer);
+    weighting.factors = factors;
+    weighting.hz = hz;
+    if (mask)
+        factors[weighting.n_factors++] = (QvFactor){mask, 0, 1, QV_ALL_CHANNELS};
+    for (const Layer *above = masks->layers; above < layer; above++)
+        if (takes_from_below(above) && !qv_mask_is_empty(pitch_mask(above)))
+            factors[weighting.n_factors++] =
+                (QvFactor){pitch_mask(above), 1, -1, above->settings->channels};
+    return qv_weighting_add(&weighting, spectra, out);
+}
+
+/* sum = keep · sum + gain · other, over all channels. */
+QV_VECTORISED static void mix(const QvGrid *grid, float complex *restrict sum, float keep,
+                              const float complex *restrict other, float gain)
+{
+    for (int64_t i = 0; i < grid->spectrum_stride * grid->n_channels; i++)
+        sum[i] = keep * sum[i] + gain * other[i];
+}
+
+/* The making of one layer's correction. */
+typedef struct {
+    const QvSliceMasks *masks;
+    const Layer *layer;
+    const float complex *spectra;
+    float complex *sum;           /* the correction, after the marks so far */
+    float complex *above;         /* the sum of the corrections above */
+    float complex *taken, *other; /* what the next marks find in the share, and outside it */
+} Corrector;
+
+/* The mask that `marks` would make of one that is 1 throughout. */
+static QvMask *mask_from_full_new(const QvSliceMasks *masks, const GPtrArray *marks)
+{
+    g_autoptr(GPtrArray) all = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    g_ptr_array_add(all, qv_mark_new(QV_MARK_ALL));
+    for (guint i = 0; i < marks->len; i++)
+        g_ptr_array_add(all, qv_mark_ref(marks->pdata[i]));
+    return mask_new(masks, all);
+}
+
+static gboolean only_add(const GPtrArray *marks)
+{
+    for (guint i = 0; i < marks->len; i++)
+        if (((const QvMark *)marks->pdata[i])->mode != QV_MODE_ADD)
             return FALSE;
     return TRUE;
 }
 
-/* Multiplies the weights by offset + slope · the mask of `layer`. */
-QV_VECTORISED static void weigh_by(Sharer *sharer, int layer, const QvMaskRow *row, float offset,
-                                   float slope)
+/* Any marks turn a mask m into m · (what they make of 1) + (1 − m) · (what they make of 0). This
+ * adds the same of `taken` and `other` to the correction, less `background` · taken. */
+static void add_marks(Corrector *self, GPtrArray *marks, gboolean is_wide, float background)
 {
-    float *mask = sharer->factor;
-    QvEar ear = {qv_senses_hear, &sharer->heard};
-    QvFill fill =
-        qv_mask_row_by_ear(sharer->masks->masks[layer], row, &ear, mask, sharer->mask_scratch);
-    if (fill != QV_FILL_VARYING) {
-        sharer->level *= offset + slope * (fill == QV_FILL_ZERO ? 0 : mask[0]);
+    QvWeighting weighting = weighting_for(self->masks, self->layer);
+    g_autoptr(QvMask) from_empty = mask_new(self->masks, marks);
+    QvFactor factor = {from_empty, 0, 1, QV_ALL_CHANNELS};
+    weighting.is_wide = is_wide;
+    weighting.hz = self->layer->reach_hz;
+    weighting.factors = &factor;
+    weighting.n_factors = 1;
+    if (!qv_mask_is_empty(from_empty))
+        qv_weighting_add(&weighting, self->other, self->sum);
+    if (only_add(marks))
         return;
+    g_autoptr(QvMask) from_full = mask_from_full_new(self->masks, marks);
+    factor = (QvFactor){from_full, -background, 1, QV_ALL_CHANNELS};
+    qv_weighting_add(&weighting, self->taken, self->sum);
+}
+
+/* These are in the pitch part already, so only the corrections have yet to go through them. */
+static void follow_marks_by_pitch(Corrector *self, GPtrArray *marks)
+{
+    const QvGrid *grid = self->masks->grid;
+    mix(grid, self->taken, 0, self->sum, 1);
+    mix(grid, self->other, 0, self->above, -1);
+    mix(grid, self->other, 1, self->taken, -1);
+    add_marks(self, marks, FALSE, 1);
+}
+
+/* `left` is all that the layers above leave. */
+static void follow_marks_by_time(Corrector *self, guint index, const float complex *left)
+{
+    const QvGrid *grid = self->masks->grid;
+    const QvStage *stage = &g_array_index(self->layer->stages, QvStage, index);
+    g_autoptr(GPtrArray) before = qv_stages_new_pitch_marks(self->layer->stages, index);
+    for (guint i = 0; i < stage->by_pitch->len; i++)
+        g_ptr_array_add(before, qv_mark_ref(stage->by_pitch->pdata[i]));
+    g_autoptr(QvMask) mask = mask_new(self->masks, before);
+    mix(grid, self->taken, 0, self->sum, 1);
+    add_pitch_part(self->masks, self->layer, mask, self->layer->reach_hz, self->spectra,
+                   self->taken);
+    mix(grid, self->other, 0, left, 1);
+    mix(grid, self->other, 1, self->taken, -1);
+    float background = (float)qv_stage_background(stage);
+    mix(grid, self->sum, background, left, 0);
+    add_marks(self, stage->by_time, TRUE, background);
+}
+
+static void follow_stages(Corrector *self, gboolean any_above)
+{
+    const QvGrid *grid = self->masks->grid;
+    const Layer *layer = self->layer;
+    float complex *left = qv_grid_new_spectra(grid);
+    add_pitch_part(self->masks, layer, NULL, layer->reach_hz, self->spectra, left);
+    mix(grid, left, 1, self->above, -1);
+    for (guint s = 0; s < layer->stages->len; s++) {
+        const QvStage *stage = &g_array_index(layer->stages, QvStage, s);
+        if (stage->by_pitch->len > 0 && (s > 0 || any_above))
+            follow_marks_by_pitch(self, stage->by_pitch);
+        if (stage->by_time->len > 0)
+            follow_marks_by_time(self, s, left);
     }
-    float *restrict weights = sharer->weights;
-    for (int64_t n = 0; !sharer->varying && n < row->n_columns; n++)
-        weights[n] = offset + slope * mask[n];
-    for (int64_t n = 0; sharer->varying && n < row->n_columns; n++)
-        weights[n] *= offset + slope * mask[n];
-    sharer->varying = TRUE;
+    qv_fft_free(left);
 }
 
-static void weigh(Sharer *sharer, QvRow grid_row, int channel)
-{
-    const QvSliceMasks *masks = sharer->masks;
-    const QvBand *band = qv_bank_band(grid_row.bank, grid_row.band);
-    double slice_s = (double)masks->grid->slice_frames / masks->grid->rate_hz;
-    QvMaskRow row = {band->centre_hz, masks->time_s.low, slice_s / (double)band->n_columns,
-                     band->n_columns};
-    sharer->heard.channel = channel;
-    sharer->heard.bandwidth_hz = band->bandwidth_hz;
-    sharer->varying = FALSE;
-    sharer->level = on_channel(masks, sharer->layer, channel) ? 1 : 0;
-    if (sharer->level != 0)
-        weigh_by(sharer, sharer->layer, &row, 0, 1);
-    for (int l = 0; l < sharer->layer && sharer->level != 0; l++)
-        if (takes_from_below(masks, l, grid_row.band) && on_channel(masks, l, channel))
-            weigh_by(sharer, l, &row, 1, -1);
-    if (sharer->varying)
-        qv_thinning_apply(band->n_columns, grid_row.n_columns, sharer->weights,
-                          sharer->mask_scratch);
-}
+static void add_correction(const QvSliceMasks *masks, Layer *layer, const float complex *spectra,
+                           float complex *out);
 
-QV_VECTORISED static void add_band(Sharer *sharer, QvRow row, const float complex *in,
-                                   float complex *out)
+static float complex *correction_new(const QvSliceMasks *masks, const Layer *layer,
+                                     const float complex *spectra)
 {
-    if (!sharer->varying) {
-        /* A weight that is constant in time is a plain filter. */
-        const QvBand *band = qv_bank_band(row.bank, row.band);
-        for (int64_t i = 0; i < band->n_bins; i++)
-            out[band->first_bin + i] +=
-                sharer->level * band->filter_f[i] * band->dual_f[i] * in[band->first_bin + i];
-        return;
-    }
-    qv_row_analyze_f(row, in, sharer->row, sharer->scratch);
-    for (int64_t n = 0; n < row.n_columns; n++)
-        sharer->row[n] *= sharer->level * sharer->weights[n];
-    qv_row_synthesize_f(row, sharer->row, out, sharer->scratch);
-}
-
-/* Returns FALSE if nothing was added to `out`. */
-static gboolean add_bands(Sharer *sharer, const float complex *in, float complex *out)
-{
-    const QvGrid *grid = sharer->masks->grid;
-    gboolean any = FALSE;
-    for (int k = 0; k < sharer->masks->n_bands; k++) {
-        if (!row_digest(sharer->masks, sharer->layer, k))
-            continue;
-        const QvBand *band = qv_bank_band(grid->bank, k);
-        QvRow row = {grid->bank, k,
-                     grid->is_reference ? band->n_columns : qv_thinning_columns(band)};
-        for (int c = 0; c < grid->n_channels; c++) {
-            if (c == 0 || !same_weights(sharer, c, c - 1))
-                weigh(sharer, row, c);
-            if (sharer->level == 0)
-                continue;
-            add_band(sharer, row, in + c * grid->spectrum_stride, out + c * grid->spectrum_stride);
-            any = TRUE;
+    const QvGrid *grid = masks->grid;
+    Corrector self = {masks, layer, spectra, .above = qv_grid_new_spectra(grid)};
+    gboolean any_above = FALSE;
+    for (Layer *above = masks->layers; above < layer; above++) {
+        if (above->correction_digest && takes_from(above, layer)) {
+            add_correction(masks, above, spectra, self.above);
+            any_above = TRUE;
         }
     }
-    return any;
+    self.sum = qv_grid_new_spectra(grid);
+    self.taken = qv_grid_new_spectra(grid);
+    self.other = qv_grid_new_spectra(grid);
+    if (layer->stages) {
+        follow_stages(&self, any_above);
+    } else {
+        QvWeighting weighting = weighting_for(masks, layer);
+        weighting.factors = &(QvFactor){layer->mask, 0, -1, QV_ALL_CHANNELS};
+        weighting.n_factors = 1;
+        qv_weighting_add(&weighting, self.above, self.sum);
+    }
+    qv_fft_free(self.above);
+    qv_fft_free(self.taken);
+    qv_fft_free(self.other);
+    return self.sum;
+}
+
+/* A thread that holds a layer's lock waits only for those of layers above. */
+static void add_correction(const QvSliceMasks *masks, Layer *layer, const float complex *spectra,
+                           float complex *out)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&layer->lock);
+    if (!layer->correction)
+        layer->correction = correction_new(masks, layer, spectra);
+    mix(masks->grid, out, 1, layer->correction, 1);
+    if (!layer->corrects_below)
+        g_clear_pointer(&layer->correction, qv_fft_free);
 }
 
 float *qv_share_new(const QvSliceMasks *masks, int layer, const float complex *spectra)
 {
     const QvGrid *grid = masks->grid;
-    int64_t n_columns = qv_bank_most_columns(grid->bank);
-    g_autofree float *rows = g_new(float, 3 * n_columns + QV_THINNING_SPARE);
-    Sharer sharer = {
-        .masks = masks,
-        .heard = {.senses = masks->senses},
-        .layer = layer,
-        .weights = rows,
-        .factor = rows + n_columns,
-        .mask_scratch = rows + 2 * n_columns,
-        .row = qv_fft_alloc(sizeof(float complex) * n_columns),
-        .scratch = qv_fft_alloc(sizeof(float complex) * n_columns),
-    };
+    Layer *own = &masks->layers[layer];
+    if (!own->row_digests)
+        return NULL;
     float complex *sum = qv_grid_new_spectra(grid);
-    float *signals = add_bands(&sharer, spectra, sum)
+    gboolean any = add_pitch_part(masks, own, pitch_mask(own), QV_EVERYTHING, spectra, sum);
+    if (own->correction_digest)
+        add_correction(masks, own, spectra, sum);
+    float *signals = any || own->correction_digest
                          ? qv_fft_alloc(sizeof(float) * grid->signal_stride * grid->n_channels)
                          : NULL;
     for (int c = 0; signals && c < grid->n_channels; c++)
         qv_grid_synthesize(grid, sum + c * grid->spectrum_stride,
                            signals + c * grid->signal_stride);
     qv_fft_free(sum);
-    qv_fft_free(sharer.row);
-    qv_fft_free(sharer.scratch);
     return signals;
 }

@@ -7,7 +7,7 @@
 #include "sense/senses.h"
 #include "transform/grid.h"
 
-/* The masks of a project's layers over one slice. Immutable, so threads may share it. */
+/* The masks of a project's layers over one slice. Threads may share it. */
 typedef struct QvSliceMasks QvSliceMasks;
 
 /* Borrows `grid` and `project`. */
@@ -25,5 +25,5 @@ guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer);
 void qv_slice_masks_list_senses(const QvSliceMasks *masks, int layer, GArray *spans);
 
 /* From the slice's spectra, signals to overlap-add, as qv_grid_new_signals() lays them out;
- * or NULL if the share is silence. */
+ * or NULL if the share is silence. Every call on one `masks` must give equal spectra. */
 float *qv_share_new(const QvSliceMasks *masks, int layer, const float _Complex *spectra);

@@ -7,6 +7,8 @@
 #include <glib/gi18n-lib.h>
 #include <math.h>
 
+#define LEAST_WIDE_BINS 12 /* an octave: with fewer, a mark's edges in frequency would be lost */
+
 struct QvBank {
     QvBankParams params;
     int64_t n_frames;
@@ -157,11 +159,8 @@ gboolean qv_bank_check(const QvBankParams *params, GError **error)
     return TRUE;
 }
 
-QvBank *qv_bank_new(const QvBankParams *params, int64_t n_frames, GError **error)
+static QvBank *bank_new(const QvBankParams *params, int64_t n_frames)
 {
-    g_return_val_if_fail(n_frames > 0, NULL);
-    if (!qv_bank_check(params, error))
-        return NULL;
     g_autoptr(GArray) bands = lay_out_bands(params);
     QvBank *bank = g_atomic_rc_box_new0(QvBank);
     bank->params = *params;
@@ -170,6 +169,44 @@ QvBank *qv_bank_new(const QvBankParams *params, int64_t n_frames, GError **error
     bank->bands = g_array_steal(bands, NULL);
     sample_filters(bank, count_bins(bank));
     return bank;
+}
+
+QvBank *qv_bank_new(const QvBankParams *params, int64_t n_frames, GError **error)
+{
+    g_return_val_if_fail(n_frames > 0, NULL);
+    return qv_bank_check(params, error) ? bank_new(params, n_frames) : NULL;
+}
+
+QvBankParams qv_bank_params_widen(const QvBankParams *params)
+{
+    const QvTransformSettings *given = &params->settings;
+    QvBankParams wide = *params;
+    QvTransformSettings *settings = &wide.settings;
+    *settings = QV_TRANSFORM_SETTINGS_DEFAULT;
+    int as_wide = (int)(given->bins_per_octave * settings->overlap / given->overlap);
+    settings->bins_per_octave = CLAMP(as_wide, LEAST_WIDE_BINS, settings->bins_per_octave);
+
+    /* A quarter of the rate leaves room for a band, however low the rate or short the slice. */
+    wide.min_bandwidth_hz = 0;
+    double least_hz = MIN(MAX(QV_WIDE_BANDWIDTH_HZ, params->min_bandwidth_hz), params->rate_hz / 4);
+    double width_per_hz = 2 * settings->overlap * sinh(G_LN2 / settings->bins_per_octave);
+    settings->scale = QV_SCALE_WIDE;
+    settings->offset_hz = least_hz / width_per_hz;
+    settings->min_hz = 0.51 * least_hz; /* the first filter begins just above 0 Hz */
+    return wide;
+}
+
+QvBank *qv_bank_new_wide(const QvBankParams *params, int64_t n_frames)
+{
+    QvBankParams wide = qv_bank_params_widen(params);
+    return bank_new(&wide, n_frames);
+}
+
+double qv_bank_params_bandwidth_hz(const QvBankParams *params, double hz)
+{
+    const QvTransformSettings *settings = &params->settings;
+    double steps = qv_scale_steps(settings, MAX(hz, settings->min_hz));
+    return MAX(qv_scale_bandwidth_hz(settings, steps), params->min_bandwidth_hz);
 }
 
 QvBank *qv_bank_ref(QvBank *bank)

@@ -26,6 +26,18 @@ typedef struct {
 /* Fails as qv_bank_new() would. */
 gboolean qv_bank_check(const QvBankParams *params, GError **error);
 
+/* The wide bank has no band narrower than this, so that it follows an edge in time within about
+ * 15 ms at any frequency. In the treble it is the default bank, or the project's if that is wider.
+ */
+#define QV_WIDE_BANDWIDTH_HZ 120.0
+
+/* The wide bank that goes with a bank of these `params`, which are checked. */
+QvBankParams qv_bank_params_widen(const QvBankParams *params);
+QvBank *qv_bank_new_wide(const QvBankParams *params, int64_t n_frames);
+
+/* The support that a filter at `hz` would have. */
+double qv_bank_params_bandwidth_hz(const QvBankParams *params, double hz);
+
 const QvBankParams *qv_bank_params(const QvBank *bank);
 
 const QvBand *qv_bank_band(const QvBank *bank, int band);

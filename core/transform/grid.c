@@ -59,10 +59,19 @@ QvGrid *qv_grid_new(const QvGridParams *params, GError **error)
 void qv_grid_free(QvGrid *grid)
 {
     qv_bank_unref(grid->bank);
+    g_clear_pointer(&grid->wide_bank, qv_bank_unref);
     g_free(grid->window);
     g_free(grid->inverse_filter_sum);
     g_free(grid->synthesis_window);
     g_free(grid);
+}
+
+const QvBank *qv_grid_wide_bank(const QvGrid *grid)
+{
+    QvBank **bank = &((QvGrid *)grid)->wide_bank;
+    if (g_once_init_enter(bank))
+        g_once_init_leave(bank, qv_bank_new_wide(qv_bank_params(grid->bank), grid->slice_frames));
+    return *bank;
 }
 
 int64_t qv_grid_hop_at(const QvGrid *grid, int64_t frame)

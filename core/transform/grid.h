@@ -29,10 +29,14 @@ typedef struct {
     int64_t margin_frames;     /* at each end of a slice, where `window` is 0 */
     /* Arrays of a slice for each channel lie this many elements apart, which keeps them aligned. */
     int64_t signal_stride, spectrum_stride;
+    QvBank *wide_bank; /* NULL until qv_grid_wide_bank() */
 } QvGrid;
 
 QvGrid *qv_grid_new(const QvGridParams *params, GError **error);
 void qv_grid_free(QvGrid *grid);
+
+/* For marks that are applied by time. Made when first asked for, by any thread. */
+const QvBank *qv_grid_wide_bank(const QvGrid *grid);
 
 int64_t qv_grid_hop_at(const QvGrid *grid, int64_t frame);
 int64_t qv_grid_hop_start(const QvGrid *grid, int64_t hop);

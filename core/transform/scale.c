@@ -7,28 +7,37 @@
 static const double KNEE_HZ[] = {
     [QV_SCALE_ERB] = 228.8, [QV_SCALE_MEL] = 700, [QV_SCALE_BARK] = 650};
 
-/* A frequency that doubles every bins_per_octave steps. */
-static double warp(QvFrequencyScale scale, double hz)
+static double knee_hz(const QvTransformSettings *settings)
 {
-    return hz + (scale == QV_SCALE_BARK ? hypot(hz, KNEE_HZ[scale]) : KNEE_HZ[scale]);
+    return settings->scale == QV_SCALE_WIDE ? settings->offset_hz : KNEE_HZ[settings->scale];
 }
 
-static double unwarp(QvFrequencyScale scale, double warped)
+static gboolean is_hyperbolic(const QvTransformSettings *settings)
 {
-    double knee = KNEE_HZ[scale];
-    return scale == QV_SCALE_BARK ? (warped - knee * knee / warped) / 2 : warped - knee;
+    return settings->scale == QV_SCALE_BARK || settings->scale == QV_SCALE_WIDE;
+}
+
+/* A frequency that doubles every bins_per_octave steps. */
+static double warp(const QvTransformSettings *settings, double hz)
+{
+    return hz + (is_hyperbolic(settings) ? hypot(hz, knee_hz(settings)) : knee_hz(settings));
+}
+
+static double unwarp(const QvTransformSettings *settings, double warped)
+{
+    double knee = knee_hz(settings);
+    return is_hyperbolic(settings) ? (warped - knee * knee / warped) / 2 : warped - knee;
 }
 
 double qv_scale_hz(const QvTransformSettings *settings, double steps)
 {
-    return unwarp(settings->scale, warp(settings->scale, settings->min_hz) *
-                                       exp2(steps / settings->bins_per_octave));
+    return unwarp(settings,
+                  warp(settings, settings->min_hz) * exp2(steps / settings->bins_per_octave));
 }
 
 double qv_scale_steps(const QvTransformSettings *settings, double hz)
 {
-    return settings->bins_per_octave *
-           log2(warp(settings->scale, hz) / warp(settings->scale, settings->min_hz));
+    return settings->bins_per_octave * log2(warp(settings, hz) / warp(settings, settings->min_hz));
 }
 
 double qv_scale_bandwidth_hz(const QvTransformSettings *settings, double steps)

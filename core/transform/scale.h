@@ -4,6 +4,10 @@
 
 #include "transform/bank.h"
 
+/* The wide bank's own scale, which no project can ask for: Bark's curve, with its knee at
+ * offset_hz. */
+#define QV_SCALE_WIDE ((QvFrequencyScale)(QV_SCALE_BARK + 1))
+
 /* Centres lie a whole number of steps from min_hz. Steps may be fractions, or negative. */
 double qv_scale_hz(const QvTransformSettings *settings, double steps);
 double qv_scale_steps(const QvTransformSettings *settings, double hz);

@@ -162,6 +162,27 @@ static void test_attack(void)
     g_assert_cmpfloat(weight_at(mark, 1.99, 440), ==, 0);
 }
 
+/* A click takes no more of the bass than its own few milliseconds. */
+static void test_attack_by_time(void)
+{
+    g_autofree double *strike = g_new0(double, N), *bass = g_new0(double, N);
+    strike[2 * TEST_RATE] = 40;
+    test_add_sine(bass, N, 82, 0.005);
+    g_autoptr(QvSource) source = mixed(strike, bass);
+    g_autoptr(QvMark) mark =
+        qv_pick_attack_by_time(&(QvClick){source, {2.03, 3000}, 0.05, 1}, NULL);
+    g_assert_cmpfloat(weight_at(mark, 2, 120), ==, 1);
+    g_assert_cmpfloat(weight_at(mark, 1.98, 120) + weight_at(mark, 2.02, 120), ==, 0);
+
+    g_autoptr(QvProject) project = test_project("'layers': [{'solo': true, 'focus': 'auto'}]");
+    qv_layer_add_mark(qv_project_layer(project, 0), mark);
+    g_autofree double *heard = test_render(source, project, NULL);
+    g_assert_cmpfloat(test_snr_db(strike, heard, N), >=, 13);
+    g_autoptr(QvSource) music = test_source(bass, N);
+    g_autofree double *taken = test_render(music, project, NULL);
+    g_assert_cmpfloat(test_energy(taken, N), <, test_energy(bass, 3 * TEST_RATE / 100));
+}
+
 /* Two partials and two clicks make a ring. */
 static void test_region(void)
 {
@@ -216,6 +237,7 @@ int main(int argc, char **argv)
     test_add("/pick/stiff-string", test_stiff_string);
     test_add("/pick/no-harmonics-in-an-attack", test_no_harmonics_in_an_attack);
     test_add("/pick/attack", test_attack);
+    test_add("/pick/attack-by-time", test_attack_by_time);
     test_add("/pick/region", test_region);
     test_add("/pick/nothing-there", test_nothing_there);
     test_add("/pick/note-in-a-chord", test_note_in_a_chord);

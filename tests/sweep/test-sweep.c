@@ -106,6 +106,37 @@ static gboolean check_masks(Case *self)
     g_assert_cmpmem(neutral, sizeof(double) * n_samples(self), self->frames,
                     sizeof(double) * n_samples(self));
     assert_complements(self, project, invert);
+    layer->focus = g_rand_boolean(self->random) ? QV_FOCUS_AUTO : QV_FOCUS_TIME;
+    assert_complements(self, project, invert);
+    return TRUE;
+}
+
+/* The greatest of |frames − factor · the sound| within `time_s` of the middle. */
+static double error_db(const Case *self, const double *frames, double factor, QvRange time_s)
+{
+    int64_t first = (self->n_frames / 2 + (int64_t)(time_s.low * self->rate_hz)) * self->n_channels;
+    int64_t end = (self->n_frames / 2 + (int64_t)(time_s.high * self->rate_hz)) * self->n_channels;
+    double most = 1e-20;
+    for (int64_t i = first; i < end; i++)
+        most = MAX(most, fabs(frames[i] - factor * self->frames[i]));
+    return db(most);
+}
+
+/* A short box cuts a clean gap, and a layer under it has nothing there to bring back. */
+static gboolean check_focus(Case *self)
+{
+    g_autoptr(QvProject) project = case_project(self);
+    QvLayer *layer = qv_project_insert_auto_layer(project, -1, NULL);
+    g_autoptr(QvMark) box = qv_mark_new(QV_MARK_RECT);
+    box->time_s = (QvRange){self->duration_s / 2 - 0.1, self->duration_s / 2 + 0.1};
+    qv_layer_add_mark(layer, box);
+    layer->mix.mute = TRUE;
+    add_layer(project, QV_MARK_ALL)->mix.gain_db = 20;
+    g_autofree double *left = case_render(self, project);
+    if (self->duration_s < 1)
+        return FALSE;
+    g_assert_cmpfloat(error_db(self, left, 0, (QvRange){-0.05, 0.05}), <, 20 - 40);
+    g_assert_cmpfloat(error_db(self, left, 10, (QvRange){0.15, 0.3}), <, 20 - 40);
     return TRUE;
 }
 
@@ -178,7 +209,8 @@ static gboolean check_pickers(Case *self)
         g_autoptr(GError) no_region = NULL, no_note = NULL, no_attack = NULL;
         g_autoptr(QvMark) region = qv_pick_region(&click, case_between(self, 3, 60), &no_region);
         g_autoptr(GPtrArray) note = qv_pick_note(&click, TRUE, &no_note);
-        g_autoptr(QvMark) attack = qv_pick_attack(&click, &no_attack);
+        g_autoptr(QvMark) attack =
+            (i ? qv_pick_attack : qv_pick_attack_by_time)(&click, &no_attack);
         g_assert_true(!region != !no_region && !note != !no_note && !attack != !no_attack);
         if (i == 0 && is_steady(self)) {
             g_assert_true(region && note);
@@ -251,6 +283,7 @@ static gboolean check_export(Case *self)
     }
 SWEEP(picture)
 SWEEP(masks)
+SWEEP(focus)
 SWEEP(transposition)
 SWEEP(split)
 SWEEP(noise_mark)
@@ -263,6 +296,7 @@ int main(int argc, char **argv)
     test_init(&argc, &argv);
     test_add("/sweep/picture", test_picture);
     test_add("/sweep/masks", test_masks);
+    test_add("/sweep/focus", test_focus);
     test_add("/sweep/transposition", test_transposition);
     test_add("/sweep/split", test_split);
     test_add("/sweep/noise", test_noise_mark);

@@ -153,6 +153,25 @@ static void test_controls(void)
     g_assert_cmpint(window_project()->transform.scale, ==, QV_SCALE_ERB);
 }
 
+static void test_focus(void)
+{
+    window_open_song("");
+    g_assert_cmpint(window_layer(0)->focus, ==, QV_FOCUS_AUTO);
+    window_activate("editor.layer-properties");
+    window_select("Focus of marks", "Pitch, for low notes");
+    window_select("Transpose for", "Speech and drums");
+    window_click("Apply");
+    WAIT_UNTIL(window_front() == GTK_WINDOW(window_get()));
+    window_keys("n");
+    g_autoptr(QvProject) saved = window_save();
+    g_assert_cmpint(qv_project_layer(saved, 0)->focus, ==, QV_FOCUS_AUTO);
+    g_assert_cmpint(qv_project_layer(saved, 1)->focus, ==, QV_FOCUS_PITCH);
+    g_assert_cmpint(qv_project_layer(saved, 1)->bank, ==, QV_BANK_SHORT);
+    window_keys("<Control>z <Control>z");
+    g_assert_cmpint(window_layer(0)->focus, ==, QV_FOCUS_AUTO);
+    g_assert_cmpint(window_layer(0)->bank, ==, QV_BANK_AUTO);
+}
+
 int main(int argc, char **argv)
 {
     window_test_init(&argc, &argv);
@@ -163,5 +182,6 @@ int main(int argc, char **argv)
     window_test_add("/window/moved-recording", test_moved_recording);
     window_test_add("/window/every-dialog", test_every_dialog);
     window_test_add("/window/controls", test_controls);
+    window_test_add("/window/focus", test_focus);
     return window_test_run();
 }

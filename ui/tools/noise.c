@@ -23,7 +23,7 @@ static gboolean finish(const QvDrag *drag, QvProject *project, GError **error)
     if (!qv_senses_check(senses, mark, error))
         return FALSE;
     /* On top, so that the other layers get clean sound. */
-    QvLayer *layer = qv_project_insert_layer(project, 0, _("Noise"));
+    QvLayer *layer = qv_project_insert_auto_layer(project, 0, _("Noise"));
     layer->mix.gain_db = FIRST_GAIN_DB;
     qv_layer_add_mark(layer, mark);
     return TRUE;

@@ -39,7 +39,9 @@ static gboolean finish_note(const QvDrag *drag, QvProject *project, GError **err
 static gboolean finish_attack(const QvDrag *drag, QvProject *project, GError **error)
 {
     QvClick click = click_of(drag, 12);
-    g_autoptr(QvMark) mark = qv_pick_attack(&click, error);
+    gboolean by_time = qv_project_layer(project, drag->layer)->focus != QV_FOCUS_PITCH;
+    g_autoptr(QvMark) mark =
+        by_time ? qv_pick_attack_by_time(&click, error) : qv_pick_attack(&click, error);
     return add_found(drag, project, mark);
 }
 

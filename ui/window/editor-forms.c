@@ -5,6 +5,9 @@
 
 #include <glib/gi18n.h>
 
+/* In the order of the dialog's choices. */
+static const QvFocus FOCUSES[] = {QV_FOCUS_AUTO, QV_FOCUS_PITCH, QV_FOCUS_TIME};
+
 static void accept_properties(QvEditor *self, GtkWidget *form)
 {
     QvProject *project = qv_document_copy(self->document);
@@ -25,6 +28,8 @@ static void accept_properties(QvEditor *self, GtkWidget *form)
         all &= on;
     }
     layer->channels = all ? QV_ALL_CHANNELS : channels;
+    layer->focus = FOCUSES[(int)qv_form_value(form, "focus")];
+    layer->bank = (QvTransposeBank)qv_form_value(form, "bank");
     qv_document_commit(self->document, project, 0);
 }
 
@@ -33,6 +38,24 @@ char *qv_editor_channel_name(QvEditor *self, int channel)
     if (qv_source_n_channels(qv_document_source(self->document)) == 2)
         return g_strdup(channel == 0 ? _("Left") : _("Right"));
     return g_strdup_printf("%d", channel + 1);
+}
+
+static void add_resolution_choices(GtkWidget *form, const QvLayer *layer)
+{
+    GtkWidget *focus = qv_form_add_choice(
+        form, "focus", _("Focus of marks"),
+        (const char *[]){_("Automatic"), _("Pitch, for low notes"), _("Time, for knocks"), NULL});
+    gtk_widget_set_tooltip_text(focus, _("Pitch parts low notes. Time cuts out knocks and thumps. "
+                                         "Automatic chooses for each mark, by its shape."));
+    for (guint i = 0; i < G_N_ELEMENTS(FOCUSES); i++)
+        if (FOCUSES[i] == layer->focus)
+            qv_form_set_value(form, "focus", i);
+    GtkWidget *bank = qv_form_add_choice(
+        form, "bank", _("Transpose for"),
+        (const char *[]){_("Automatic"), _("Held notes"), _("Speech and drums"), NULL});
+    gtk_widget_set_tooltip_text(bank, _("What a transposition of this layer is tuned for. "
+                                        "Automatic follows the sound as it goes."));
+    qv_form_set_value(form, "bank", layer->bank);
 }
 
 static void show_properties(QvEditor *self)
@@ -58,6 +81,7 @@ static void show_properties(QvEditor *self)
                                          (gboolean)(layer->channels >> c & 1), NULL));
     }
     qv_form_add(form, "channels", _("Channels"), box);
+    add_resolution_choices(form, layer);
     gtk_window_set_focus(GTK_WINDOW(form), name);
     gtk_window_present(GTK_WINDOW(form));
 }

@@ -19,7 +19,7 @@ static void add_layer(QvEditor *self)
 {
     int index = qv_document_selected(self->document);
     QvProject *project = qv_document_copy(self->document);
-    qv_project_insert_layer(project, index, NULL);
+    qv_project_insert_auto_layer(project, index, NULL);
     qv_document_commit(self->document, project, 0);
     qv_document_select(self->document, index);
 }

@@ -87,7 +87,7 @@ static void import_from(QvWindow *self, const char *path)
     mark->negative = self->import_negative;
     int index = qv_document_selected(document);
     g_autofree char *name = g_filename_display_basename(path);
-    qv_layer_add_mark(qv_project_insert_layer(project, index, name), mark);
+    qv_layer_add_mark(qv_project_insert_auto_layer(project, index, name), mark);
     qv_document_commit(document, g_steal_pointer(&project), 0);
     qv_document_select(document, index);
 }
