@@ -144,6 +144,9 @@ static void draw_funnel(QvScan *scan, int64_t onset, double inaudible, gboolean 
     g_autoptr(QvDecay) decay = by_time && !scan->error
                                    ? qv_decay_new(scan->survey->source, instant_s, &scan->error)
                                    : NULL;
+    /* The wide bank cannot tell so low an edge from none. */
+    if (decay && low < high && qv_survey_hz(low) < qv_decay_bandwidth_hz(decay, 0) / 2)
+        low = 1;
     for (int k = low; k <= high && low < high; k++) {
         QvRange columns = find_columns(scan, decay, onset, instant, k);
         if (is_passed_through(scan, onset, k))
