@@ -11,8 +11,8 @@
 /* Each bin is divided by the root of the power this near, or one formant would pass for the pitch.
  */
 #define WHITENING_HZ 200.0
-#define VOICED 0.4F      /* the least correlation of a sound that has a pitch */
-#define NEARLY_BEST 0.8F /* a shorter period wins with this share of the best correlation */
+#define VOICED 0.4F       /* the least correlation of a sound that has a pitch */
+#define NEARLY_BEST 0.85F /* a shorter period wins with this share of the best correlation */
 
 enum {
     N_LAGS = 512,
