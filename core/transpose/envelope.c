@@ -8,8 +8,15 @@
 #define UNVOICED_WIDTH_HZ 200.0F
 /* High up, a band spans about this share of its frequency, since formants are wider there. */
 #define RELATIVE_WIDTH 0.06F
+/* A band ends at the weakest bin within this share of its width, so as not to split a partial. */
+#define EDGE_PLAY 0.25F
 /* A band with less than this share of a neighbour's power is pulled off centre by its skirt. */
 #define SKIRT 0.1F
+/* In a choir, a chord or a rough voice, the bands differ by chance as much as by formants, and a
+ * close envelope would hold the old pitch in place. So it is blurred as periodicity falls. */
+#define BLUR_HZ 400.0F
+#define CLEAR 0.95F
+#define DOUBTFUL 0.7F
 /* A harmonic further under both neighbours is taken for a gap between partials, not a valley. */
 #define DEEPEST_DIP_DB 6.0F
 
@@ -44,7 +51,7 @@ typedef struct {
     float total_power;
     int first[MAX_BANDS + 1];
     float centre[MAX_BANDS]; /* of the band's power, so a harmonic's own frequency */
-    float power[MAX_BANDS];
+    float power[MAX_BANDS], n_harmonics[MAX_BANDS];
     float level_db[MAX_BANDS]; /* the envelope at `centre` */
     float gain_db[MAX_BANDS];
 } Bands;
@@ -72,12 +79,22 @@ static void add_band(Bands *bands, const float *power, int end)
     bands->first[b + 1] = end;
 }
 
+static int weakest_bin(const float *power, int n_bins, float edge, float width)
+{
+    int weakest = (int)ceilf(edge - EDGE_PLAY * width);
+    int end = MIN((int)ceilf(edge + EDGE_PLAY * width), n_bins);
+    for (int k = weakest + 1; k < end; k++)
+        if (power[k] < power[weakest])
+            weakest = k;
+    return MIN(weakest, n_bins);
+}
+
 /* Each band holds a whole number of harmonics, which are `spacing` apart. Returns FALSE if there
  * is no envelope to speak of. */
 static gboolean measure_bands(Bands *bands, const float *power, int n_bins, float spacing)
 {
-    float edge = spacing / 2, n_harmonics[MAX_BANDS];
-    add_band(bands, power, CLAMP((int)ceilf(edge), 1, n_bins));
+    float edge = spacing / 2, *n_harmonics = bands->n_harmonics;
+    add_band(bands, power, weakest_bin(power, n_bins, edge, spacing));
     while (bands->first[bands->n] < n_bins && bands->n < MAX_BANDS) {
         int b = bands->n;
         n_harmonics[b] = MAX(1, floorf(RELATIVE_WIDTH * edge / spacing + 0.5F));
@@ -86,15 +103,11 @@ static gboolean measure_bands(Bands *bands, const float *power, int n_bins, floa
         if (last)
             n_harmonics[b] = MAX(1, ((float)n_bins - edge) / spacing);
         edge += width;
-        add_band(bands, power, last ? n_bins : (int)ceilf(edge));
+        add_band(bands, power, last ? n_bins : weakest_bin(power, n_bins, edge, width));
         bands->total_power += bands->power[b];
     }
-    float total = bands->total_power;
-    if (!(bands->n > 2 && total > LEAST_POWER && total + bands->power[0] < MOST_POWER))
-        return FALSE;
-    for (int b = 1; b < bands->n; b++)
-        bands->level_db[b] = to_db(bands->power[b] / total / n_harmonics[b] + FLOOR);
-    return TRUE;
+    return bands->n > 2 && bands->total_power > LEAST_POWER &&
+           bands->total_power + bands->power[0] < MOST_POWER;
 }
 
 static void recentre_weak_bands(Bands *bands)
@@ -105,6 +118,22 @@ static void recentre_weak_bands(Bands *bands)
             bands->centre[b] = MAX(bands->centre[b], middle);
         if (b + 1 < bands->n && bands->power[b] < SKIRT * bands->power[b + 1])
             bands->centre[b] = MIN(bands->centre[b], middle);
+    }
+}
+
+/* The envelope at a band is the mean power of the harmonics that are within `blur` bins of it. */
+static void set_levels(Bands *bands, float blur)
+{
+    for (int b = 1, first = 1; b < bands->n; b++) {
+        while (bands->centre[b] - bands->centre[first] > blur)
+            first++;
+        float power = 0, n_harmonics = 0;
+        for (int j = first; j < bands->n && bands->centre[j] - bands->centre[b] <= blur; j++) {
+            float weight = j == b ? 1 : 1 - fabsf(bands->centre[j] - bands->centre[b]) / blur;
+            power += weight * bands->power[j];
+            n_harmonics += weight * bands->n_harmonics[j];
+        }
+        bands->level_db[b] = to_db(power / bands->total_power / n_harmonics + FLOOR);
     }
 }
 
@@ -237,17 +266,19 @@ QV_VECTORISED static void trim_gains(const Bands *bands, const float *power, int
         gains[k] *= scale;
 }
 
-void qv_envelope_gains(const float *power, int n_bins, float bin_hz, float pitch_hz, float ratio,
+void qv_envelope_gains(const float *power, int n_bins, float bin_hz, QvPitch pitch, float ratio,
                        float *gains)
 {
     Bands bands = {0};
-    float spacing = (pitch_hz > 0 ? pitch_hz : UNVOICED_WIDTH_HZ) / bin_hz;
+    float spacing = (pitch.hz > 0 ? pitch.hz : UNVOICED_WIDTH_HZ) / bin_hz;
     if (ratio == 1 || !measure_bands(&bands, power, n_bins, spacing)) {
         for (int k = 0; k < n_bins; k++)
             gains[k] = 1;
         return;
     }
     recentre_weak_bands(&bands);
+    float doubt = CLAMP((CLEAR - pitch.periodicity) / (CLEAR - DOUBTFUL), 0, 1);
+    set_levels(&bands, doubt * BLUR_HZ / bin_hz);
     fill_dips(&bands);
     follow_envelope(&bands, ratio);
     keep_balance(&bands, ratio, bin_hz);

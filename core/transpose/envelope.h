@@ -3,8 +3,10 @@
  * is no pitch, bands of a fixed width stand in for them. */
 #pragma once
 
+#include "transpose/pitch.h"
+
 /* Sets gains[n_bins] from power[n_bins], which runs from 0 Hz to the Nyquist frequency. Each is
  * the envelope where that bin will land over the envelope where it is, bounded, and scaled to keep
- * the level. `pitch_hz` is 0 if there is none. */
-void qv_envelope_gains(const float *power, int n_bins, float bin_hz, float pitch_hz, float ratio,
+ * the level. */
+void qv_envelope_gains(const float *power, int n_bins, float bin_hz, QvPitch pitch, float ratio,
                        float *gains);

@@ -147,7 +147,7 @@ void qv_formant_filter_run(const QvFormantFilter *filter, QvSoundReader sound, Q
             analyse(filter, &scratch, start - first);
             double middle = (double)start + filter->window_frames / 2.0;
             qv_envelope_gains(scratch.power, filter->n_bins, filter->bin_hz,
-                              qv_pitch_finder_find_hz(filter->pitch_finder, scratch.power),
+                              qv_pitch_finder_find(filter->pitch_finder, scratch.power),
                               (float)qv_ratio_at(&ratio, middle), scratch.gains);
             for (int c = 0; c < filter->n_channels; c++)
                 synthesise(filter, &scratch, c, start - frames.start, signals + c * stride,

@@ -75,11 +75,11 @@ static gboolean correlate(const QvPitchFinder *self, const float *power, float *
     return TRUE;
 }
 
-float qv_pitch_finder_find_hz(const QvPitchFinder *finder, const float *power)
+QvPitch qv_pitch_finder_find(const QvPitchFinder *finder, const float *power)
 {
     alignas(64) float correlation[N_LAGS];
     if (!correlate(finder, power, correlation))
-        return 0;
+        return (QvPitch){0};
     float lags[N_LAGS / 4], heights[N_LAGS / 4], best = 0;
     int n_peaks = 0;
     for (int lag = finder->first_lag; lag < finder->end_lag; lag++) {
@@ -94,6 +94,6 @@ float qv_pitch_finder_find_hz(const QvPitchFinder *finder, const float *power)
     }
     for (int i = 0; i < n_peaks && best >= VOICED; i++)
         if (heights[i] >= NEARLY_BEST * best)
-            return finder->lags_per_s / lags[i];
-    return 0;
+            return (QvPitch){finder->lags_per_s / lags[i], heights[i]};
+    return (QvPitch){0};
 }

@@ -4,9 +4,14 @@
 
 typedef struct QvPitchFinder QvPitchFinder;
 
+typedef struct {
+    float hz;          /* 0 if the sound has no pitch */
+    float periodicity; /* its correlation from one period to the next, 0 … 1 */
+} QvPitch;
+
 /* For power[n_bins], `bin_hz` apart, of sound under a Hann window. Bins are 25 Hz apart at most. */
 QvPitchFinder *qv_pitch_finder_new(int n_bins, double bin_hz, double window_s);
 void qv_pitch_finder_free(QvPitchFinder *finder);
 
-/* Returns 0 if the sound has no pitch. In doubt it errs an octave up, never down. */
-float qv_pitch_finder_find_hz(const QvPitchFinder *finder, const float *power);
+/* In doubt it takes the higher octave. */
+QvPitch qv_pitch_finder_find(const QvPitchFinder *finder, const float *power);
