@@ -1,1 +1,1 @@
-test_names = ['test-transposition']
+test_names = ['test-formants', 'test-transposition']
