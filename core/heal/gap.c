@@ -169,3 +169,14 @@ void qv_gap_fill(QvGap gap, double *signal)
     if (!is_silent && !(shorter >= LEAST_SIDE && interpolate(gap, signal, order)))
         extrapolate(gap, signal);
 }
+
+void qv_gap_predict(QvGap gap, double *signal, int64_t order)
+{
+    double error_power = 0;
+    g_autofree double *model = fit(gap, signal, order, &error_power);
+    g_autofree double *weights = g_new(double, order + 1);
+    for (int64_t i = 0; i < order; i++)
+        weights[i] = -model[order - i];
+    for (int64_t i = gap.n_before; i < gap.n_before + gap.n_missing; i++)
+        signal[i] = dot(weights, signal + i - order, order);
+}

@@ -15,3 +15,6 @@ typedef struct {
 int64_t qv_gap_context_frames(int64_t n_missing, int rate_hz);
 
 void qv_gap_fill(QvGap gap, double *signal);
+/* From the frames before the gap alone, with a model of that order, which is less than their count.
+ * It invents nothing. */
+void qv_gap_predict(QvGap gap, double *signal, int64_t order);

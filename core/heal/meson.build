@@ -1,5 +1,6 @@
 core_sources += files(
   'bridge.c',
+  'continuation.c',
   'gap.c',
   'healer.c',
   'patch.c',
