@@ -1,19 +1,31 @@
 #include "render/mixer.h"
 
+#include "base/simd.h"
+#include "render/coverage.h"
 #include "transpose/transposer.h"
 
 #include <string.h>
 
-/* Kept to each side when interactive: playback renders ahead, and steps back for an edit. */
-#define SPARE_HOPS 2
+#define PIECE_FRAMES 2048 /* mixed at a time, within the first-level cache */
+
+/* A transposer, for one unbroken run of hops in which a layer sounds. Frames are the layer's own,
+ * before any shift. */
+typedef struct {
+    QvTransposer *transposer;
+    QvFrames run;      /* so far */
+    QvFrames prepared; /* may be empty */
+} Loan;
 
 typedef struct {
     guint layer_id;
     gboolean copy;
     double gain;
+    gboolean is_transposed;
     QvTransposeSettings transposition;
-    QvTransposer *transposer; /* NULL if the layer stays at its pitch */
     int64_t shift_frames;
+    GArray *coverage; /* to the ends of the slices that it meets */
+    GArray *loans;
+    gboolean has_in_place, has_played; /* among the prepared spans */
 } Track;
 
 struct QvMixer {
@@ -26,7 +38,6 @@ struct QvMixer {
     Track *tracks;
     double remainder_gain;
     QvFrames prepared;
-    float signal[QV_BLOCK_FRAMES];
 };
 
 QvMixer *qv_mixer_new(const QvGrid *grid, QvSlices *slices, QvWorkers *workers,
@@ -41,10 +52,17 @@ QvMixer *qv_mixer_new(const QvGrid *grid, QvSlices *slices, QvWorkers *workers,
     return self;
 }
 
+static void end_loan(gpointer loan)
+{
+    qv_transposer_give_back(((Loan *)loan)->transposer);
+}
+
 static void drop_tracks(QvMixer *self)
 {
-    for (int l = 0; l < self->n_tracks; l++)
-        g_clear_pointer(&self->tracks[l].transposer, qv_transposer_give_back);
+    for (int l = 0; l < self->n_tracks; l++) {
+        g_clear_pointer(&self->tracks[l].loans, g_array_unref);
+        g_array_unref(self->tracks[l].coverage);
+    }
     g_free(self->tracks);
 }
 
@@ -63,37 +81,37 @@ static QvTransposeSettings transposition_of(const QvLayer *layer)
                                  .keep_formants = layer->keep_formants};
 }
 
-static QvTransposer *take_transposer(QvMixer *self, const QvLayer *layer)
+static GArray *take_loans(QvMixer *self, const Track *track, gboolean has_changed)
 {
-    QvTransposeSettings settings = transposition_of(layer);
-    for (int l = 0; l < self->n_tracks; l++) {
+    for (int l = 0; !has_changed && track->is_transposed && l < self->n_tracks; l++) {
         Track *old = &self->tracks[l];
-        if (old->layer_id == layer->id && old->transposer &&
-            qv_transpose_settings_equal(&old->transposition, &settings))
-            return g_steal_pointer(&old->transposer);
+        if (old->layer_id == track->layer_id && old->loans &&
+            qv_transpose_settings_equal(&old->transposition, &track->transposition))
+            return g_steal_pointer(&old->loans);
     }
-    return qv_transposer_borrow(self->transposers, &settings);
+    GArray *loans = g_array_new(FALSE, FALSE, sizeof(Loan));
+    g_array_set_clear_func(loans, end_loan);
+    return loans;
 }
 
 void qv_mixer_set_project(QvMixer *mixer, const QvProject *project)
 {
+    const QvGrid *grid = mixer->grid;
     int n_layers = qv_project_n_layers(project);
     g_autofree gboolean *changed = g_new0(gboolean, n_layers);
     qv_slices_set_project(mixer->slices, project, changed);
     Track *made = g_new0(Track, n_layers);
     for (int l = 0; l < n_layers; l++) {
         const QvLayer *layer = qv_project_layer(project, l);
-        if (layer->heal)
-            continue;
-        made[l] =
-            (Track){.layer_id = layer->id,
-                    .copy = layer->copy,
-                    .gain = qv_project_stem_gain(project, l),
-                    .transposition = transposition_of(layer),
-                    .transposer = layer->semitones != 0 ? take_transposer(mixer, layer) : NULL,
-                    .shift_frames = llround(layer->shift_s * mixer->grid->rate_hz)};
-        if (made[l].transposer && changed[l])
-            qv_transposer_reset(made[l].transposer);
+        if (!layer->heal)
+            made[l] = (Track){.layer_id = layer->id,
+                              .copy = layer->copy,
+                              .gain = qv_project_stem_gain(project, l),
+                              .is_transposed = layer->semitones != 0,
+                              .transposition = transposition_of(layer),
+                              .shift_frames = llround(layer->shift_s * grid->rate_hz)};
+        made[l].coverage = qv_coverage_new(layer, (double)grid->slice_frames / grid->rate_hz);
+        made[l].loans = take_loans(mixer, &made[l], changed[l]);
     }
     drop_tracks(mixer);
     mixer->tracks = made;
@@ -104,7 +122,7 @@ void qv_mixer_set_project(QvMixer *mixer, const QvProject *project)
 /* Is its sound other than its share, where that lies? */
 static gboolean is_apart(const Track *track)
 {
-    return track->transposer || track->shift_frames || track->copy;
+    return track->is_transposed || track->shift_frames || track->copy;
 }
 
 /* The factor on a layer's share, where it lies, that brings it from the remainder's gain to its
@@ -114,59 +132,84 @@ static double share_gain(const QvMixer *self, const Track *track)
     return track->copy ? 0 : (is_apart(track) ? 0 : track->gain) - self->remainder_gain;
 }
 
-/* The span of a layer that is played during `frames`. */
-static QvShareSpan played_span(const QvMixer *self, int layer, QvFrames frames)
+static QvFrames unshifted(const Track *track, QvFrames frames)
 {
-    int64_t shift = self->tracks[layer].shift_frames;
-    return (QvShareSpan){layer, frames.start - shift, frames.end - shift};
+    return (QvFrames){frames.start - track->shift_frames, frames.end - track->shift_frames};
 }
 
-static QvFrames frames_of(QvShareSpan span)
+/* The frames of a layer that are played during `frames`. What is predicted past the recording's
+ * ends is not among them. */
+static QvFrames played_frames(const QvMixer *self, const Track *track, QvFrames frames)
 {
-    return (QvFrames){span.start, span.end};
+    return qv_frames_common(unshifted(track, frames), qv_slices_recording(self->slices));
+}
+
+/* The frames of its share that a layer's `played` frames are made of. */
+static QvFrames share_under(const QvMixer *self, const Track *track, QvFrames played)
+{
+    return track->is_transposed
+               ? qv_transposer_pool_input(self->transposers, &track->transposition, played)
+               : played;
+}
+
+static QvShareSpan span_of(int layer, QvFrames frames)
+{
+    return (QvShareSpan){layer, frames.start, frames.end};
 }
 
 static int n_spare(const QvMixer *self)
 {
-    return self->interactive ? SPARE_HOPS : 0;
+    return self->interactive ? QV_SPARE_HOPS : 0;
 }
 
-static gboolean is_made(const QvMixer *self, const Track *track)
+static gboolean wants_in_place(const QvMixer *self, const Track *track, gboolean for_stems)
 {
-    return track->gain != 0 || self->interactive;
+    return !track->copy && (for_stems || self->interactive || share_gain(self, track) != 0);
 }
 
-static GArray *needed_spans(const QvMixer *self, QvFrames frames, gboolean for_stems)
+static gboolean wants_played(const QvMixer *self, const Track *track)
 {
-    GArray *spans = g_array_new(FALSE, FALSE, sizeof(QvShareSpan));
-    for (int l = 0; l < self->n_tracks; l++) {
-        const Track *track = &self->tracks[l];
-        QvShareSpan in_place = {l, frames.start, frames.end}, played = played_span(self, l, frames);
-        if (track->transposer) {
-            QvFrames input = qv_transposer_pool_input(self->transposers, &track->transposition,
-                                                      frames_of(played));
-            played = (QvShareSpan){l, input.start, input.end};
-        }
-        if (for_stems || self->interactive || share_gain(self, track) != 0)
-            g_array_append_val(spans, in_place);
-        if (is_apart(track) && is_made(self, track))
-            g_array_append_val(spans, played);
-    }
-    return spans;
+    return is_apart(track) && (track->gain != 0 || self->interactive);
+}
+
+/* May the layer's share sound within so many hops of `frames`? A mask holds its value past the
+ * ends. */
+static gboolean is_near(const QvMixer *self, const Track *track, QvFrames frames, int n_hops)
+{
+    int64_t margin = n_hops * self->grid->hop_frames;
+    int64_t start = MIN(frames.start - margin, qv_slices_recording(self->slices).end),
+            end = MAX(frames.end + margin, 0);
+    return qv_coverage_meets(track->coverage, (QvRange){(double)start / self->grid->rate_hz,
+                                                        (double)end / self->grid->rate_hz});
+}
+
+int qv_mixer_n_sounding(const QvMixer *mixer, QvFrames frames, gboolean for_stems)
+{
+    int n_sounding = 0;
+    for (const Track *track = mixer->tracks; track < mixer->tracks + mixer->n_tracks; track++)
+        n_sounding +=
+            (wants_in_place(mixer, track, for_stems) && is_near(mixer, track, frames, 0)) ||
+            (wants_played(mixer, track) && is_near(mixer, track, unshifted(track, frames), 0));
+    return n_sounding;
+}
+
+static QvFrames with_slices_of(const QvGrid *grid, QvFrames input, QvFrames frames)
+{
+    return (QvFrames){
+        MIN(input.start, qv_grid_slice_start(grid, qv_grid_hop_at(grid, frames.start))),
+        MAX(input.end, qv_grid_hop_start(grid, qv_grid_hop_at(grid, frames.end - 1) + 2))};
 }
 
 QvFrames qv_mixer_input(const QvMixer *mixer, QvFrames frames)
 {
-    const QvGrid *grid = mixer->grid;
-    g_autoptr(GArray) spans = needed_spans(mixer, frames, TRUE);
-    for (guint i = 0; i < spans->len; i++) {
-        QvShareSpan span = g_array_index(spans, QvShareSpan, i);
-        frames.start =
-            MIN(frames.start, qv_grid_slice_start(grid, qv_grid_hop_at(grid, span.start)));
-        frames.end =
-            MAX(frames.end, qv_grid_hop_start(grid, qv_grid_hop_at(grid, span.end - 1) + 2));
+    QvFrames input = frames;
+    for (const Track *track = mixer->tracks; track < mixer->tracks + mixer->n_tracks; track++) {
+        input = with_slices_of(mixer->grid, input, frames);
+        if (wants_played(mixer, track))
+            input = with_slices_of(mixer->grid, input,
+                                   share_under(mixer, track, unshifted(track, frames)));
     }
-    return frames;
+    return input;
 }
 
 typedef struct {
@@ -177,84 +220,215 @@ typedef struct {
 static gboolean add_share(gconstpointer data, QvFrames frames, int channel, float *signal)
 {
     const Share *share = data;
-    return qv_slices_add_share(share->slices, (QvShareSpan){share->layer, frames.start, frames.end},
-                               channel, signal);
+    return qv_slices_add_share(share->slices, span_of(share->layer, frames), channel, signal);
 }
 
-static void transpose(int layer, gpointer data)
+/* Adds `played` to the run that it goes on from, or starts one. */
+static void lend(QvMixer *self, Track *track, QvFrames played)
 {
-    QvMixer *self = data;
-    const Track *track = &self->tracks[layer];
-    if (track->transposer && is_made(self, track))
-        qv_transposer_make(track->transposer,
-                           (QvSoundReader){add_share, &(Share){self->slices, layer}},
-                           frames_of(played_span(self, layer, self->prepared)), n_spare(self));
-    else if (track->transposer) /* its slices may go, and then a change to them would not show */
-        qv_transposer_reset(track->transposer);
+    for (guint i = 0; i < track->loans->len; i++) {
+        Loan *loan = &g_array_index(track->loans, Loan, i);
+        if (played.start >= loan->run.start && played.start <= loan->run.end) {
+            loan->run.end = MAX(loan->run.end, played.end);
+            if (qv_frames_is_empty(loan->prepared))
+                loan->prepared.start = played.start;
+            loan->prepared.end = played.end;
+            return;
+        }
+    }
+    Loan loan = {qv_transposer_borrow(self->transposers, &track->transposition), played, played};
+    g_array_append_val(track->loans, loan);
+}
+
+/* Playback may step back into a run that has just ended, and should find its phases there. */
+static gboolean is_spare(const QvMixer *self, const Track *track, const Loan *loan)
+{
+    int64_t start = unshifted(track, self->prepared).start;
+    return track->has_played && loan->run.end <= start &&
+           loan->run.end > start - n_spare(self) * self->grid->hop_frames;
+}
+
+/* It goes hop by hop, so that runs start and end alike however many hops are prepared at once. */
+static void settle_loans(QvMixer *self, int layer)
+{
+    Track *track = &self->tracks[layer];
+    for (guint i = 0; i < track->loans->len; i++)
+        g_array_index(track->loans, Loan, i).prepared = (QvFrames){0};
+    for (QvFrames hop = {.end = self->prepared.start};
+         track->has_played && track->is_transposed && hop.end < self->prepared.end;) {
+        hop.start = hop.end;
+        hop.end = MIN(qv_grid_hop_start(self->grid, qv_grid_hop_at(self->grid, hop.start) + 1),
+                      self->prepared.end);
+        QvFrames played = played_frames(self, track, hop);
+        if (!qv_frames_is_empty(played) &&
+            qv_slices_add_share(self->slices, span_of(layer, share_under(self, track, played)), 0,
+                                NULL))
+            lend(self, track, played);
+    }
+    for (guint i = track->loans->len; i-- > 0;) {
+        const Loan *loan = &g_array_index(track->loans, Loan, i);
+        if (qv_frames_is_empty(loan->prepared) && !is_spare(self, track, loan))
+            g_array_remove_index(track->loans, i);
+    }
+}
+
+typedef struct {
+    const QvMixer *mixer;
+    int layer;
+    const Loan *loan;
+} Transposition;
+
+static void transpose(int index, gpointer jobs)
+{
+    const Transposition *job = (Transposition *)jobs + index;
+    qv_transposer_make(job->loan->transposer,
+                       (QvSoundReader){add_share, &(Share){job->mixer->slices, job->layer}},
+                       job->loan->prepared, n_spare(job->mixer));
+}
+
+/* A layer that is far from its marks has no spans, and costs nothing more. */
+static GArray *choose_spans(QvMixer *self, QvFrames frames, gboolean for_stems)
+{
+    GArray *spans = g_array_new(FALSE, FALSE, sizeof(QvShareSpan));
+    for (int l = 0; l < self->n_tracks; l++) {
+        Track *track = &self->tracks[l];
+        QvFrames played = played_frames(self, track, frames);
+        track->has_in_place =
+            wants_in_place(self, track, for_stems) && is_near(self, track, frames, n_spare(self));
+        track->has_played = wants_played(self, track) && !qv_frames_is_empty(played) &&
+                            is_near(self, track, share_under(self, track, played), n_spare(self));
+        if (track->has_in_place)
+            g_array_append_vals(spans, (QvShareSpan[]){span_of(l, frames)}, 1);
+        if (track->has_played)
+            g_array_append_vals(spans,
+                                (QvShareSpan[]){span_of(l, share_under(self, track, played))}, 1);
+    }
+    return spans;
 }
 
 gboolean qv_mixer_prepare(QvMixer *mixer, QvFrames frames, gboolean for_stems, GError **error)
 {
-    g_autoptr(GArray) spans = needed_spans(mixer, frames, for_stems);
+    g_autoptr(GArray) spans = choose_spans(mixer, frames, for_stems);
     if (!qv_slices_prepare(mixer->slices, (QvShareSpan *)spans->data, (int)spans->len,
-                           n_spare(mixer), error))
+                           n_spare(mixer), error)) {
+        /* The slices have gone, so a change to them would not show. */
+        for (int l = 0; l < mixer->n_tracks; l++)
+            g_array_set_size(mixer->tracks[l].loans, 0);
         return FALSE;
+    }
     mixer->prepared = frames;
-    qv_workers_run(mixer->workers, mixer->n_tracks, transpose, mixer);
+    g_autoptr(GArray) jobs = g_array_new(FALSE, FALSE, sizeof(Transposition));
+    for (int l = 0; l < mixer->n_tracks; l++) {
+        settle_loans(mixer, l);
+        const GArray *loans = mixer->tracks[l].loans;
+        for (guint i = 0; i < loans->len; i++) {
+            Transposition job = {mixer, l, &g_array_index(loans, Loan, i)};
+            if (!qv_frames_is_empty(job.loan->prepared))
+                g_array_append_val(jobs, job);
+        }
+    }
+    qv_workers_run(mixer->workers, (int)jobs->len, transpose, jobs->data);
     return TRUE;
 }
 
-/* Of a share, or of what `transposer` has made of it. */
-static gboolean read_span(const QvMixer *self, const QvTransposer *transposer, QvShareSpan span,
-                          int channel, float *signal)
+/* These two add a channel of a layer to signal[end − start], as qv_slices_add_share() does: its
+ * share where that lies, and its own sound where that is played. */
+typedef gboolean (*AddPart)(const QvMixer *self, int layer, QvFrames frames, int channel,
+                            float *signal);
+
+static gboolean add_in_place(const QvMixer *self, int layer, QvFrames frames, int channel,
+                             float *signal)
 {
-    return transposer ? qv_transposer_add(transposer, frames_of(span), channel, signal)
-                      : qv_slices_add_share(self->slices, span, channel, signal);
+    return self->tracks[layer].has_in_place &&
+           qv_slices_add_share(self->slices, span_of(layer, frames), channel, signal);
+}
+
+static gboolean add_played(const QvMixer *self, int layer, QvFrames frames, int channel,
+                           float *signal)
+{
+    const Track *track = &self->tracks[layer];
+    QvFrames played = played_frames(self, track, frames);
+    int64_t start = unshifted(track, frames).start;
+    if (!track->has_played || qv_frames_is_empty(played))
+        return FALSE;
+    if (!track->is_transposed)
+        return qv_slices_add_share(self->slices, span_of(layer, played), channel,
+                                   signal ? signal + (played.start - start) : NULL);
+    gboolean any = FALSE;
+    for (guint i = 0; i < track->loans->len; i++) {
+        const Loan *loan = &g_array_index(track->loans, Loan, i);
+        QvFrames part = qv_frames_common(played, loan->prepared);
+        if (!qv_frames_is_empty(part))
+            any |= qv_transposer_add(loan->transposer, part, channel,
+                                     signal ? signal + (part.start - start) : NULL);
+    }
+    return any;
 }
 
 gboolean qv_mixer_changes(const QvMixer *mixer, QvFrames frames)
 {
     for (int l = 0; l < mixer->n_tracks; l++) {
         const Track *track = &mixer->tracks[l];
-        if ((share_gain(mixer, track) != 0 &&
-             read_span(mixer, NULL, (QvShareSpan){l, frames.start, frames.end}, 0, NULL)) ||
-            (is_apart(track) && track->gain != 0 &&
-             read_span(mixer, track->transposer, played_span(mixer, l, frames), 0, NULL)))
+        if ((share_gain(mixer, track) != 0 && add_in_place(mixer, l, frames, 0, NULL)) ||
+            (track->gain != 0 && add_played(mixer, l, frames, 0, NULL)))
             return TRUE;
     }
     return FALSE;
+}
+
+/* Adds signals[n_channels][PIECE_FRAMES]. Inlined for one and two channels, where the loop then
+ * vectorises. */
+static inline void interleave(const float *signals, int64_t n_channels, int64_t n_frames,
+                              double gain, double *restrict sum)
+{
+    for (int64_t i = 0; i < n_frames; i++)
+        for (int64_t c = 0; c < n_channels; c++)
+            sum[i * n_channels + c] += gain * signals[c * PIECE_FRAMES + i];
+}
+
+QV_VECTORISED static void add_frames(const float *signals, int n_channels, int64_t n_frames,
+                                     double gain, double *sum)
+{
+    if (n_channels == 1)
+        interleave(signals, 1, n_frames, gain, sum);
+    else if (n_channels == 2)
+        interleave(signals, 2, n_frames, gain, sum);
+    else
+        interleave(signals, n_channels, n_frames, gain, sum);
 }
 
 typedef struct {
     double mix, stem, remainder;
 } Gains;
 
-static void mix_span(QvMixer *self, const QvTransposer *transposer, QvShareSpan span, Gains gains,
-                     QvBlock block)
+static void mix_part(const QvMixer *self, AddPart add, int layer, Gains gains, QvBlock block)
 {
-    if (!read_span(self, transposer, span, 0, NULL))
+    if (!add(self, layer, block.frames, 0, NULL))
         return;
-    int64_t n_channels = self->grid->n_channels, n_frames = span.end - span.start;
+    int n_channels = self->grid->n_channels;
+    size_t n_bytes = sizeof(float) * PIECE_FRAMES * n_channels;
+    g_autofree float *signals = g_malloc(n_bytes);
     double *const outputs[] = {block.mix, block.stem, block.remainder};
     const double factors[] = {gains.mix, gains.stem, gains.remainder};
-    for (int c = 0; c < n_channels; c++) {
-        memset(self->signal, 0, sizeof(float) * n_frames);
-        read_span(self, transposer, span, c, self->signal);
+    for (int64_t start = block.frames.start; start < block.frames.end; start += PIECE_FRAMES) {
+        QvFrames piece = {start, MIN(start + PIECE_FRAMES, block.frames.end)};
+        memset(signals, 0, n_bytes);
+        for (int c = 0; c < n_channels; c++)
+            add(self, layer, piece, c, signals + (size_t)c * PIECE_FRAMES);
         for (size_t o = 0; o < G_N_ELEMENTS(outputs); o++)
-            for (int64_t i = 0; outputs[o] && factors[o] != 0 && i < n_frames; i++)
-                outputs[o][i * n_channels + c] += factors[o] * self->signal[i];
+            if (outputs[o] && factors[o] != 0)
+                add_frames(signals, n_channels, piece.end - start, factors[o],
+                           outputs[o] + (start - block.frames.start) * n_channels);
     }
 }
 
-void qv_mixer_mix(QvMixer *mixer, int layer, QvBlock block)
+void qv_mixer_mix(const QvMixer *mixer, int layer, QvBlock block)
 {
     const Track *track = &mixer->tracks[layer];
     Gains in_place = {share_gain(mixer, track), is_apart(track) ? 0 : track->gain,
                       -mixer->remainder_gain};
-    if (!track->copy && (block.stem || in_place.mix != 0))
-        mix_span(mixer, NULL, (QvShareSpan){layer, block.frames.start, block.frames.end}, in_place,
-                 block);
-    if (is_apart(track) && track->gain != 0)
-        mix_span(mixer, track->transposer, played_span(mixer, layer, block.frames),
-                 (Gains){track->gain, track->gain, 0}, block);
+    if (block.stem || in_place.mix != 0)
+        mix_part(mixer, add_in_place, layer, in_place, block);
+    if (track->gain != 0)
+        mix_part(mixer, add_played, layer, (Gains){track->gain, track->gain, 0}, block);
 }

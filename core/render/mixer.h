@@ -4,6 +4,9 @@
 
 #include "render/slices.h"
 
+/* Kept to each side when interactive: playback renders ahead, and steps back for an edit. */
+#define QV_SPARE_HOPS 2
+
 typedef struct QvMixer QvMixer;
 
 /* Borrows all three. An interactive one keeps every layer ready, so that a mute or a solo is only a
@@ -17,19 +20,19 @@ void qv_mixer_set_project(QvMixer *mixer, const QvProject *project);
 
 /* The frames of the source under every slice that `frames` may need. */
 QvFrames qv_mixer_input(const QvMixer *mixer, QvFrames frames);
+/* About how many layers take work during `frames`. */
+int qv_mixer_n_sounding(const QvMixer *mixer, QvFrames frames, gboolean for_stems);
 gboolean qv_mixer_prepare(QvMixer *mixer, QvFrames frames, gboolean for_stems, GError **error);
 
-/* The rest is for frames that are prepared. */
+/* The rest is for frames that are prepared. Threads may call these together. */
 
 /* Does any layer add to the remainder's gain times the source, or take from it? */
 gboolean qv_mixer_changes(const QvMixer *mixer, QvFrames frames);
 
-#define QV_BLOCK_FRAMES 16384
-
-/* Where up to that many frames go. The stems are NULL if they are not wanted. */
+/* Where frames go. The stems are NULL if they are not wanted. */
 typedef struct {
     QvFrames frames;
     double *mix, *stem, *remainder;
 } QvBlock;
 
-void qv_mixer_mix(QvMixer *mixer, int layer, QvBlock block);
+void qv_mixer_mix(const QvMixer *mixer, int layer, QvBlock block);

@@ -1,17 +1,19 @@
 #include "render/renderer.h"
 
 #include "base/error.h"
-
 #include "heal/healer.h"
+#include "render/budget.h"
 #include "render/mixer.h"
 
 #include <glib/gi18n-lib.h>
 #include <string.h>
 
-/* More hops at a time keep more threads busy, and take more memory. */
+/* More shares at a time keep more threads busy, and take more memory. */
 #define MAX_BATCH_HOPS 16
-#define HOPS_PER_THREAD 4
+#define SHARES_PER_THREAD 4
 #define BATCH_BYTES (64 << 20)
+#define MOST_THREADS_FED 8 /* each gets a share, whatever the bytes */
+#define BLOCK_FRAMES 16384 /* mixed at a time, within the cache */
 
 struct QvRenderer {
     QvHealer *healer;
@@ -80,24 +82,7 @@ static gboolean check_senses(QvRenderer *self, const QvProject *project, GError 
     return TRUE;
 }
 
-/* Of the sliced engine this counts the least: a layer that stays at its pitch may cost it nothing.
- */
-static double bytes_needed(const QvGridParams *grid, const QvProject *project)
-{
-    gboolean whole = grid->whole_frames > 0;
-    const QvTransformSettings *settings = &project->transform;
-    double per_frame = 48 + 16 * settings->overlap; /* windows, plans and the bank */
-    for (int i = 0; i < qv_project_n_layers(project); i++) {
-        per_frame += whole || i == 0 ? 24 * grid->n_channels : 0;
-        double semitones = qv_project_layer(project, i)->semitones;
-        if (semitones != 0)
-            per_frame += (whole ? 160 : 40) * settings->overlap * exp2(MAX(semitones, 0) / 12) *
-                         grid->n_channels;
-    }
-    return per_frame * (double)qv_grid_slice_frames_for(grid);
-}
-
-static QvGrid *new_grid(const QvRenderer *self, const QvProject *project, GError **error)
+static QvGridParams grid_params(const QvRenderer *self, const QvProject *project)
 {
     gboolean whole = self->options.engine == QV_ENGINE_WHOLE;
     QvGridParams params = {
@@ -110,19 +95,18 @@ static QvGrid *new_grid(const QvRenderer *self, const QvProject *project, GError
     };
     if (params.slicing.slice_frames == 0)
         params.slicing = qv_slicing_default(params.rate_hz);
-    return qv_slicing_check(params.slicing, error) &&
-                   qv_check_memory(bytes_needed(&params, project), error)
-               ? qv_grid_new(&params, error)
-               : NULL;
+    return params;
 }
 
 static gboolean follow_transform(QvRenderer *self, const QvProject *project, GError **error)
 {
-    /* What the whole-file engine needs of memory depends on the layers too. */
-    if (self->grid && self->options.engine != QV_ENGINE_WHOLE &&
-        qv_transform_settings_equal(&project->transform, &self->project->transform))
+    QvGridParams params = grid_params(self, project);
+    if (!qv_slicing_check(params.slicing, error) ||
+        !qv_budget_check(&params, project, self->options.interactive, error))
+        return FALSE;
+    if (self->grid && qv_transform_settings_equal(&project->transform, &self->project->transform))
         return TRUE;
-    QvGrid *grid = new_grid(self, project, error);
+    QvGrid *grid = qv_grid_new(&params, error);
     if (!grid)
         return FALSE;
     free_slices(self);
@@ -198,23 +182,28 @@ int64_t qv_renderer_delay_frames(const QvRenderer *renderer)
            qv_healer_delay_frames(renderer->healer);
 }
 
-static int64_t batch_hops(const QvRenderer *self)
+/* The frames to prepare next: to the end of a hop, and on until all threads have work. */
+static QvFrames next_batch(const QvRenderer *self, gboolean for_stems)
 {
+    const QvGrid *grid = self->grid;
     int64_t n_threads = qv_workers_n_threads(self->workers);
+    int64_t share_bytes = (int64_t)sizeof(float) * grid->slice_frames * grid->n_channels;
+    int64_t n_wanted = MAX(MIN(SHARES_PER_THREAD * n_threads, BATCH_BYTES / share_bytes),
+                           MIN(n_threads, MOST_THREADS_FED));
     if (n_threads == 1 || self->options.interactive || qv_source_is_stream(self->source))
-        return 1;
-    int64_t hop_bytes = (int64_t)sizeof(float) * self->grid->slice_frames * self->grid->n_channels *
-                        (1 + qv_project_n_layers(self->project));
-    return MIN(MAX(MIN(HOPS_PER_THREAD * n_threads, BATCH_BYTES / hop_bytes), MIN(n_threads, 8)),
-               MAX_BATCH_HOPS);
+        n_wanted = 1;
+    int64_t first = qv_grid_hop_at(grid, self->position), end = first;
+    for (int64_t n_shares = 0; n_shares < n_wanted && end < first + MAX_BATCH_HOPS; end++) {
+        QvFrames hop = {qv_grid_hop_start(grid, end), qv_grid_hop_start(grid, end + 1)};
+        int n_sounding = qv_mixer_n_sounding(self->mixer, hop, for_stems);
+        n_shares += MAX(n_sounding, 1);
+    }
+    return (QvFrames){self->position, qv_grid_hop_start(grid, end)};
 }
 
 static gboolean prepare(QvRenderer *self, gboolean for_stems, GError **error)
 {
-
-    QvFrames frames = {self->position,
-                       qv_grid_hop_start(self->grid, qv_grid_hop_at(self->grid, self->position) +
-                                                         batch_hops(self))};
+    QvFrames frames = next_batch(self, for_stems);
     QvFrames input = source_frames(self, frames);
     self->ready = (QvFrames){0};
     if (!qv_source_advance(self->source, input.start, input.end, error))
@@ -226,7 +215,6 @@ static gboolean prepare(QvRenderer *self, gboolean for_stems, GError **error)
         return FALSE;
     self->ready = frames;
     self->ready_for_stems = for_stems;
-
     return TRUE;
 }
 
@@ -297,8 +285,7 @@ int64_t qv_renderer_read(QvRenderer *renderer, int64_t n_frames, double *mix, do
         if (self->position >= self->ready.end) /* a stream has ended */
             break;
         int64_t offset = done * self->grid->n_channels;
-        int64_t n_next =
-            MIN(MIN(n_frames - done, QV_BLOCK_FRAMES), self->ready.end - self->position);
+        int64_t n_next = MIN(MIN(n_frames - done, BLOCK_FRAMES), self->ready.end - self->position);
         QvBlock block = {{self->position, self->position + n_next}, mix + offset, NULL, NULL};
         if (!mix_block(self, block, stems, offset, error))
             return -1;

@@ -1,21 +1,25 @@
 #include "render/slices.h"
 
+#include "render/coverage.h"
+#include "render/ends.h"
 #include "render/share.h"
 #include "transform/fft.h"
 
 typedef struct {
     guint layer_id;
     guint64 digest;
-    gboolean wanted, made;
+    gboolean wanted, kept; /* by the spans that are being prepared, or as spare to them */
+    gboolean made;
     float *signals; /* NULL for silence */
 } Share;
 
 typedef struct {
     QvSlices *owner;
     int64_t index;
+    /* These two are made when a share needs them. */
     QvSliceMasks *masks;
-    float complex *spectra; /* made when a share first needs them */
-    Share *shares;          /* one for each layer */
+    float complex *spectra;
+    Share *shares; /* one for each layer */
     int n_shares;
     GError *error;
 } Slice;
@@ -23,10 +27,12 @@ typedef struct {
 struct QvSlices {
     const QvGrid *grid;
     QvSource *source;
+    QvEnds *ends;
     QvSenses *senses;
     QvWorkers *workers;
     const QvProject *project;
-    GHashTable *held; /* Slice by index */
+    GHashTable *held;       /* Slice by index */
+    gboolean keeps_spectra; /* for the next edit */
 };
 
 static void free_shares(Share *shares, int n_shares)
@@ -46,37 +52,46 @@ static void slice_free(gpointer data)
     g_free(slice);
 }
 
-static gboolean slice_is_outside(const Slice *slice)
+static void slice_make_masks(Slice *slice)
 {
-    const QvGrid *grid = slice->owner->grid;
-    int64_t start = qv_grid_slice_start(grid, slice->index);
-    return start + grid->slice_frames - grid->margin_frames <= 0 ||
-           start + grid->margin_frames >= qv_source_n_frames(slice->owner->source);
+    const QvSlices *owner = slice->owner;
+    if (slice->masks)
+        return;
+    slice->masks = qv_slice_masks_new(owner->grid, owner->project, slice->index,
+                                      qv_source_duration_s(owner->source));
+    qv_slice_masks_set_senses(slice->masks, owner->senses);
+}
+
+/* Layers seldom move, so the search starts where it was. */
+static Share *find_share(const Slice *slice, guint layer_id, int likely)
+{
+    for (int i = 0; i < slice->n_shares; i++)
+        if (slice->shares[(likely + i) % slice->n_shares].layer_id == layer_id)
+            return &slice->shares[(likely + i) % slice->n_shares];
+    return NULL;
 }
 
 /* Lays the project's masks over the slice, and keeps the shares that still hold. */
 static void slice_follow_project(Slice *slice, gboolean *changed)
 {
     const QvSlices *owner = slice->owner;
-    double duration_s = qv_source_duration_s(owner->source);
     g_clear_pointer(&slice->masks, qv_slice_masks_free);
-    slice->masks = qv_slice_masks_new(owner->grid, owner->project, slice->index, duration_s);
-    qv_slice_masks_set_senses(slice->masks, owner->senses);
+    if (!qv_ends_exclude(owner->ends, slice->index))
+        slice_make_masks(slice);
 
     int n_layers = qv_project_n_layers(owner->project);
     Share *shares = g_new0(Share, n_layers);
     for (int l = 0; l < n_layers; l++) {
         Share *share = &shares[l];
         share->layer_id = qv_project_layer(owner->project, l)->id;
-        share->digest = slice_is_outside(slice) ? 0 : qv_slice_masks_digest(slice->masks, l);
+        share->digest = slice->masks ? qv_slice_masks_digest(slice->masks, l) : 0;
         share->made = share->digest == 0;
-        for (Share *old = slice->shares; old && old < slice->shares + slice->n_shares; old++) {
-            if (old->layer_id == share->layer_id && old->digest == share->digest) {
-                share->made = old->made;
-                share->signals = g_steal_pointer(&old->signals);
-            } else if (old->layer_id == share->layer_id && changed) {
-                changed[l] = TRUE;
-            }
+        Share *old = find_share(slice, share->layer_id, l);
+        if (old && old->digest == share->digest) {
+            share->made = old->made;
+            share->signals = g_steal_pointer(&old->signals);
+        } else if (old && changed) {
+            changed[l] = TRUE;
         }
     }
     free_shares(slice->shares, slice->n_shares);
@@ -84,37 +99,85 @@ static void slice_follow_project(Slice *slice, gboolean *changed)
     slice->n_shares = n_layers;
 }
 
-static gboolean slice_analyze(Slice *slice)
+static gboolean is_lacking(const Share *share)
+{
+    return share->wanted && !share->made;
+}
+
+/* Is the layer's share the slice itself? That needs no transform. */
+static gboolean takes_all(const Slice *slice, int layer)
 {
     const QvGrid *grid = slice->owner->grid;
-    int64_t first = grid->margin_frames, n_frames = grid->slice_frames - 2 * first;
-    g_autoptr(QvFloats) signals = qv_grid_new_signals(grid);
-    QvWindowed read = {qv_grid_slice_start(grid, slice->index) + first, n_frames,
-                       grid->window + first, grid->signal_stride};
-    if (!qv_source_read_windowed(slice->owner->source, read, signals + first, &slice->error))
+    const QvProject *project = slice->owner->project;
+    for (int l = 0; l < layer; l++)
+        if (slice->shares[l].digest && !qv_project_layer(project, l)->copy)
+            return FALSE;
+    return qv_coverage_is_full(
+        qv_project_layer(project, layer),
+        (QvRange){(double)qv_grid_slice_start(grid, slice->index) / grid->rate_hz,
+                  (double)qv_grid_slice_start(grid, slice->index + 2) / grid->rate_hz});
+}
+
+typedef struct {
+    Slice *slice;
+    const float *signals;
+} Analysis;
+
+static void analyze_channel(int channel, gpointer data)
+{
+    const Analysis *job = data;
+    const QvGrid *grid = job->slice->owner->grid;
+    qv_fft_real_f(grid->slice_frames, job->signals + channel * grid->signal_stride,
+                  job->slice->spectra + channel * grid->spectrum_stride);
+}
+
+static gboolean slice_analyze(Slice *slice)
+{
+    const QvSlices *owner = slice->owner;
+    const QvGrid *grid = owner->grid;
+    g_autoptr(QvFloats) signals = qv_ends_read_slice(owner->ends, slice->index, &slice->error);
+    if (!signals)
         return FALSE;
     slice->spectra = qv_fft_alloc(sizeof(float complex) * grid->spectrum_stride * grid->n_channels);
-    for (int c = 0; c < grid->n_channels; c++)
-        qv_fft_real_f(grid->slice_frames, signals + c * grid->signal_stride,
-                      slice->spectra + c * grid->spectrum_stride);
+    qv_workers_run(owner->workers, grid->n_channels, analyze_channel, &(Analysis){slice, signals});
     return TRUE;
 }
 
-static void make_share(int layer, gpointer data)
+/* The shares of one slice that go through the transform. */
+typedef struct {
+    Slice *slice;
+    int *layers;
+} Sharing;
+
+static void make_share(int index, gpointer data)
 {
-    Slice *slice = data;
-    Share *share = &slice->shares[layer];
-    if (share->wanted && !share->made) {
-        share->signals = qv_share_new(slice->masks, layer, slice->spectra);
-        share->made = TRUE;
-    }
+    const Sharing *job = data;
+    Slice *slice = job->slice;
+    int layer = job->layers[index];
+    slice->shares[layer].signals = qv_share_new(slice->masks, layer, slice->spectra);
+    slice->shares[layer].made = TRUE;
 }
 
 static void make_shares(int index, gpointer data)
 {
     Slice *slice = ((GPtrArray *)data)->pdata[index];
-    if (slice->spectra || slice_analyze(slice))
-        qv_workers_run(slice->owner->workers, slice->n_shares, make_share, slice);
+    const QvSlices *owner = slice->owner;
+    g_autofree int *layers = g_new(int, slice->n_shares);
+    int n_layers = 0;
+    for (int l = 0; l < slice->n_shares && !slice->error; l++) {
+        Share *share = &slice->shares[l];
+        if (is_lacking(share) && takes_all(slice, l)) {
+            share->signals = qv_ends_read_slice(owner->ends, slice->index, &slice->error);
+            share->made = TRUE;
+        } else if (is_lacking(share)) {
+            layers[n_layers++] = l;
+        }
+    }
+    if (n_layers > 0 && !slice->error && (slice->spectra || slice_analyze(slice)))
+        qv_workers_run(owner->workers, n_layers, make_share, &(Sharing){slice, layers});
+    g_clear_pointer(&slice->masks, qv_slice_masks_free);
+    if (!owner->keeps_spectra)
+        g_clear_pointer(&slice->spectra, qv_fft_free);
 }
 
 QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvWorkers *workers)
@@ -123,6 +186,7 @@ QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvWorkers *workers
     *slices = (QvSlices){
         .grid = grid,
         .source = source,
+        .ends = qv_ends_new(grid, source),
         .workers = workers,
         .held = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, slice_free),
     };
@@ -137,7 +201,13 @@ void qv_slices_set_senses(QvSlices *slices, QvSenses *senses)
 void qv_slices_free(QvSlices *slices)
 {
     g_hash_table_unref(slices->held);
+    qv_ends_free(slices->ends);
     g_free(slices);
+}
+
+QvFrames qv_slices_recording(const QvSlices *slices)
+{
+    return (QvFrames){0, qv_source_n_frames(slices->source)};
 }
 
 void qv_slices_set_project(QvSlices *slices, const QvProject *project, gboolean *changed)
@@ -173,19 +243,43 @@ static int64_t last_slice(const QvSlices *slices, QvShareSpan span)
     return qv_grid_hop_at(slices->grid, span.end - 1) + 1;
 }
 
-static void let_go(QvSlices *slices, const QvShareSpan *spans, int n_spans, int n_spare)
+/* Frees the shares that are not kept. Returns TRUE if the slice can go too. */
+static gboolean let_go(G_GNUC_UNUSED gpointer index, gpointer value, gpointer lacking)
 {
-    GHashTableIter iter;
-    gpointer key = NULL;
-    g_hash_table_iter_init(&iter, slices->held);
-    while (g_hash_table_iter_next(&iter, &key, NULL)) {
-        int64_t index = *(int64_t *)key;
-        gboolean near = FALSE;
-        for (int i = 0; i < n_spans; i++)
-            near |= index >= first_slice(slices, spans[i]) - n_spare &&
-                    index <= last_slice(slices, spans[i]) + n_spare;
-        if (!near)
-            g_hash_table_iter_remove(&iter);
+    Slice *slice = value;
+    gboolean is_kept = FALSE, lacks = FALSE;
+    for (Share *share = slice->shares; share < slice->shares + slice->n_shares; share++) {
+        is_kept |= share->kept;
+        lacks |= is_lacking(share);
+        if (!share->kept && share->signals) {
+            g_clear_pointer(&share->signals, qv_fft_free);
+            share->made = FALSE;
+        }
+    }
+    if (lacks)
+        g_ptr_array_add(lacking, slice);
+    else
+        g_clear_pointer(&slice->masks, qv_slice_masks_free);
+    return !is_kept;
+}
+
+static void forget_wishes(G_GNUC_UNUSED gpointer index, gpointer value, G_GNUC_UNUSED gpointer data)
+{
+    Slice *slice = value;
+    for (int l = 0; l < slice->n_shares; l++)
+        slice->shares[l].wanted = slice->shares[l].kept = FALSE;
+}
+
+static void wish_for(QvSlices *slices, QvShareSpan span, int n_spare)
+{
+    int64_t first = first_slice(slices, span), last = last_slice(slices, span);
+    for (int64_t m = first - n_spare; m <= last + n_spare; m++) {
+        gboolean wanted = m >= first && m <= last;
+        Slice *slice = wanted ? hold(slices, m) : g_hash_table_lookup(slices->held, &m);
+        if (slice) {
+            slice->shares[span.layer].wanted |= wanted;
+            slice->shares[span.layer].kept = TRUE;
+        }
     }
 }
 
@@ -195,7 +289,7 @@ static gboolean prepare_senses(QvSlices *slices, const GPtrArray *lacking, GErro
     for (guint i = 0; i < lacking->len; i++) {
         const Slice *slice = lacking->pdata[i];
         for (int l = 0; l < slice->n_shares; l++)
-            if (slice->shares[l].wanted && !slice->shares[l].made)
+            if (is_lacking(&slice->shares[l]))
                 qv_slice_masks_list_senses(slice->masks, l, spans);
     }
     return spans->len == 0 || qv_senses_prepare(slices->senses, slices->workers,
@@ -205,16 +299,17 @@ static gboolean prepare_senses(QvSlices *slices, const GPtrArray *lacking, GErro
 gboolean qv_slices_prepare(QvSlices *slices, const QvShareSpan *spans, int n_spans, int n_spare,
                            GError **error)
 {
-    let_go(slices, spans, n_spans, n_spare);
+    slices->keeps_spectra = n_spare > 0;
+    g_hash_table_foreach(slices->held, forget_wishes, NULL);
+    for (int i = 0; i < n_spans; i++)
+        wish_for(slices, spans[i], n_spare);
     g_autoptr(GPtrArray) lacking = g_ptr_array_new();
-    for (int i = 0; i < n_spans; i++) {
-        for (int64_t m = first_slice(slices, spans[i]); m <= last_slice(slices, spans[i]); m++) {
-            Slice *slice = hold(slices, m);
-            Share *share = &slice->shares[spans[i].layer];
-            share->wanted = TRUE;
-            if (!share->made && !g_ptr_array_find(lacking, slice, NULL))
-                g_ptr_array_add(lacking, slice);
-        }
+    g_hash_table_foreach_remove(slices->held, let_go, lacking);
+    for (guint i = 0; i < lacking->len; i++) {
+        Slice *slice = lacking->pdata[i];
+        slice_make_masks(slice);
+        if (!qv_ends_prepare(slices->ends, slice->index, slices->workers, error))
+            return FALSE;
     }
     if (!prepare_senses(slices, lacking, error))
         return FALSE;

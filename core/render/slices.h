@@ -16,6 +16,9 @@ void qv_slices_free(QvSlices *slices);
 /* Before the first project, if any mark may listen. Borrows the senses of the source. */
 void qv_slices_set_senses(QvSlices *slices, QvSenses *senses);
 
+/* A share goes on past these frames, as the recording is continued (ends.h). */
+QvFrames qv_slices_recording(const QvSlices *slices);
+
 /* Borrows `project` until the next call. changed[n_layers] tells the layers whose share of a
  * slice that is held is no longer what it was. */
 void qv_slices_set_project(QvSlices *slices, const QvProject *project, gboolean *changed);
@@ -26,8 +29,8 @@ typedef struct {
     int64_t start, end;
 } QvShareSpan;
 
-/* Makes what spans[n_spans] need, in parallel, and lets go of the slices that lie more than
- * `n_spare` from all of them. */
+/* Makes what spans[n_spans] need, in parallel, and lets go of the shares that lie more than
+ * `n_spare` slices from all spans of their layer. */
 gboolean qv_slices_prepare(QvSlices *slices, const QvShareSpan *spans, int n_spans, int n_spare,
                            GError **error);
 

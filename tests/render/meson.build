@@ -1,1 +1,1 @@
-test_names = ['test-histories', 'test-renderer']
+test_names = ['test-ends', 'test-histories', 'test-mixer', 'test-renderer']

@@ -1,0 +1,119 @@
+#include "render/budget.h"
+
+#include "base/error.h"
+#include "render/coverage.h"
+#include "render/mixer.h"
+
+#include <glib/gi18n-lib.h>
+
+/* The slices whose shares are held for one hop of output: its own two, and for a transposer one
+ * more to each side. */
+#define SLICES_IN_PLACE 2
+#define SLICES_TRANSPOSED 4
+#define TRANSPOSER_SLICES 2 /* its state and its output, in the bytes of a share */
+
+/* From this time on, so many more bytes and layers are held. */
+typedef struct {
+    double time_s, n_bytes;
+    int n_layers;
+} Step;
+
+static int by_time(gconstpointer a, gconstpointer b)
+{
+    const Step *first = a, *second = b;
+    return (first->time_s > second->time_s) - (first->time_s < second->time_s);
+}
+
+static gboolean is_neutral(const QvProject *project, int index)
+{
+    const QvLayer *layer = qv_project_layer(project, index);
+    return layer->semitones == 0 && layer->shift_s == 0 && !layer->copy &&
+           qv_project_stem_gain(project, index) ==
+               qv_project_stem_gain(project, qv_project_n_layers(project));
+}
+
+static void add_stay(GArray *steps, const QvLayer *layer, QvRange time_s, double n_bytes)
+{
+    Step both[] = {{time_s.low + layer->shift_s, n_bytes, 1},
+                   {time_s.high + layer->shift_s, -n_bytes, -1}};
+    g_array_append_vals(steps, both, G_N_ELEMENTS(both));
+}
+
+static void add_shares(GArray *steps, const QvGridParams *grid, const QvLayer *layer,
+                       gboolean interactive)
+{
+    double slice_frames = (double)qv_grid_slice_frames_for(grid);
+    double hop_s = slice_frames / 2 / grid->rate_hz,
+           share_bytes = sizeof(float) * slice_frames * grid->n_channels;
+    gboolean is_transposed = layer->semitones != 0;
+    int n_held = (is_transposed ? SLICES_TRANSPOSED : SLICES_IN_PLACE) +
+                 (interactive ? 2 * QV_SPARE_HOPS : 0);
+    double margin_s = hop_s * (n_held + 1) / 2;
+    g_autoptr(GArray) coverage = qv_coverage_new(layer, margin_s);
+    for (guint i = 0; i < coverage->len; i++) {
+        QvRange time_s = g_array_index(coverage, QvRange, i);
+        double n_slices = fmin(n_held, 2 + (time_s.high - time_s.low - 2 * margin_s) / hop_s);
+        double n_bytes = share_bytes * (n_slices + (is_transposed ? TRANSPOSER_SLICES : 0));
+        add_stay(steps, layer, time_s, n_bytes);
+    }
+}
+
+/* What is held where the bytes are most. */
+static Step busiest(GArray *steps)
+{
+    g_array_sort(steps, by_time);
+    Step held = {0}, most = {0};
+    for (guint i = 0; i < steps->len; i++) {
+        held.n_bytes += g_array_index(steps, Step, i).n_bytes;
+        held.n_layers += g_array_index(steps, Step, i).n_layers;
+        most = held.n_bytes > most.n_bytes ? held : most;
+    }
+    return most;
+}
+
+static gboolean check_transposed(const QvProject *project, GError **error)
+{
+    g_autoptr(GArray) steps = g_array_new(FALSE, FALSE, sizeof(Step));
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const QvLayer *layer = qv_project_layer(project, l);
+        g_autoptr(GArray) coverage = qv_coverage_new(layer, 0);
+        for (guint i = 0; layer->semitones != 0 && i < coverage->len; i++)
+            add_stay(steps, layer, g_array_index(coverage, QvRange, i), 1);
+    }
+    int n_layers = busiest(steps).n_layers;
+    if (n_layers <= QV_MAX_TRANSPOSED_AT_ONCE)
+        return TRUE;
+    g_set_error(error, QV_ERROR, QV_ERROR_LIMIT,
+                _("%d transposed layers sound at once, and the limit is %d. Marks that move by the "
+                  "same interval can share a layer"),
+                n_layers, QV_MAX_TRANSPOSED_AT_ONCE);
+    return FALSE;
+}
+
+gboolean qv_budget_check(const QvGridParams *grid, const QvProject *project, gboolean interactive,
+                         GError **error)
+{
+    double slice_frames = (double)qv_grid_slice_frames_for(grid);
+    double grid_bytes = slice_frames * (48 + 16 * grid->settings.overlap); /* with its plans */
+    /* A slice, its spectra and a share, with what is needed to make them. */
+    double work_bytes = slice_frames * 24 * grid->n_channels;
+    int n_layers = qv_project_n_layers(project);
+    if (grid->whole_frames > 0)
+        return qv_check_memory(grid_bytes + n_layers * work_bytes, error);
+    grid_bytes += n_layers > 0 ? work_bytes : 0;
+    if (!qv_check_memory(grid_bytes, error) || !check_transposed(project, error))
+        return FALSE;
+    g_autoptr(GArray) steps = g_array_new(FALSE, FALSE, sizeof(Step));
+    for (int l = 0; l < n_layers; l++)
+        if (interactive || !is_neutral(project, l))
+            add_shares(steps, grid, qv_project_layer(project, l), interactive);
+    Step most = busiest(steps);
+    if (qv_check_memory(grid_bytes + most.n_bytes, error))
+        return TRUE;
+    if (most.n_layers > 1)
+        g_prefix_error(
+            error,
+            ngettext("%d layer sounds at once. ", "%d layers sound at once. ", most.n_layers),
+            most.n_layers);
+    return FALSE;
+}
