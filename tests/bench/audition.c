@@ -103,7 +103,7 @@ static void print_row(QvSource *source, const char *name, const char *layers)
 
 void bench_audition(void)
 {
-    bench_write_song("song.wav", 120);
+    bench_write_music("song.wav", BENCH_NOTES_S);
     g_autoptr(QvSource) source = qv_source_open("song.wav", NULL);
     g_print("\n| Stereo, ms until ready to play | start or seek | gain | mute, unmute | interval | "
             "stroke "
@@ -112,4 +112,6 @@ void bench_audition(void)
     print_row(source, "four transposed layers, an octave each",
               NOTE(500, 1000) "," NOTE(250, 500) "," NOTE(1000, 2000) "," NOTE(2000, 4000));
     print_row(source, "everything transposed", "{'semitones': 2, 'marks': [{'type': 'all'}]}");
+    g_autofree char *notes = bench_note_layers();
+    print_row(source, G_STRINGIFY(BENCH_N_NOTES) " short transposed layers", notes);
 }

@@ -39,19 +39,22 @@ BenchCost bench_run(const char *format, ...)
     if (!g_spawn_async(NULL, arguments, NULL, flags, NULL, NULL, &child, NULL) ||
         wait4(child, &status, 0, &usage) != child || status != 0)
         g_error("Failed: %s", command);
-    return (BenchCost){bench_now_s() - start_s, (double)usage.ru_maxrss * 1024 / 1e6};
+    double processor_s = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+                         (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / G_USEC_PER_SEC;
+    return (BenchCost){bench_now_s() - start_s, (double)usage.ru_maxrss * 1024 / 1e6, processor_s};
 }
 
 BenchCost bench_cost(const char *command)
 {
-    double seconds[BENCH_RUNS], peak_mb[BENCH_RUNS];
+    double seconds[BENCH_RUNS], peak_mb[BENCH_RUNS], processor_s[BENCH_RUNS];
     for (int i = 0; i < BENCH_RUNS; i++) {
         g_unlink("out.wav");
         BenchCost cost = bench_run("%s", command);
         seconds[i] = cost.seconds;
         peak_mb[i] = cost.peak_mb;
+        processor_s[i] = cost.processor_s;
     }
-    return (BenchCost){bench_median(seconds), bench_median(peak_mb)};
+    return (BenchCost){bench_median(seconds), bench_median(peak_mb), bench_median(processor_s)};
 }
 
 BenchCost bench_render_cost(const char *input, const char *layer, const char *flags)
@@ -90,6 +93,27 @@ void bench_write_song(const char *path, int seconds)
     g_assert_true(qv_writer_commit(writer, NULL));
 }
 
+void bench_write_music(const char *path, int seconds)
+{
+    bench_run(
+        "sox /usr/share/games/frozen-bubble/snd/frozen-mainzik-1p.ogg -b 16 %s trim 0 %d gain -6",
+        path, seconds);
+}
+
+char *bench_note_layers(void)
+{
+    GString *layers = g_string_new("");
+    for (int i = 0; i < BENCH_N_NOTES; i++) {
+        double start_s = 1 + (BENCH_NOTES_S - 3.0) * i / BENCH_N_NOTES,
+               hz = 220 * exp2(i * 5 % 24 / 12.0);
+        g_string_append_printf(layers,
+                               "%s{'semitones': %d, 'marks': [{'type': 'stroke', 'harmonics': 8, "
+                               "'radius_semitones': 0.6, 'points': [[%g, %g], [%g, %g]]}]}",
+                               i ? ", " : "", 1 + i % 4, start_s, hz, start_s + 0.8, hz);
+    }
+    return g_string_free(layers, FALSE);
+}
+
 /* With arguments, runs only the parts that they name. */
 int main(int argc, char **argv)
 {
@@ -103,7 +127,7 @@ int main(int argc, char **argv)
                  {"repair", bench_repair},       {"hour", bench_hour},
                  {"window", bench_window},       {"stalls", bench_stalls},
                  {"undo", bench_undo},           {"transposition", bench_transposition},
-                 {"audition", bench_audition}};
+                 {"layers", bench_layers},       {"audition", bench_audition}};
     g_autofree char *folder = g_dir_make_tmp("qanvas-bench-XXXXXX", NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
     for (size_t i = 0; i < G_N_ELEMENTS(PARTS); i++)

@@ -9,7 +9,7 @@ double bench_now_s(void);
 double bench_median(double values[BENCH_RUNS]);
 
 typedef struct {
-    double seconds, peak_mb;
+    double seconds, peak_mb, processor_s;
 } BenchCost;
 
 /* Runs a command line, in which qanvas-cli is the one just built. */
@@ -23,11 +23,20 @@ BenchCost bench_render_cost(const char *input, const char *layer, const char *fl
 /* Stereo notes over noise, so that every band is busy. */
 void bench_write_song(const char *path, int seconds);
 
+/* The start of a song of Debian's frozen-bubble-data, in stereo. Up to 320 s. */
+void bench_write_music(const char *path, int seconds);
+
+/* The JSON of so many transposed layers, each a note of 0.8 s, spread over three minutes. */
+#define BENCH_N_NOTES 250
+#define BENCH_NOTES_S 180
+char *bench_note_layers(void);
+
 /* A row of the table of speeds. */
 void bench_row(const char *what, const char *target, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
 void bench_transform(void);
 void bench_render(void);
+void bench_layers(void);
 void bench_threads(void);
 void bench_spectrogram(void);
 void bench_hour(void);

@@ -13,16 +13,17 @@
 
 void bench_render(void)
 {
-    bench_write_song("song.wav", 60);
+    bench_write_music("song.wav", 60);
     BenchCost transposed = bench_render_cost("song.wav", TRANSPOSED, ""),
               painted = bench_render_cost("song.wav", PAINTED, "");
-    bench_row("render a stereo song, all of it transposed", "8 × as fast as `rubberband -3`",
-              "%.1f × (%.0f × real time)",
-              bench_cost("rubberband -q -3 -p 2 song.wav out.wav").seconds / transposed.seconds,
+    BenchCost r3 = bench_cost("rubberband -q -3 -p 2 song.wav out.wav");
+    bench_row("transpose a minute of real music: processor time, elapsed",
+              "9 × as fast as `rubberband -3`", "%.1f, %.1f × (%.0f × real time)",
+              r3.processor_s / transposed.processor_s, r3.seconds / transposed.seconds,
               60 / transposed.seconds);
     bench_row("render it under a full painted mask", "150 × real time", "%.0f ×",
               60 / painted.seconds);
-    bench_write_song("long.wav", 600);
+    bench_run("sox song.wav long.wav repeat 9");
     BenchCost long_transposed = bench_render_cost("long.wav", TRANSPOSED, ""),
               long_painted = bench_render_cost("long.wav", PAINTED, "");
     bench_row("ten times the length: transposed, painted", "at most 11 × the time", "%.1f, %.1f ×",
@@ -33,9 +34,19 @@ void bench_render(void)
     g_unlink("long.wav");
 }
 
+void bench_layers(void)
+{
+    bench_write_music("song.wav", BENCH_NOTES_S);
+    g_autofree char *layers = bench_note_layers();
+    BenchCost cost = bench_render_cost("song.wav", layers, "");
+    bench_row(G_STRINGIFY(BENCH_N_NOTES) " short transposed layers on three minutes of music",
+              "20 × real time, under 400 MB", "%.0f × (%.0f × by processor time), %.0f MB",
+              BENCH_NOTES_S / cost.seconds, BENCH_NOTES_S / cost.processor_s, cost.peak_mb);
+}
+
 void bench_threads(void)
 {
-    bench_write_song("song.wav", 300);
+    bench_write_music("song.wav", 300);
     double gains[2];
     for (int i = 0; i < 2; i++)
         gains[i] = bench_render_cost("song.wav", i ? PAINTED : TRANSPOSED, " --threads 1").seconds /
