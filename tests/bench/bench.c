@@ -127,7 +127,8 @@ int main(int argc, char **argv)
                  {"repair", bench_repair},       {"hour", bench_hour},
                  {"window", bench_window},       {"stalls", bench_stalls},
                  {"undo", bench_undo},           {"transposition", bench_transposition},
-                 {"layers", bench_layers},       {"audition", bench_audition}};
+                 {"real", bench_real},           {"layers", bench_layers},
+                 {"audition", bench_audition}};
     g_autofree char *folder = g_dir_make_tmp("qanvas-bench-XXXXXX", NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
     for (size_t i = 0; i < G_N_ELEMENTS(PARTS); i++)

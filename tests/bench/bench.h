@@ -45,4 +45,5 @@ void bench_window(void);
 void bench_stalls(void);
 void bench_undo(void);
 void bench_transposition(void);
+void bench_real(void);
 void bench_audition(void);

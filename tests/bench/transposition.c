@@ -32,3 +32,8 @@ void bench_transposition(void)
     print_row("Qanvas, plain", measure_with_qanvas, ", 'phase': 'plain'");
     print_row("Rubber Band, R3", with_rubber_band, NULL);
 }
+
+void bench_real(void)
+{
+    bench_run("/usr/bin/python3 %s", g_getenv("QANVAS_REAL"));
+}
