@@ -14,7 +14,6 @@ foreach part : ['base', 'transform', 'transpose', 'io', 'decode', 'edit', 'sense
   subdir(part)
 endforeach
 
-core_sources += files('render/budget.c', 'render/coverage.c', 'render/ends.c')
 
 core_lib = static_library('qanvas-core', core_sources,
   dependencies: core_deps,

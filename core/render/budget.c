@@ -71,25 +71,6 @@ static Step busiest(GArray *steps)
     return most;
 }
 
-static gboolean check_transposed(const QvProject *project, GError **error)
-{
-    g_autoptr(GArray) steps = g_array_new(FALSE, FALSE, sizeof(Step));
-    for (int l = 0; l < qv_project_n_layers(project); l++) {
-        const QvLayer *layer = qv_project_layer(project, l);
-        g_autoptr(GArray) coverage = qv_coverage_new(layer, 0);
-        for (guint i = 0; layer->semitones != 0 && i < coverage->len; i++)
-            add_stay(steps, layer, g_array_index(coverage, QvRange, i), 1);
-    }
-    int n_layers = busiest(steps).n_layers;
-    if (n_layers <= QV_MAX_TRANSPOSED_AT_ONCE)
-        return TRUE;
-    g_set_error(error, QV_ERROR, QV_ERROR_LIMIT,
-                _("%d transposed layers sound at once, and the limit is %d. Marks that move by the "
-                  "same interval can share a layer"),
-                n_layers, QV_MAX_TRANSPOSED_AT_ONCE);
-    return FALSE;
-}
-
 gboolean qv_budget_check(const QvGridParams *grid, const QvProject *project, gboolean interactive,
                          GError **error)
 {
@@ -101,7 +82,7 @@ gboolean qv_budget_check(const QvGridParams *grid, const QvProject *project, gbo
     if (grid->whole_frames > 0)
         return qv_check_memory(grid_bytes + n_layers * work_bytes, error);
     grid_bytes += n_layers > 0 ? work_bytes : 0;
-    if (!qv_check_memory(grid_bytes, error) || !check_transposed(project, error))
+    if (!qv_check_memory(grid_bytes, error))
         return FALSE;
     g_autoptr(GArray) steps = g_array_new(FALSE, FALSE, sizeof(Step));
     for (int l = 0; l < n_layers; l++)

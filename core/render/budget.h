@@ -4,10 +4,6 @@
 #include "edit/project.h"
 #include "transform/grid.h"
 
-/* Transposed layers whose marks meet at one moment. More would take gigabytes on any machine, and
- * could not be played. */
-#define QV_MAX_TRANSPOSED_AT_ONCE 200
-
 /* Fails with QV_ERROR_LIMIT. Layers count together only where they sound together. */
 gboolean qv_budget_check(const QvGridParams *grid, const QvProject *project, gboolean interactive,
                          GError **error);

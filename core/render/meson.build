@@ -1,4 +1,7 @@
 core_sources += files(
+  'budget.c',
+  'coverage.c',
+  'ends.c',
   'export.c',
   'mixer.c',
   'renderer.c',

@@ -75,7 +75,8 @@ void qv_mixer_free(QvMixer *mixer)
 
 static QvTransposeSettings transposition_of(const QvLayer *layer)
 {
-    return (QvTransposeSettings){.ratio = exp2(layer->semitones / 12),
+    double ratio = exp2(layer->semitones / 12);
+    return (QvTransposeSettings){.ratio = {.least = ratio, .most = ratio},
                                  .phase = layer->phase,
                                  .bank = layer->bank,
                                  .keep_formants = layer->keep_formants};
@@ -86,6 +87,7 @@ static GArray *take_loans(QvMixer *self, const Track *track, gboolean has_change
     for (int l = 0; !has_changed && track->is_transposed && l < self->n_tracks; l++) {
         Track *old = &self->tracks[l];
         if (old->layer_id == track->layer_id && old->loans &&
+            old->shift_frames == track->shift_frames &&
             qv_transpose_settings_equal(&old->transposition, &track->transposition))
             return g_steal_pointer(&old->loans);
     }

@@ -8,7 +8,4 @@ core_sources += files(
   'scale.c',
   'slicing.c',
   'slicq.c',
-  '../transpose/envelope.c',
-  '../transpose/formant-filter.c',
-  '../transpose/pitch.c',
 )

@@ -1,8 +1,14 @@
 core_sources += files(
-  'formants.c',
+  'analysis.c',
+  'bands.c',
+  'block.c',
+  'envelope.c',
+  'formant-filter.c',
+  'gate.c',
   'moved-bank.c',
-  'pre-echo.c',
+  'pitch.c',
+  'plain.c',
   'rotator.c',
-  'tiers.c',
+  'silence.c',
   'transposer.c',
 )

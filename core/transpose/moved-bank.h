@@ -1,20 +1,22 @@
-/* The synthesis filters of a transposition. Each lies at its band's centre times the ratio, and is
- * flat over all that the turned band should hold. The bands sum to the signal, so a partial comes
- * out as its analytic signal, turned, however fast its pitch or level moves; the filters remove
- * only what a jump in phase has thrown far from a band. */
+/* The synthesis filters of a transposition. Each is flat over all that some neighbouring bands should
+ * hold once they are turned. The bands sum to the signal, so a partial comes out as its analytic
+ * signal, turned, however fast its pitch or level moves; the filters remove only what a jump in phase
+ * has thrown far from a band. Immutable. */
 #pragma once
 
-#include "transpose/tiers.h"
+#include "transpose/block.h"
+#include "transpose/sound.h"
 
-/* Adds a band to a slice's `spectrum`, from the FFT of its turned row over that slice. */
-void qv_moved_bank_add(const QvGrid *grid, const QvTiers *tiers, int band,
-                       const float _Complex *row_spectrum, float _Complex *spectrum);
+typedef struct {
+    int n_columns;      /* of a hop: enough for any turned band */
+    int end;            /* the bands from here up would land past Nyquist */
+    int64_t slope_bins; /* of each side of a filter */
+    float *slope;       /* [slope_bins], from 0 to 1 */
+    GArray *groups;
+} QvMovedBank;
 
-/* Fades the top of a spectrum that bands were added to, since a cliff at Nyquist would ring. */
-void qv_moved_bank_finish(const QvGrid *grid, float _Complex *spectrum);
+QvMovedBank *qv_moved_bank_new(const QvBands *bands, const QvRatio *ratio);
+void qv_moved_bank_free(QvMovedBank *bank);
 
-/* For the plain shift, in the place of qv_moved_bank_add(): the dual of the analysis bank, with
- * centres and widths scaled. For whole bands in the constant-Q range that is the paper's bin shift.
- */
-void qv_moved_bank_add_dual(const QvGrid *grid, const QvTiers *tiers, int band,
-                            const float _Complex *row_spectrum, float _Complex *spectrum);
+/* From the turned bands, with the gate's gains, to the block's signals. */
+void qv_moved_bank_synthesize(const QvMovedBank *bank, QvBlockWork *block);

@@ -1,18 +1,17 @@
-/* Turns the phase of coefficients so that they run at `ratio` times their frequency. */
+/* Turns the phase of the bands so that they run at `ratio` times their frequency. In each column a
+ * band follows the peak that it reaches by climbing. All of a peak's bands, in all channels, turn by
+ * one angle, which grows by (α − 1) times the peak's phase advance. */
 #pragma once
 
-#include "transpose/tiers.h"
-#include "transpose/transposer.h"
+#include "transpose/block.h"
+#include "transpose/sound.h"
 
-typedef struct QvRotator QvRotator;
+/* Finds the peaks and their advances, which needs nothing of the hop before. `start` is the hop's
+ * first frame. */
+void qv_rotator_steer(QvBlockWork *block, const QvRatio *ratio, int64_t start);
 
-/* Borrows `grid` and `tiers`. */
-QvRotator *qv_rotator_new(const QvGrid *grid, const QvTiers *tiers,
-                          const QvTransposeSettings *settings);
-void qv_rotator_free(QvRotator *rotator);
+/* Hops take this short step in order. angles[n_bands], in 2^−32 of a turn, are those of the column
+ * before the hop, and become those of its last. */
+void qv_rotator_advance(QvBlockWork *block, guint32 *angles);
 
-/* Forgets the hops so far: after a seek, or silence. */
-void qv_rotator_reset(QvRotator *rotator);
-
-/* Turns the `bands` of hop[n_channels][n_in_channel] in place. Hops come in order. */
-void qv_rotator_turn(QvRotator *rotator, int64_t hop_index, float _Complex *hop, QvBands bands);
+void qv_rotator_turn(QvBlockWork *block, int band);

@@ -7,7 +7,7 @@
 #include "transpose/sound.h"
 
 typedef struct {
-    double ratio; /* α: the new frequency over the old */
+    QvRatio ratio; /* α. The plain shift takes its least, throughout */
     QvPhase phase;
     QvTransposeBank bank;
     gboolean keep_formants;

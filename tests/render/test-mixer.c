@@ -53,20 +53,21 @@ static void test_pauses_on_any_threads(void)
     }
 }
 
+/* A share of 16 channels at 192 kHz takes 73 MB. */
 static void test_only_layers_at_once_are_refused(void)
 {
-    g_autofree double *signal = sine(400, RATE);
-    g_autoptr(QvSource) source = qv_source_new_from_frames(signal, RATE, 1, RATE);
-    g_autoptr(QvProject) apart = notes(250, 0.7, 0.8), together = notes(256, 0, 1000);
+    double frame[16] = {0};
+    g_autoptr(QvSource) source = qv_source_new_from_frames(frame, 1, 16, 192000);
+    g_autoptr(QvProject) none = qv_project_new(), together = notes(256, 0, 1000);
     g_autoptr(GError) error = NULL, edit_error = NULL;
     g_assert_null(qv_renderer_new(source, together, NULL, &error));
-    test_assert_error_has(error, "256 transposed layers sound at once");
+    test_assert_error_has(error, "256 layers sound at once");
 
     g_autoptr(QvRenderer) renderer =
-        qv_renderer_new(source, apart, &(QvRenderOptions){.interactive = TRUE}, NULL);
+        qv_renderer_new(source, none, &(QvRenderOptions){.interactive = TRUE}, NULL);
     g_assert_false(qv_renderer_set_project(renderer, together, &edit_error));
     g_assert_error(edit_error, QV_ERROR, QV_ERROR_LIMIT);
-    g_assert_cmpint(qv_renderer_read(renderer, RATE, signal, NULL, NULL), ==, RATE);
+    g_assert_cmpint(qv_renderer_read(renderer, 1, frame, NULL, NULL), ==, 1);
 }
 
 /* With 64 channels at 768 kHz a share takes a gigabyte, so that no machine holds all these. */

@@ -1,1 +1,1 @@
-test_names = ['test-formants', 'test-transposition']
+test_names = ['test-formants', 'test-transposer', 'test-transposition']

@@ -8,7 +8,7 @@ static void test_quality(void)
 {
     static const struct {
         double semitones, least_db[N_MEASURES];
-    } CASES[] = {{2, {110, 85, 42, 36, 100}}, {-5, {110, 85, 45, 33, 100}}};
+    } CASES[] = {{2, {110, 85, 55, 39, 100}}, {-5, {110, 85, 50, 36, 100}}};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         double scores_db[N_MEASURES];
         measure_all(measure_with_qanvas, "", CASES[i].semitones, scores_db);
@@ -132,13 +132,15 @@ static void test_angles(void)
     for (int i = 0; i < 10000; i++) {
         double angle = g_rand_double_range(random, -G_PI, G_PI),
                size = exp(g_rand_double_range(random, -50, 50));
-        g_assert_cmpfloat_with_epsilon(qv_angle_of(size * cos(angle), size * sin(angle)), angle,
-                                       1e-9);
-        g_assert_cmpfloat_with_epsilon(qv_angle_sine(angle), sin(angle), 1e-9);
-        g_assert_cmpfloat_with_epsilon(qv_angle_cosine(angle), cos(angle), 1e-9);
-        g_assert_cmpfloat_with_epsilon(qv_angle_wrap(angle + 2 * G_PI * (i - 5000)), angle, 1e-9);
+        double turns = angle / (2 * G_PI);
+        guint32 fixed = qv_turns_fix(turns + i - 5000);
+        g_assert_cmpfloat_with_epsilon(qv_turns_of(size * cos(angle), size * sin(angle)), turns,
+                                       2e-10);
+        g_assert_cmpfloat_with_epsilon((gint32)fixed * 0x1p-32, turns, 2e-10);
+        g_assert_cmpfloat_with_epsilon(qv_turns_sine(fixed), sin(angle), 3e-7);
+        g_assert_cmpfloat_with_epsilon(qv_turns_cosine(fixed), cos(angle), 3e-7);
     }
-    g_assert_cmpfloat(qv_angle_of(0, 0), ==, 0);
+    g_assert_cmpfloat(qv_turns_of(0, 0), ==, 0);
 }
 
 static void test_other_scales(void)

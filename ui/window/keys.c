@@ -24,7 +24,7 @@ static const struct {
     {"n|<Control><Shift>n", "editor.add-layer", N_("Add")},
     {"<Control>d", "editor.duplicate-layer", N_("Duplicate")},
     {"<Control>Delete", "editor.remove-layer", N_("Remove")},
-    {"F2", "editor.layer-properties", N_("Name, colour and channels")},
+    {"F2", "editor.layer-properties", N_("Properties")},
     {"<Control>i", "editor.invert-layer", N_("Invert")},
     {"Delete", "editor.clear-layer", N_("Clear")},
     {"j", "editor.heal", N_("Heal what it covers")},
