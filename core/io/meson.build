@@ -29,5 +29,6 @@ core_sources += files(
   'tags-taglib.cpp',
   'tags.c',
   'wav-stream.c',
+  'write-behind.c',
   'writer.c',
 )

@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "io/atomic-file.h"
 #include "io/pcm.h"
-#include "io/writer.h"
+#include "io/write-behind.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -87,7 +87,8 @@ typedef struct {
     GPtrArray *blocks;  /* one for each */
     int64_t position;
     double gain;
-    double *peaks; /* NULL, or the greatest magnitude so far, for each */
+    double *peaks;         /* NULL, or the greatest magnitude so far, for each */
+    QvWriteBehind *behind; /* NULL to write on this thread */
 } Pump;
 
 /* What no edit touches goes from file to file as it is. These two return the frames done, or −1. */
@@ -103,7 +104,8 @@ static int64_t copy_block(Pump *pump, int64_t n_frames, GError **error)
     n_frames = qv_renderer_skip_untouched(pump->renderer, MIN(n_frames, room), error);
     QvFrames frames = {pump->position, pump->position + n_frames};
     if (n_frames > 0 &&
-        !(qv_source_read_bytes(pump->source, frames, pump->blocks->pdata[0], error) &&
+        !((!pump->behind || qv_write_behind_wait(pump->behind, error)) &&
+          qv_source_read_bytes(pump->source, frames, pump->blocks->pdata[0], error) &&
           qv_writer_write_bytes(writer, pump->blocks->pdata[0], n_frames, error)))
         return -1;
     return n_frames;
@@ -120,8 +122,10 @@ static int64_t render_block(Pump *pump, int64_t n_frames, GError **error)
             blocks[i][s] *= pump->gain;
         if (pump->peaks)
             pump->peaks[i] = fmax(pump->peaks[i], qv_pcm_peak(blocks[i], n_samples));
-        if (pump->writers->pdata[i] &&
-            !qv_writer_write(pump->writers->pdata[i], blocks[i], n_frames, error))
+        QvWriter *writer = pump->writers->pdata[i];
+        if (writer &&
+            !(pump->behind ? qv_write_behind_add(pump->behind, writer, blocks[i], n_frames, error)
+                           : qv_writer_write(writer, blocks[i], n_frames, error)))
             return -1;
     }
     return n_frames;
@@ -133,8 +137,15 @@ static gboolean pump(QvRenderer *renderer, QvSource *source, GPtrArray *writers,
     g_autoptr(GPtrArray) blocks = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < writers->len; i++)
         g_ptr_array_add(blocks, g_new(double, (size_t)BLOCK_FRAMES *qv_source_n_channels(source)));
+    /* A write to a pipe may stall, and must then be on the thread that Ctrl+C interrupts. */
+    gboolean is_to_disk = !export->path || (!g_str_equal(export->path, "-") &&
+                                            (!g_file_test(export->path, G_FILE_TEST_EXISTS) ||
+                                             g_file_test(export->path, G_FILE_TEST_IS_REGULAR)));
+    g_autoptr(QvWriteBehind) behind = is_to_disk && export->render.n_threads != 1
+                                          ? qv_write_behind_new(qv_source_n_channels(source))
+                                          : NULL;
     Pump pump = {renderer, source, writers, blocks, export->start, pow(10, -export->lower_db / 20),
-                 peaks};
+                 peaks,    behind};
     qv_renderer_seek(renderer, export->start);
     while (!g_cancellable_set_error_if_cancelled(export->cancellable, error)) {
         int64_t n_wanted = export->start + n_frames_of(source, export) - pump.position;
@@ -142,7 +153,7 @@ static gboolean pump(QvRenderer *renderer, QvSource *source, GPtrArray *writers,
         if (n_frames == 0)
             n_frames = render_block(&pump, MIN(n_wanted, BLOCK_FRAMES), error);
         if (n_frames <= 0)
-            return n_frames == 0;
+            return n_frames == 0 && (!behind || qv_write_behind_wait(behind, error));
         pump.position += n_frames;
         if (export->progress)
             export->progress((double)(pump.position - export->start) /

@@ -10,7 +10,7 @@
 
 /* More shares at a time keep more threads busy, and take more memory. */
 #define MAX_BATCH_HOPS 16
-#define SHARES_PER_THREAD 4
+#define SHARES_PER_THREAD 6
 #define BATCH_BYTES (64 << 20)
 #define MOST_THREADS_FED 8 /* each gets a share, whatever the bytes */
 #define BLOCK_FRAMES 16384 /* mixed at a time, within the cache */

@@ -30,27 +30,27 @@ static void NAME(destroy)(void *plan)
 void NAME(qv_fft_real)(int64_t n, const Real *signal, Real complex *spectrum)
 {
     static const QvPlanKind KIND = {NAME(plan_real_forward), NAME(destroy)};
-    g_autoptr(QvPlan) plan = qv_plan_acquire(&KIND, n, signal, spectrum);
+    const QvPlan *plan = qv_plan_for_thread(&KIND, n, signal, spectrum);
     FFTW(execute_dft_r2c)(plan->fftw, (Real *)signal, spectrum);
 }
 
 void NAME(qv_ifft_real)(int64_t n, Real complex *spectrum, Real *signal)
 {
     static const QvPlanKind KIND = {NAME(plan_real_inverse), NAME(destroy)};
-    g_autoptr(QvPlan) plan = qv_plan_acquire(&KIND, n, spectrum, signal);
+    const QvPlan *plan = qv_plan_for_thread(&KIND, n, spectrum, signal);
     FFTW(execute_dft_c2r)(plan->fftw, spectrum, signal);
 }
 
 void NAME(qv_fft)(int64_t n, const Real complex *in, Real complex *out)
 {
     static const QvPlanKind KIND = {NAME(plan_forward), NAME(destroy)};
-    g_autoptr(QvPlan) plan = qv_plan_acquire(&KIND, n, in, out);
+    const QvPlan *plan = qv_plan_for_thread(&KIND, n, in, out);
     FFTW(execute_dft)(plan->fftw, (Real complex *)in, out);
 }
 
 void NAME(qv_ifft)(int64_t n, const Real complex *in, Real complex *out)
 {
     static const QvPlanKind KIND = {NAME(plan_inverse), NAME(destroy)};
-    g_autoptr(QvPlan) plan = qv_plan_acquire(&KIND, n, in, out);
+    const QvPlan *plan = qv_plan_for_thread(&KIND, n, in, out);
     FFTW(execute_dft)(plan->fftw, (Real complex *)in, out);
 }

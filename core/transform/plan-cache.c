@@ -87,3 +87,14 @@ void qv_plan_release(QvPlan *plan)
     destroy(entry);
     G_UNLOCK(planner);
 }
+
+const QvPlan *qv_plan_for_thread(const QvPlanKind *kind, int64_t n, const void *in, void *out)
+{
+    static GPrivate last = G_PRIVATE_INIT((GDestroyNotify)qv_plan_release);
+    QvPlan *plan = g_private_get(&last);
+    if (!plan || plan->kind != kind || plan->n != n) {
+        plan = qv_plan_acquire(kind, n, in, out);
+        g_private_replace(&last, plan);
+    }
+    return plan;
+}

@@ -6,7 +6,7 @@
  * They part a minor third at 90 Hz, and a semitone from 1.3 kHz up. */
 #define SPACING_SHARE 0.0167
 #define SPACING_KNEE_HZ 100
-#define MOST_SPACING_HZ 120
+#define MOST_SPACING_HZ 98
 #define LEAST_SPACING_BINS 4
 #define SHARP_SPACINGS 2 /* the width of a sharp edge */
 /* A soft edge is this wide, plus a share of the frequency. */

@@ -10,13 +10,11 @@
  * columns. They must also have died away, after so many periods, within a block's tail. */
 #define SLOPE_HZ 220
 #define SLOPE_PERIODS 8
-#define SLOPE_USED 0.2 /* a band's skirt may lie this far down a side, which starts gently */
-/* Neighbours share a filter, and so an FFT: there is room for a third of a band more. A group
- * grows no wider than a band, or what a jump throws up from the bass would be heard as a click. */
-#define SHARED_WIDTHS 0.33
+#define SLOPE_USED 0.2     /* a band's skirt may lie this far down a side, which starts gently */
 #define NYQUIST_FADE 0.005 /* of the spectrum; a cliff there would ring */
 
-/* Bands up to `end` share the filter that is flat over these bins. */
+/* Bands up to `end` share an FFT, and the filter that is flat over these bins. That grows no wider
+ * than a band, or what a jump throws up from the bass would be heard as a click. */
 typedef struct {
     int end;
     int64_t low, high;
@@ -50,7 +48,7 @@ static Group landing_of(const QvBands *bands, int band, const QvRatio *ratio)
 static int fast_count(int64_t least)
 {
     for (int power = 16;; power *= 2)
-        for (int factor = 4; factor <= 6; factor++)
+        for (int factor = 4; factor <= 7; factor++)
             if ((int64_t)factor * power >= least)
                 return factor * power;
 }
@@ -73,8 +71,7 @@ QvMovedBank *qv_moved_bank_new(const QvBands *bands, const QvRatio *ratio)
         Group own = landing_of(bands, self->end, ratio);
         if (own.low >= bands->hop_frames)
             break;
-        double shared = SHARED_WIDTHS * turned_width_hz(bands, self->end, ratio);
-        widest = MAX(widest, own.high - own.low + (int64_t)(shared * bins_per_hz(bands)));
+        widest = MAX(widest, own.high - own.low);
     }
     self->n_columns = fast_count(widest / 2 + self->slope_bins + 1);
 

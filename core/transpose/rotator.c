@@ -198,7 +198,7 @@ void qv_rotator_advance(QvBlockWork *block, guint32 *angles)
     guint32 *steps = qv_block_band_row(block, 0, ANGLE);
     g_autofree guint32 *other = g_memdup2(angles, sizeof *angles * n_bands);
     /* The columns are even in number, so the last one lands in `angles`. */
-    for (int i = 0; i < block->n_columns; i++) {
+    for (int i = 0, n = block->n_columns; i < n; i++) {
         const guint32 *restrict last = i % 2 ? other : angles;
         guint32 *restrict now = i % 2 ? angles : other;
         for (int64_t k = first, at = first * stride + i; k < end; k++, at += stride)
