@@ -41,6 +41,19 @@
       <default>0</default>
       <summary>Tilt of the picture, for each octave</summary>
     </key>
+    <key name="auto-range" type="b">
+      <default>true</default>
+      <summary>Fit the picture's range of levels to each recording</summary>
+    </key>
+    <key name="frequency-axis" type="u">
+      <range min="0" max="3"/>
+      <default>0</default>
+      <summary>The vertical axis: notes, hertz on the same scale, mel, or linear</summary>
+    </key>
+    <key name="show-waveform" type="b">
+      <default>true</default>
+      <summary>Show the waveform under the picture</summary>
+    </key>
     <key name="light-style" type="b">
       <default>false</default>
       <summary>Use the light style</summary>

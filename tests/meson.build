@@ -26,8 +26,8 @@ test_env = {
 
 # Each folder names its programs, and any sources and libraries that they all need. Those in
 # window_test_names get a desktop and window/harness.h, so that folder comes first.
-foreach folder : ['window', 'app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'pick', 'picture', 'render',
-  'sense', 'sweep', 'transform', 'transpose', 'ui']
+foreach folder : ['window', 'actions', 'app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'lanes', 'look',
+  'pick', 'picture', 'render', 'select', 'sense', 'sweep', 'transform', 'transpose', 'ui']
   test_names = []
   window_test_names = []
   test_helpers = []

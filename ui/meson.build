@@ -15,7 +15,7 @@ ui_deps = [
 ]
 
 ui_sources = files('document.c', 'draft.c', 'settings.c')
-foreach part : ['audio', 'canvas', 'tools', 'window']
+foreach part : ['actions', 'audio', 'canvas', 'lanes', 'look', 'select', 'tools', 'window']
   subdir(part)
 endforeach
 

@@ -33,3 +33,4 @@ struct _QvCanvas {
 };
 
 void qv_canvas_init_input(QvCanvas *self);
+void qv_canvas_snapshot_selection(QvCanvas *self, const QvView *view, GtkSnapshot *snapshot);

@@ -149,6 +149,7 @@ static void qv_canvas_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
         draw_line(&view, self->span_s.low, 0.35F, snapshot);
         draw_line(&view, self->span_s.high, 0.35F, snapshot);
     }
+    qv_canvas_snapshot_selection(self, &view, snapshot);
     draw_line(&view, self->playhead_s, 0.9F, snapshot);
     if (self->drag.points->len > 0 && self->tool->outline)
         draw_outline(self, snapshot);

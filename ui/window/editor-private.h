@@ -3,8 +3,8 @@
 
 #include "audio/player.h"
 #include "canvas/canvas.h"
-#include "canvas/overview.h"
-#include "canvas/ruler.h"
+#include "lanes/overview.h"
+#include "lanes/ruler.h"
 #include "window/editor.h"
 
 struct _QvEditor {
@@ -13,6 +13,8 @@ struct _QvEditor {
     QvPlayer *player;
     GSimpleActionGroup *actions;
 
+    GtkGrid *grid;
+    GtkBox *look_box;
     QvCanvas *canvas;
     QvRuler *time_ruler, *pitch_ruler;
     GtkScrollbar *time_scrollbar, *pitch_scrollbar;
@@ -48,6 +50,9 @@ void qv_editor_tell(QvEditor *self, const char *message);
 
 char *qv_editor_channel_name(QvEditor *self, int channel);
 
+void qv_editor_init_actions(QvEditor *self);
+void qv_editor_init_lanes(QvEditor *self);
+void qv_editor_init_marks(QvEditor *self);
 void qv_editor_init_forms(QvEditor *self);
 void qv_editor_init_look(QvEditor *self);
 void qv_editor_init_layer_commands(QvEditor *self);

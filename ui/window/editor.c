@@ -168,6 +168,8 @@ static void qv_editor_class_init(QvEditorClass *class)
     g_type_ensure(QV_TYPE_OVERVIEW);
     gtk_widget_class_set_template_from_resource(widget, "/app/qanvas/Qanvas/editor.ui");
 #define BIND(child) gtk_widget_class_bind_template_child(widget, QvEditor, child)
+    BIND(grid);
+    BIND(look_box);
     BIND(canvas);
     BIND(time_ruler);
     BIND(pitch_ruler);
@@ -192,14 +194,6 @@ static void qv_editor_class_init(QvEditorClass *class)
     BIND(tolerance);
     BIND(whole_note);
     BIND(overview);
-    BIND(colour_map);
-    BIND(channel);
-    BIND(top_db);
-    BIND(range_db);
-    BIND(tilt);
-    BIND(legend);
-    BIND(legend_low);
-    BIND(legend_high);
     BIND(clip_light);
     BIND(meter);
     BIND(device_button);
@@ -246,16 +240,16 @@ QvEditor *qv_editor_new(QvDocument *document, GError **error)
     if (!qv_canvas_set_document(self->canvas, document, error))
         return NULL;
     self->document = g_object_ref(document);
-    qv_ruler_show_cues(self->time_ruler, qv_document_source(document));
     qv_layer_list_attach(self->layers, document);
-    qv_overview_attach(self->overview, qv_document_source(document),
-                       qv_canvas_viewport(self->canvas)->time);
     g_signal_connect_object(document, "message", G_CALLBACK(qv_editor_tell), self,
                             G_CONNECT_SWAPPED);
     qv_editor_init_look(self);
     qv_editor_init_forms(self);
     qv_editor_init_layer_commands(self);
     qv_editor_init_transport(self);
+    qv_editor_init_lanes(self);
+    qv_editor_init_marks(self);
+    qv_editor_init_actions(self);
     return g_steal_pointer(&self);
 }
 

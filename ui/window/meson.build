@@ -1,7 +1,6 @@
 ui_sources += files(
   'editor-forms.c',
   'editor-layers.c',
-  'editor-look.c',
   'editor-transport.c',
   'editor.c',
   'export-form.c',

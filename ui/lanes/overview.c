@@ -1,4 +1,4 @@
-#include "canvas/overview.h"
+#include "lanes/overview.h"
 
 #include "canvas/viewport.h"
 #include "io/pcm.h"

@@ -1,4 +1,4 @@
-#include "canvas/ruler.h"
+#include "lanes/ruler.h"
 
 #include "picture/axis.h"
 

@@ -47,6 +47,16 @@ static void watch_setting(QvEditor *self, gpointer control, const char *key)
 
 void qv_editor_init_look(QvEditor *self)
 {
+    g_autoptr(GtkBuilder) builder = gtk_builder_new_from_resource("/app/qanvas/Qanvas/look.ui");
+    self->colour_map = (gpointer)gtk_builder_get_object(builder, "colour_map");
+    self->channel = (gpointer)gtk_builder_get_object(builder, "channel");
+    self->top_db = (gpointer)gtk_builder_get_object(builder, "top_db");
+    self->range_db = (gpointer)gtk_builder_get_object(builder, "range_db");
+    self->tilt = (gpointer)gtk_builder_get_object(builder, "tilt");
+    self->legend = (gpointer)gtk_builder_get_object(builder, "legend");
+    self->legend_low = (gpointer)gtk_builder_get_object(builder, "legend_low");
+    self->legend_high = (gpointer)gtk_builder_get_object(builder, "legend_high");
+    gtk_grid_attach(self->grid, GTK_WIDGET(gtk_builder_get_object(builder, "button")), 0, 4, 1, 1);
     g_autoptr(GtkStringList) maps =
         gtk_string_list_new((const char *[]){_("Ember"), _("Sea"), _("Grey"), NULL});
     g_autoptr(GtkStringList) channels = gtk_string_list_new((const char *[]){_("Mixed"), NULL});

@@ -1,0 +1,5 @@
+ui_sources += files(
+  'editor-lanes.c',
+  'overview.c',
+  'ruler.c',
+)

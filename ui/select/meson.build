@@ -1,0 +1,5 @@
+ui_sources += files(
+  'editor-marks.c',
+  'handles.c',
+  'selection.c',
+)
