@@ -1,6 +1,7 @@
 /* The pointer on the canvas: tools, zoom and pan. */
 #include "canvas/canvas-private.h"
 #include "picture/axis.h"
+#include "select/selection.h"
 
 #include <glib/gi18n.h>
 
@@ -148,6 +149,22 @@ static void on_drag_update(QvCanvas *self, double dx, double dy, GtkGestureDrag 
     apply_tool(self, GTK_EVENT_CONTROLLER(gesture));
 }
 
+/* What a tool has drawn or picked is ready to be acted on. An eraser's stroke has no sound. */
+static void select_new_marks(QvCanvas *self, const QvProject *before)
+{
+    const QvLayer *layer = qv_document_selected_layer(self->document);
+    int index = layer ? qv_project_find_layer(before, layer->id) : -1;
+    if (index < 0)
+        return;
+    g_autoptr(GArray) added = g_array_new(FALSE, FALSE, sizeof(QvPlacedMark));
+    for (guint i = qv_project_layer(before, index)->marks->len; i < layer->marks->len; i++) {
+        QvPlacedMark placed = {layer->id, layer->marks->pdata[i]};
+        if (placed.mark->mode == QV_MODE_ADD)
+            g_array_append_val(added, placed);
+    }
+    qv_selection_set(qv_selection_of(self->document), (QvPlacedMark *)added->data, added->len);
+}
+
 static void finish_tool(QvCanvas *self)
 {
     g_autoptr(QvProject) project = g_steal_pointer(&self->before);
@@ -164,8 +181,11 @@ static void finish_tool(QvCanvas *self)
 
 static void on_drag_end(QvCanvas *self)
 {
-    if (self->before && self->tool->finish)
+    g_autoptr(QvProject) before = self->before ? qv_project_copy(self->before) : NULL;
+    if (before && self->tool->finish)
         finish_tool(self);
+    if (before)
+        select_new_marks(self, before);
     g_clear_pointer(&self->before, qv_project_free);
     move_pointer(self, self->x, self->y);
 }
