@@ -1,6 +1,6 @@
 #include "decode/converter.h"
 
-#include "decode/speakers.h"
+#include "io/layout.h"
 
 #include <libswresample/swresample.h>
 
@@ -24,7 +24,7 @@ static AVChannelLayout layout_of(const QvShape *shape)
     AVChannelLayout layout = {.order = AV_CHANNEL_ORDER_UNSPEC, .nb_channels = shape->n_channels};
     guint64 mask = __builtin_popcountll(shape->speakers) == shape->n_channels
                        ? shape->speakers
-                       : qv_speakers_usual_mask(shape->n_channels);
+                       : qv_layout_usual_mask(shape->n_channels);
     if (mask)
         av_channel_layout_from_mask(&layout, mask);
     return layout;

@@ -7,7 +7,7 @@
 
 typedef struct {
     int rate_hz, n_channels;
-    guint64 speakers;      /* a mask, as in speakers.h */
+    guint64 speakers;      /* a mask, as in layout.h */
     QvSampleFormat format; /* one that holds the samples exactly */
     const char *encoding;  /* a static string */
 } QvShape;

@@ -1,6 +1,6 @@
 /* M4A, WMA, the sound of a video, and all else that FFmpeg reads for us. */
-#include "decode/speakers.h"
 #include "decode/track-timing.h"
+#include "io/layout.h"
 
 #include <glib/gi18n-lib.h>
 #include <libavcodec/avcodec.h>
@@ -67,7 +67,7 @@ static QvShape shape_of(const Track *self)
     guint64 speakers = layout->order == AV_CHANNEL_ORDER_NATIVE ? layout->u.mask : 0;
     const AVCodecDescriptor *codec = self->codec->codec_descriptor;
     return (QvShape){self->block->sample_rate, layout->nb_channels,
-                     layout->nb_channels <= 2 ? qv_speakers_usual_mask(layout->nb_channels)
+                     layout->nb_channels <= 2 ? qv_layout_usual_mask(layout->nb_channels)
                                               : speakers,
                      format_of(self), codec->long_name ? codec->long_name : codec->name};
 }
@@ -265,7 +265,9 @@ static gboolean open_track(Track *self)
         qv_decoding_fail(self->decoding, QV_ERROR_FORMAT,
                          _("its sound is encoded in a way that Qanvas cannot read (%s)"),
                          avcodec_get_name(self->stream->codecpar->codec_id));
-    return qv_decoding_goes_on(self->decoding);
+    else
+        return TRUE;
+    return FALSE;
 }
 
 gboolean qv_decode_ffmpeg(QvDecoding *decoding, QvExtent *extent)

@@ -1,7 +1,7 @@
 /* FLAC that libsndfile cannot read in place, through libFLAC: of 12, 20 or 32 bits, in Ogg, cut
  * without encoding again, or joined. */
 #include "decode/decoding.h"
-#include "decode/speakers.h"
+#include "io/layout.h"
 
 #include <FLAC/stream_decoder.h>
 #include <string.h>
@@ -65,9 +65,8 @@ static FLAC__bool on_is_at_end(G_GNUC_UNUSED const FLAC__StreamDecoder *decoder,
 
 static guint64 speakers_of(const Flac *self, int n_channels)
 {
-    return self->has_speakers && n_channels == self->n_channels
-               ? self->speakers
-               : qv_speakers_usual_mask(n_channels);
+    return self->has_speakers && n_channels == self->n_channels ? self->speakers
+                                                                : qv_layout_usual_mask(n_channels);
 }
 
 static gboolean put_block(Flac *self, const FLAC__FrameHeader *header,

@@ -1,7 +1,7 @@
 /* MPEG audio, through mpg123. Files that were joined are read part by part, so that each loses the
  * encoder's delay and padding that its own header states. */
 #include "decode/decoding.h"
-#include "decode/speakers.h"
+#include "io/layout.h"
 
 #include <mpg123.h>
 #include <string.h>
@@ -83,8 +83,8 @@ static gboolean put_frame(Mp3 *self, mpg123_handle *handle, const float *samples
     double frames[MOST_FRAME_SAMPLES];
     for (int i = 0; i < n_samples; i++)
         frames[i] = samples[i];
-    QvShape shape = {(int)frame.rate, n_channels, qv_speakers_usual_mask(n_channels),
-                     QV_FORMAT_FLOAT, LAYERS[CLAMP(frame.layer, 1, 3) - 1]};
+    QvShape shape = {(int)frame.rate, n_channels, qv_layout_usual_mask(n_channels), QV_FORMAT_FLOAT,
+                     LAYERS[CLAMP(frame.layer, 1, 3) - 1]};
     return qv_decoding_put(self->decoding, &self->rest, &shape, frames, n_samples / n_channels);
 }
 

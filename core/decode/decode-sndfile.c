@@ -1,7 +1,7 @@
 /* What libsndfile decodes: Vorbis, Opus, the compressed kinds of WAV, and what comes by pipe. */
 #include "base/error.h"
 #include "decode/decoding.h"
-#include "decode/speakers.h"
+#include "io/layout.h"
 
 #include <fcntl.h>
 #include <glib/gi18n-lib.h>
@@ -105,12 +105,12 @@ void qv_decode_sndfile(QvDecoding *decoding, const QvExtent *extent, SNDFILE *fi
 {
     g_autofree double *block = g_new(double, (size_t)QV_DECODE_BLOCK_FRAMES *shape.n_channels);
     if (has_vorbis_order)
-        shape.speakers = qv_speakers_usual_mask(shape.n_channels);
+        shape.speakers = qv_layout_usual_mask(shape.n_channels);
     int n_frames = 0;
     do {
         n_frames = (int)sf_readf_double(file, block, QV_DECODE_BLOCK_FRAMES);
         qv_decoding_flaws(decoding)->is_cut_off |= sf_error(file) != 0;
         if (has_vorbis_order)
-            qv_speakers_reorder_vorbis(block, n_frames, shape.n_channels);
+            qv_layout_reorder_vorbis(block, n_frames, shape.n_channels);
     } while (n_frames > 0 && qv_decoding_put(decoding, extent, &shape, block, n_frames));
 }

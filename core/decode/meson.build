@@ -20,6 +20,5 @@ core_sources += files(
   'file-kind.c',
   'salvage.c',
   'source-file.c',
-  'speakers.c',
   'track-timing.c',
 )

@@ -3,7 +3,7 @@
 #include "decode/decoding.h"
 #include "decode/file-kind.h"
 #include "decode/salvage.h"
-#include "decode/speakers.h"
+#include "io/layout.h"
 #include "io/pcm.h"
 #include "io/sound-file.h"
 #include "io/source-private.h"
@@ -166,7 +166,7 @@ static void read_header(Opening *self)
 static void set_speakers(QvSource *source, guint64 speakers)
 {
     g_free(source->metadata->layout);
-    source->metadata->layout = qv_speakers_layout(speakers, source->n_channels);
+    source->metadata->layout = qv_layout_from_mask(speakers, source->n_channels);
 }
 
 static gboolean open_in_place(Opening *self)

@@ -1,5 +1,6 @@
 #include "io/lossy.h"
 
+#include "io/layout.h"
 #include <glib/gi18n-lib.h>
 #include <math.h>
 #include <soxr.h>
@@ -7,23 +8,6 @@
 #define BLOCK_FRAMES 2048 /* libvorbis copies what one call gives it to the stack */
 #define VORBIS_LOWEST_HZ 8000
 #define VORBIS_HIGHEST_HZ 192000
-#define MOST_ORDERED_CHANNELS 8 /* beyond which Vorbis and Opus give channels no places */
-/* Bits a second for each channel. libsndfile spreads its compression levels evenly over the range.
- */
-#define OPUS_LOWEST_QUALITY_BPS 20000
-#define OPUS_RANGE_START_BPS 6000
-#define OPUS_RANGE_BPS 250000
-
-/* For each channel of Vorbis and Opus, its number in the usual layout. RFC 7845, 5.1.1.2. */
-static const int OGG_ORDER[MOST_ORDERED_CHANNELS][MOST_ORDERED_CHANNELS] = {
-    {0},
-    {0, 1},
-    {0, 2, 1},
-    {0, 1, 2, 3},
-    {0, 2, 1, 3, 4},
-    {0, 2, 1, 4, 5, 3},
-    {0, 2, 1, 5, 6, 4, 3},
-    {0, 2, 1, 6, 7, 4, 5, 3}};
 
 struct QvLossy {
     int codec; /* an SF_FORMAT_… subtype */
@@ -34,6 +18,12 @@ struct QvLossy {
     soxr_t resampler;         /* NULL if the rate stays */
     float *block, *resampled; /* [BLOCK_FRAMES][n_out] */
 };
+
+/* Bits a second for each channel. libsndfile spreads its compression levels evenly over the range.
+ */
+#define OPUS_LOWEST_QUALITY_BPS 20000
+#define OPUS_RANGE_START_BPS 6000
+#define OPUS_RANGE_BPS 250000
 
 static int rate_for(int codec, int rate_hz)
 {
@@ -89,8 +79,8 @@ static double *downmix_gains(const QvMetadata *metadata, int n_channels)
     const int *layout = metadata ? metadata->layout : NULL;
     double *gains = g_new0(double, 2 * (size_t)n_channels), sums[2] = {0};
     /* The first channel of B-format is the whole sound field. */
-    int n_heard = metadata && metadata->is_ambisonic ? 1 : n_channels;
-    for (size_t c = 0; c < (size_t)n_heard; c++) {
+    int n_mixed = metadata && metadata->is_ambisonic ? 1 : n_channels;
+    for (size_t c = 0; c < (size_t)n_mixed; c++) {
         add_gains(layout ? layout[c] : SF_CHANNEL_MAP_CENTER, gains + 2 * c);
         sums[0] += gains[2 * c];
         sums[1] += gains[2 * c + 1];
@@ -114,16 +104,17 @@ static int place_of(int place, int n_channels)
 static gboolean find_order(const int *layout, int n_channels, int *order)
 {
     const int *usual = qv_metadata_usual_layout(n_channels);
+    const int *in_vorbis = qv_layout_vorbis_order(n_channels);
     int n_found = 0;
-    for (int out = 0; layout && usual && out < n_channels; out++)
+    for (int c = 0; layout && usual && c < n_channels; c++)
         for (int in = 0; in < n_channels; in++)
-            if (place_of(layout[in], n_channels) == usual[OGG_ORDER[n_channels - 1][out]]) {
-                order[out] = in;
+            if (place_of(layout[in], n_channels) == usual[c]) {
+                order[in_vorbis[c]] = in;
                 n_found++;
                 break;
             }
-    for (int out = 0; n_found < n_channels && out < n_channels; out++)
-        order[out] = usual ? OGG_ORDER[n_channels - 1][out] : out;
+    for (int c = 0; n_found < n_channels && c < n_channels; c++)
+        order[in_vorbis ? in_vorbis[c] : c] = c;
     return !layout || n_found == n_channels;
 }
 

@@ -8,15 +8,16 @@ core_deps += [
 
 core_sources += files(
   'atomic-file.c',
-  'carry-tags.c',
-  'carry.c',
   'chunks.c',
   'coefficient-folder.c',
   'demo.c',
   'grey-image.c',
   'json-file.c',
   'json-text.c',
+  'layout.c',
   'lossy.c',
+  'metadata-export.c',
+  'tags-export.c',
   'metadata.c',
   'npy.c',
   'ogg-comments.c',

@@ -1,8 +1,8 @@
 #include "io/writer.h"
 
 #include "base/error.h"
-#include "io/carry.h"
 #include "io/lossy.h"
+#include "io/metadata-export.h"
 #include "io/pcm.h"
 #include "io/sink.h"
 #include "io/sound-file.h"
@@ -174,13 +174,13 @@ static void set_up(QvWriter *writer, const SF_INFO *info)
         qv_lossy_set_up(writer->lossy, writer->sound);
     if (!params->metadata)
         return;
-    QvCarry carry = {params->metadata,
-                     {params->start, params->start + params->n_frames},
-                     container,
-                     params->n_channels,
-                     writer->losses};
-    qv_carry_set_up(&carry, writer->sound);
-    writer->sink.chunks = qv_carry_chunks(&carry);
+    QvMetadataExport job = {params->metadata,
+                            {params->start, params->start + params->n_frames},
+                            container,
+                            params->n_channels,
+                            writer->losses};
+    qv_metadata_export_set_up(&job, writer->sound);
+    writer->sink.chunks = qv_metadata_export_chunks(&job);
 }
 
 QvWriter *qv_writer_new(const char *path, const QvWriterParams *params, GError **error)

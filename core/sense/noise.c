@@ -9,13 +9,15 @@
 
 #include <glib/gi18n-lib.h>
 
-#define MAX_SEGMENTS 16
-#define SILENT_POWER 1e-20F
+#define MAX_SEGMENTS 16     /* of a span; more would make the estimate no steadier than the noise */
+#define SILENT_POWER 1e-20F /* −200 dB, which only digital silence reaches */
+#define SPAN_SLACK_S 0.001  /* a span drawn to the end may be rounded past it */
 /* Powers, over the noise's. */
-#define MOST 1e4F
-#define SURELY_NOISE 1.2F
-#define SURELY_SOUND 2.3F
-#define SUBTRACTED 1.1F
+#define MOST 1e4F           /* a loud sound counts no more, so that its blur does not reach far */
+#define SURELY_NOISE 1.2F   /* the wide neighbourhood is noise below this … */
+#define SURELY_SOUND 2.3F   /* … and sound above this */
+#define SUBTRACTED 1.1F     /* a little more than the mean, since the noise varies */
+#define BLUR_DEVIATIONS 2.5 /* where a Gaussian is cut off */
 
 /* Standard deviations of a smoothing. */
 typedef struct {
@@ -29,7 +31,7 @@ static const Blur CLOSE = {1, 0.005, 0.2, 0.7}, WIDE = {3, 0.02, 0.35, 3};
 static gboolean check_span(const QvSurvey *survey, QvRange span_s, GError **error)
 {
     double duration_s = qv_source_duration_s(survey->source);
-    if (span_s.low < 0 || span_s.high > duration_s + 0.001)
+    if (span_s.low < 0 || span_s.high > duration_s + SPAN_SLACK_S)
         g_set_error(error, QV_ERROR, QV_ERROR_RANGE,
                     _("The noise span (profile_s), %g to %g s, is not within the recording’s %g s"),
                     span_s.low, span_s.high, duration_s);
@@ -112,7 +114,7 @@ static int64_t reach_of(const QvSurvey *survey, const Blur *blur, int band)
 QV_VECTORISED static void blur_bands(const QvSurvey *survey, const Blur *blur, const float *rows,
                                      int band, float *restrict out)
 {
-    int reach = (int)(2.5 * blur->bands);
+    int reach = (int)(BLUR_DEVIATIONS * blur->bands);
     float total = 0;
     memset(out, 0, sizeof(float) * QV_SURVEY_COLUMNS);
     for (int k = MAX(0, band - reach); k <= MIN(band + reach, survey->n_bands - 1); k++) {

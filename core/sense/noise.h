@@ -1,4 +1,5 @@
-/* How much of each point of a survey is a noise that was heard alone. */
+/* How much of each point of a survey is a noise whose spectrum was measured where it sounds alone.
+ */
 #pragma once
 
 #include "edit/mark.h"

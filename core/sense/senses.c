@@ -6,7 +6,8 @@
 #include "sense/tonal.h"
 #include "transform/slicing.h"
 
-#define SPARE_HOPS 1
+#define SPARE_HOPS 1   /* kept to each side, since playback steps back for an edit */
+#define NEXT_BAND 0.99 /* in bands: a reach that stops just short of the next centre */
 
 typedef struct {
     QvSenses *owner;
@@ -229,8 +230,8 @@ gboolean qv_senses_prepare(QvSenses *senses, QvWorkers *workers, const QvSenseSp
 }
 
 /* The mean weight, by power, of the survey's bands that lie in a band of another bank. */
-static void hear_hop(const QvSenseBand *band, double hz, const Hop *hop, const float *weights,
-                     float out[QV_SURVEY_COLUMNS])
+static void weights_in_band(const QvSenseBand *band, double hz, const Hop *hop,
+                            const float *weights, float out[QV_SURVEY_COLUMNS])
 {
     const QvSurvey *survey = band->senses->survey;
     double centre = hz > 0 ? qv_survey_band(hz) : 0;
@@ -238,7 +239,7 @@ static void hear_hop(const QvSenseBand *band, double hz, const Hop *hop, const f
     int nearest = (int)round(centre);
     double wider_hz = band->bandwidth_hz - qv_bank_band(survey->bank, nearest)->bandwidth_hz;
     double reach =
-        0.99 +
+        NEXT_BAND +
         (wider_hz > 0 ? qv_survey_band(MAX(hz, qv_survey_hz(0)) + wider_hz / 2) - centre : 0);
     int first = (int)MAX(0, ceil(centre - reach)),
         last = (int)MIN(survey->n_bands - 1, centre + reach);
@@ -284,7 +285,7 @@ void qv_senses_hear(const QvMark *mark, const QvMaskRow *row, float *weights, gp
         const Hop *hop = g_hash_table_lookup(senses->hops, &(int64_t){first + j});
         const float *made = hop ? g_hash_table_lookup(hop->weights, &key) : NULL;
         if (made)
-            hear_hop(band, row->hz, hop, made, known + j * QV_SURVEY_COLUMNS);
+            weights_in_band(band, row->hz, hop, made, known + j * QV_SURVEY_COLUMNS);
     }
     qv_senses_finish(mark, known, n_hops * QV_SURVEY_COLUMNS);
     resample(known, (int)(n_hops * QV_SURVEY_COLUMNS),

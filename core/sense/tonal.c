@@ -13,16 +13,19 @@
 #define BY_ALONG 1.9F            /* the median over 1.4 s */
 #define BY_ALONG_ACROSS (-2.33F) /* the median of that, over 4 semitones */
 #define BY_HELD 3.25F            /* the level held for 90 ms within half a semitone */
-#define BY_HEIGHT 1.66           /* the frequency over 500 Hz, since attacks are sharper up there */
-#define LEAST_RATIO 0.02F
+#define BY_HEIGHT 1.66    /* the frequency over MIDDLE_HZ, since attacks are sharper up there */
+#define LEAST_RATIO 0.02F /* added to each ratio, so that no one of them decides alone */
+#define MIDDLE_HZ 500
+#define LOWEST_HZ 60 /* the height counts between these two */
+#define HIGHEST_HZ 4000
 #define FULL_LEAN 5.0 /* in the natural logarithm of the odds */
 
 #define LANES 16L
 #define GROUP 16L /* columns to a step of the long median */
 #define N_STEPS (QV_SURVEY_WIDTH / GROUP)
-#define N_ALONG 15
-#define N_ACROSS 9
-#define HOLD_COLUMNS 15
+#define N_ALONG 15      /* steps in the median along time */
+#define N_ACROSS 9      /* bands in a median across them */
+#define HOLD_COLUMNS 15 /* 90 ms */
 
 /* out[i] = the median of rows[…][i], for `n` a multiple of LANES. */
 QV_VECTORISED static void median_of(const float *const *rows, int n_rows, int64_t n, float *out)
@@ -137,7 +140,8 @@ QV_VECTORISED void qv_tonal_weigh(const QvSurvey *survey, const float *power, fl
         hold(levels, k, level);
         add_evidence(own, level, BY_HELD, odds);
         double hz = qv_survey_hz(k);
-        float bias = (float)(BIAS / G_LN2 + BY_HEIGHT * log2(CLAMP(hz, 60, 4000) / 500));
+        float bias =
+            (float)(BIAS / G_LN2 + BY_HEIGHT * log2(CLAMP(hz, LOWEST_HZ, HIGHEST_HZ) / MIDDLE_HZ));
         for (int64_t n = 0; n < QV_SURVEY_COLUMNS; n++)
             weights[k * QV_SURVEY_COLUMNS + n] = 1 / (1 + qv_fast_exp2(-odds[n] - bias));
     }

@@ -1,4 +1,4 @@
-#include "decode/speakers.h"
+#include "io/layout.h"
 
 #include <sndfile.h>
 #include <string.h>
@@ -42,15 +42,32 @@ static const struct {
     [8] = {0x63f, {0, 2, 1, 7, 5, 6, 3, 4}}, /* L R C LFE RL RR SL SR */
 };
 
-guint64 qv_speakers_usual_mask(int n_channels)
+guint64 qv_layout_usual_mask(int n_channels)
 {
     return n_channels <= MOST_USUAL_CHANNELS ? USUAL[n_channels].mask : 0;
 }
 
-int *qv_speakers_layout(guint64 mask, int n_channels)
+const int *qv_layout_vorbis_order(int n_channels)
+{
+    return n_channels <= MOST_USUAL_CHANNELS ? USUAL[n_channels].in_vorbis : NULL;
+}
+
+guint32 qv_layout_to_mask(const int *layout, int n_channels)
+{
+    guint32 mask = 0;
+    int n_placed = 0;
+    for (size_t bit = 0; bit < G_N_ELEMENTS(SPEAKERS) && n_placed < n_channels; bit++)
+        if (layout[n_placed] == SPEAKERS[bit]) {
+            mask |= 1U << bit;
+            n_placed++;
+        }
+    return n_placed == n_channels ? mask : 0;
+}
+
+int *qv_layout_from_mask(guint64 mask, int n_channels)
 {
     if (mask >> G_N_ELEMENTS(SPEAKERS) || __builtin_popcountll(mask) != n_channels ||
-        (n_channels <= 2 && mask == qv_speakers_usual_mask(n_channels)))
+        (n_channels <= 2 && mask == qv_layout_usual_mask(n_channels)))
         return NULL;
     int *layout = g_new(int, n_channels);
     for (size_t bit = 0, channel = 0; bit < G_N_ELEMENTS(SPEAKERS); bit++)
@@ -59,7 +76,7 @@ int *qv_speakers_layout(guint64 mask, int n_channels)
     return layout;
 }
 
-void qv_speakers_reorder_vorbis(double *frames, gint64 n_frames, int n_channels)
+void qv_layout_reorder_vorbis(double *frames, gint64 n_frames, int n_channels)
 {
     if (n_channels <= 2 || n_channels > MOST_USUAL_CHANNELS)
         return;

@@ -1,4 +1,4 @@
-#include "io/carry-tags.h"
+#include "io/tags-export.h"
 
 #include "io/tags-taglib.h"
 
@@ -7,11 +7,11 @@
 #define FLAC_MOST_BLOCK_BYTES 0xffffff
 #define MOST_NAMED_KEYS 8 /* in a warning */
 
-gboolean qv_carry_copies_tags(const QvCarry *carry)
+gboolean qv_tags_export_copies(const QvMetadataExport *job)
 {
-    QvFamily family = qv_family_of(carry->container);
+    QvFamily family = qv_family_of(job->container);
     return (family == QV_FAMILY_RIFF || family == QV_FAMILY_AIFF) &&
-           family == carry->metadata->chunks.family;
+           family == job->metadata->chunks.family;
 }
 
 gboolean qv_chunk_holds_tags(const QvChunk *chunk)
@@ -48,21 +48,21 @@ static const QvCommonTag *common_tag(const char *key)
     return NULL;
 }
 
-static void lose_keys(const QvCarry *carry, const GPtrArray *keys)
+static void lose_keys(const QvMetadataExport *job, const GPtrArray *keys)
 {
     for (guint i = 0; i < MIN(keys->len, MOST_NAMED_KEYS); i++) {
         g_autofree char *what = g_strdup_printf(_("the tag %s"), (const char *)keys->pdata[i]);
-        qv_carry_lose(carry, what);
+        qv_metadata_export_lose(job, what);
     }
     if (keys->len > MOST_NAMED_KEYS)
-        qv_carry_lose(carry, _("more tags"));
+        qv_metadata_export_lose(job, _("more tags"));
 }
 
-void qv_carry_set_strings(const QvCarry *carry, SNDFILE *file)
+void qv_tags_export_set_strings(const QvMetadataExport *job, SNDFILE *file)
 {
-    const QvTags *tags = carry->metadata->tags;
-    QvFamily family = qv_family_of(carry->container);
-    if (qv_carry_copies_tags(carry) || (family != QV_FAMILY_AIFF && family != QV_FAMILY_OTHER))
+    const QvTags *tags = job->metadata->tags;
+    QvFamily family = qv_family_of(job->container);
+    if (qv_tags_export_copies(job) || (family != QV_FAMILY_AIFF && family != QV_FAMILY_OTHER))
         return;
     gboolean is_set[QV_N_COMMON_TAGS] = {0};
     for (int i = 0; i < QV_N_COMMON_TAGS; i++) {
@@ -77,7 +77,7 @@ void qv_carry_set_strings(const QvCarry *carry, SNDFILE *file)
         if (is_carried(key) && !(common && is_set[common - QV_COMMON_TAGS]))
             g_ptr_array_add(lost, key);
     }
-    lose_keys(carry, lost);
+    lose_keys(job, lost);
 }
 
 static void put_info_list(const QvTags *tags, GByteArray *out)
@@ -103,28 +103,28 @@ static void put_info_list(const QvTags *tags, GByteArray *out)
 }
 
 /* In MP3 and Ogg the tags stand bare. Takes `bytes`, which may be NULL. */
-static void put(const QvCarry *carry, const char *id, GBytes *bytes, GByteArray *out)
+static void put(const QvMetadataExport *job, const char *id, GBytes *bytes, GByteArray *out)
 {
     if (!bytes)
         return;
-    QvFamily family = qv_family_of(carry->container);
+    QvFamily family = qv_family_of(job->container);
     size_t size = 0;
     const void *data = g_bytes_get_data(bytes, &size);
     if (family == QV_FAMILY_MP3 || family == QV_FAMILY_OGG)
         g_byte_array_append(out, data, size);
     else if (family == QV_FAMILY_FLAC && size > FLAC_MOST_BLOCK_BYTES)
-        qv_carry_lose(carry, _("tags or pictures of over 16 MiB"));
+        qv_metadata_export_lose(job, _("tags or pictures of over 16 MiB"));
     else
         qv_put_chunk(out, family, id, data, size);
     g_bytes_unref(bytes);
 }
 
-void qv_carry_put_tags(const QvCarry *carry, GByteArray *out)
+void qv_tags_export_put(const QvMetadataExport *job, GByteArray *out)
 {
-    if (qv_carry_copies_tags(carry))
+    if (qv_tags_export_copies(job))
         return;
-    const QvTags *tags = carry->metadata->tags;
-    QvFamily family = qv_family_of(carry->container);
+    const QvTags *tags = job->metadata->tags;
+    QvFamily family = qv_family_of(job->container);
     gboolean is_flac = family == QV_FAMILY_FLAC, takes_id3 = family == QV_FAMILY_RIFF ||
                                                              family == QV_FAMILY_AIFF ||
                                                              family == QV_FAMILY_MP3;
@@ -132,20 +132,20 @@ void qv_carry_put_tags(const QvCarry *carry, GByteArray *out)
     if (family == QV_FAMILY_RIFF)
         put_info_list(tags, out);
     if (takes_id3) {
-        put(carry, family == QV_FAMILY_AIFF ? "ID3 " : "id3 ", qv_tags_render_id3(tags, lost), out);
+        put(job, family == QV_FAMILY_AIFF ? "ID3 " : "id3 ", qv_tags_render_id3(tags, lost), out);
     } else if (family != QV_FAMILY_OTHER) {
         QvCommentParams params = {.with_pictures = !is_flac,
                                   .with_encoder =
-                                      is_flac && carry->metadata->chunks.family == QV_FAMILY_FLAC,
-                                  .channel_mask = is_flac ? qv_carry_flac_mask(carry) : 0};
+                                      is_flac && job->metadata->chunks.family == QV_FAMILY_FLAC,
+                                  .channel_mask = is_flac ? qv_metadata_export_flac_mask(job) : 0};
         if (tags->texts->len > 0 || tags->pictures->len > 0 || params.channel_mask)
-            put(carry, QV_FLAC_COMMENTS, qv_tags_render_comments(tags, params, lost), out);
+            put(job, QV_FLAC_COMMENTS, qv_tags_render_comments(tags, params, lost), out);
         for (guint i = 0; is_flac && i < tags->pictures->len; i++)
-            put(carry, QV_FLAC_PICTURE, g_bytes_ref(tags->pictures->pdata[i]), out);
+            put(job, QV_FLAC_PICTURE, g_bytes_ref(tags->pictures->pdata[i]), out);
     } else if (tags->pictures->len > 0) {
-        qv_carry_lose(carry, _("pictures"));
+        qv_metadata_export_lose(job, _("pictures"));
     }
-    lose_keys(carry, lost);
+    lose_keys(job, lost);
     if (tags->has_more_elsewhere || (tags->has_more_in_id3 && !takes_id3))
-        qv_carry_lose(carry, _("tags that are not text"));
+        qv_metadata_export_lose(job, _("tags that are not text"));
 }

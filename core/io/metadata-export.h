@@ -10,19 +10,19 @@ typedef struct {
     int container;   /* SF_FORMAT_… */
     int n_channels;
     GPtrArray *losses; /* gets a phrase for each thing that is left out, such as "cue points" */
-} QvCarry;
+} QvMetadataExport;
 
 /* What libsndfile writes itself. Before any sound. */
-void qv_carry_set_up(const QvCarry *carry, SNDFILE *file);
+void qv_metadata_export_set_up(const QvMetadataExport *job, SNDFILE *file);
 
 /* The rest: chunks to append to a WAV or AIFF file, blocks to put after FLAC's first, the tag that
  * leads an MP3 file, or Ogg's comments. */
-GBytes *qv_carry_chunks(const QvCarry *carry);
+GBytes *qv_metadata_export_chunks(const QvMetadataExport *job);
 
 /* Adds the phrase to `losses`, once. */
-void qv_carry_lose(const QvCarry *carry, const char *what);
+void qv_metadata_export_lose(const QvMetadataExport *job, const char *what);
 /* The WAV channel mask that a FLAC file needs to state the layout. 0 if the layout is FLAC's own,
  * or if no mask can state it. */
-guint32 qv_carry_flac_mask(const QvCarry *carry);
+guint32 qv_metadata_export_flac_mask(const QvMetadataExport *job);
 
 QvFamily qv_family_of(int container);

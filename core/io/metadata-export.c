@@ -1,6 +1,7 @@
-#include "io/carry.h"
+#include "io/metadata-export.h"
 
-#include "io/carry-tags.h"
+#include "io/layout.h"
+#include "io/tags-export.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -19,82 +20,53 @@ QvFamily qv_family_of(int container)
                                          : QV_FAMILY_OTHER;
 }
 
-void qv_carry_lose(const QvCarry *carry, const char *what)
+void qv_metadata_export_lose(const QvMetadataExport *job, const char *what)
 {
-    if (!g_ptr_array_find_with_equal_func(carry->losses, what, g_str_equal, NULL))
-        g_ptr_array_add(carry->losses, g_strdup(what));
+    if (!g_ptr_array_find_with_equal_func(job->losses, what, g_str_equal, NULL))
+        g_ptr_array_add(job->losses, g_strdup(what));
 }
 
 /* Then chunks that nothing here understands can go across. */
-static gboolean is_alike(const QvCarry *carry)
+static gboolean is_alike(const QvMetadataExport *job)
 {
-    QvFamily family = qv_family_of(carry->container);
-    return family != QV_FAMILY_OTHER && family == carry->metadata->chunks.family;
+    QvFamily family = qv_family_of(job->container);
+    return family != QV_FAMILY_OTHER && family == job->metadata->chunks.family;
 }
 
-static gboolean has_usual_layout(const QvCarry *carry)
+static gboolean has_usual_layout(const QvMetadataExport *job)
 {
-    const int *layout = carry->metadata->layout,
-              *usual = qv_metadata_usual_layout(carry->n_channels);
-    return !layout || (usual && memcmp(usual, layout, sizeof(int) * carry->n_channels) == 0);
+    const int *layout = job->metadata->layout, *usual = qv_metadata_usual_layout(job->n_channels);
+    return !layout || (usual && memcmp(usual, layout, sizeof(int) * job->n_channels) == 0);
 }
 
-guint32 qv_carry_flac_mask(const QvCarry *carry)
+guint32 qv_metadata_export_flac_mask(const QvMetadataExport *job)
 {
-    static const int PLACES[] = {/* from the lowest bit */
-                                 SF_CHANNEL_MAP_LEFT,
-                                 SF_CHANNEL_MAP_RIGHT,
-                                 SF_CHANNEL_MAP_CENTER,
-                                 SF_CHANNEL_MAP_LFE,
-                                 SF_CHANNEL_MAP_REAR_LEFT,
-                                 SF_CHANNEL_MAP_REAR_RIGHT,
-                                 SF_CHANNEL_MAP_FRONT_LEFT_OF_CENTER,
-                                 SF_CHANNEL_MAP_FRONT_RIGHT_OF_CENTER,
-                                 SF_CHANNEL_MAP_REAR_CENTER,
-                                 SF_CHANNEL_MAP_SIDE_LEFT,
-                                 SF_CHANNEL_MAP_SIDE_RIGHT,
-                                 SF_CHANNEL_MAP_TOP_CENTER,
-                                 SF_CHANNEL_MAP_TOP_FRONT_LEFT,
-                                 SF_CHANNEL_MAP_TOP_FRONT_CENTER,
-                                 SF_CHANNEL_MAP_TOP_FRONT_RIGHT,
-                                 SF_CHANNEL_MAP_TOP_REAR_LEFT,
-                                 SF_CHANNEL_MAP_TOP_REAR_CENTER,
-                                 SF_CHANNEL_MAP_TOP_REAR_RIGHT};
-    if (has_usual_layout(carry))
-        return 0;
-    guint32 mask = 0;
-    int n_placed = 0;
-    for (size_t bit = 0; bit < G_N_ELEMENTS(PLACES) && n_placed < carry->n_channels; bit++)
-        if (carry->metadata->layout[n_placed] == PLACES[bit]) {
-            mask |= 1U << bit;
-            n_placed++;
-        }
-    return n_placed == carry->n_channels ? mask : 0;
+    return has_usual_layout(job) ? 0 : qv_layout_to_mask(job->metadata->layout, job->n_channels);
 }
 
-static void set_layout(const QvCarry *carry, SNDFILE *file)
+static void set_layout(const QvMetadataExport *job, SNDFILE *file)
 {
-    const QvMetadata *metadata = carry->metadata;
-    int size = (int)sizeof(int) * carry->n_channels;
+    const QvMetadata *metadata = job->metadata;
+    int size = (int)sizeof(int) * job->n_channels;
     gboolean is_held = TRUE;
     if (metadata->is_ambisonic)
-        is_held = carry->container == SF_FORMAT_WAVEX &&
+        is_held = job->container == SF_FORMAT_WAVEX &&
                   sf_command(file, SFC_WAVEX_SET_AMBISONIC, NULL, SF_AMBISONIC_B_FORMAT) ==
                       SF_AMBISONIC_B_FORMAT;
-    else if (metadata->layout && carry->container == SF_FORMAT_FLAC)
-        is_held = has_usual_layout(carry) || qv_carry_flac_mask(carry);
+    else if (metadata->layout && job->container == SF_FORMAT_FLAC)
+        is_held = has_usual_layout(job) || qv_metadata_export_flac_mask(job);
     else if (metadata->layout)
         is_held = sf_command(file, SFC_SET_CHANNEL_MAP_INFO, metadata->layout, size) == SF_TRUE;
     if (!is_held)
-        qv_carry_lose(carry, _("the channel layout"));
+        qv_metadata_export_lose(job, _("the channel layout"));
 }
 
-void qv_carry_set_up(const QvCarry *carry, SNDFILE *file)
+void qv_metadata_export_set_up(const QvMetadataExport *job, SNDFILE *file)
 {
     /* lossy.h fits the channels to those two. */
-    if (carry->container != SF_FORMAT_MPEG && carry->container != SF_FORMAT_OGG)
-        set_layout(carry, file);
-    qv_carry_set_strings(carry, file);
+    if (job->container != SF_FORMAT_MPEG && job->container != SF_FORMAT_OGG)
+        set_layout(job, file);
+    qv_tags_export_set_strings(job, file);
 }
 
 static void put_array(GByteArray *out, QvFamily family, const char *id, const GByteArray *content)
@@ -108,29 +80,29 @@ static GByteArray *new_list(const char *type)
 }
 
 /* Those within the export, at their places in it. The cues borrow their texts. */
-static GArray *cues_within(const QvCarry *carry)
+static GArray *cues_within(const QvMetadataExport *job)
 {
     GArray *cues = g_array_new(FALSE, FALSE, sizeof(QvCue));
-    for (guint i = 0; i < carry->metadata->cues->len; i++) {
-        QvCue cue = g_array_index(carry->metadata->cues, QvCue, i);
-        if (cue.frame < carry->frames.start || cue.frame > carry->frames.end)
+    for (guint i = 0; i < job->metadata->cues->len; i++) {
+        QvCue cue = g_array_index(job->metadata->cues, QvCue, i);
+        if (cue.frame < job->frames.start || cue.frame > job->frames.end)
             continue;
-        cue.n_frames = MIN(cue.n_frames, carry->frames.end - cue.frame);
-        cue.frame -= carry->frames.start;
+        cue.n_frames = MIN(cue.n_frames, job->frames.end - cue.frame);
+        cue.frame -= job->frames.start;
         g_array_append_val(cues, cue);
     }
     return cues;
 }
 
-static GArray *loops_within(const QvCarry *carry)
+static GArray *loops_within(const QvMetadataExport *job)
 {
     GArray *loops = g_array_new(FALSE, FALSE, sizeof(QvLoop));
-    for (guint i = 0; i < carry->metadata->loops->len; i++) {
-        QvLoop loop = g_array_index(carry->metadata->loops, QvLoop, i);
-        loop.start -= carry->frames.start;
-        loop.end -= carry->frames.start;
+    for (guint i = 0; i < job->metadata->loops->len; i++) {
+        QvLoop loop = g_array_index(job->metadata->loops, QvLoop, i);
+        loop.start -= job->frames.start;
+        loop.end -= job->frames.start;
         /* Many programs write the end one frame late. */
-        if (loop.start >= 0 && loop.end <= carry->frames.end - carry->frames.start + 1)
+        if (loop.start >= 0 && loop.end <= job->frames.end - job->frames.start + 1)
             g_array_append_val(loops, loop);
     }
     return loops;
@@ -195,14 +167,14 @@ static guint marker_at(GArray *cues, int64_t frame)
     return g_array_append_vals(cues, &(QvCue){.frame = frame}, 1)->len;
 }
 
-static void put_aiff_loops(const QvCarry *carry, GArray *cues, const GArray *loops, GByteArray *out)
+static void put_aiff_loops(const QvMetadataExport *job, GArray *cues, const GArray *loops,
+                           GByteArray *out)
 {
     /* The root note and its tuning, then every key and velocity, and no gain. */
-    guint64 start = qv_bytes_little(carry->metadata->sampler, 12, 1) << 56 | 0x007f017f0000;
-    for (guint i = 0; i < carry->metadata->chunks.list->len; i++)
-        if (g_str_equal(g_array_index(carry->metadata->chunks.list, QvChunk, i).id, "INST"))
-            start =
-                qv_bytes_big(g_array_index(carry->metadata->chunks.list, QvChunk, i).bytes, 0, 8);
+    guint64 start = qv_bytes_little(job->metadata->sampler, 12, 1) << 56 | 0x007f017f0000;
+    for (guint i = 0; i < job->metadata->chunks.list->len; i++)
+        if (g_str_equal(g_array_index(job->metadata->chunks.list, QvChunk, i).id, "INST"))
+            start = qv_bytes_big(g_array_index(job->metadata->chunks.list, QvChunk, i).bytes, 0, 8);
     g_autoptr(GByteArray) chunk = g_byte_array_new();
     qv_put_big(chunk, start, 8);
     for (guint i = 0; i < 2; i++) {
@@ -211,12 +183,12 @@ static void put_aiff_loops(const QvCarry *carry, GArray *cues, const GArray *loo
         qv_put_big(chunk, loop ? marker_at(cues, loop->start) : 0, 2);
         qv_put_big(chunk, loop ? marker_at(cues, loop->end) : 0, 2);
         if (loops->len > 2 || (loop && loop->direction > 1))
-            qv_carry_lose(carry, _("some loop points"));
+            qv_metadata_export_lose(job, _("some loop points"));
     }
     put_array(out, QV_FAMILY_AIFF, "INST", chunk);
 }
 
-static void put_aiff_markers(const QvCarry *carry, const GArray *cues, GByteArray *out)
+static void put_aiff_markers(const QvMetadataExport *job, const GArray *cues, GByteArray *out)
 {
     g_autoptr(GByteArray) chunk = g_byte_array_new();
     qv_put_big(chunk, cues->len, 2);
@@ -230,32 +202,32 @@ static void put_aiff_markers(const QvCarry *carry, const GArray *cues, GByteArra
         qv_put_big(g_byte_array_append(chunk, (const guint8 *)name, end - name), 0,
                    (end - name + 1) % 2);
         if (*end || cue->note || cue->n_frames)
-            qv_carry_lose(carry, _("the notes and lengths of cue points"));
+            qv_metadata_export_lose(job, _("the notes and lengths of cue points"));
     }
     put_array(out, QV_FAMILY_AIFF, "MARK", chunk);
 }
 
-static void put_positions(const QvCarry *carry, GByteArray *out)
+static void put_positions(const QvMetadataExport *job, GByteArray *out)
 {
-    QvFamily family = qv_family_of(carry->container);
-    g_autoptr(GArray) cues = cues_within(carry), loops = loops_within(carry);
+    QvFamily family = qv_family_of(job->container);
+    g_autoptr(GArray) cues = cues_within(job), loops = loops_within(job);
     if (family == QV_FAMILY_RIFF) {
         put_riff_cues(cues, out);
-        if (carry->metadata->sampler)
-            put_riff_loops(carry->metadata->sampler, loops, out);
+        if (job->metadata->sampler)
+            put_riff_loops(job->metadata->sampler, loops, out);
     } else if (family == QV_FAMILY_AIFF && cues->len <= AIFF_MAX_MARKERS) {
         g_autoptr(GByteArray) instrument = g_byte_array_new();
-        if (carry->metadata->sampler)
-            put_aiff_loops(carry, cues, loops, instrument);
+        if (job->metadata->sampler)
+            put_aiff_loops(job, cues, loops, instrument);
         if (cues->len > 0)
-            put_aiff_markers(carry, cues, out);
+            put_aiff_markers(job, cues, out);
         if (instrument->len > 0)
             g_byte_array_append(out, instrument->data, instrument->len);
     } else {
         if (cues->len > 0)
-            qv_carry_lose(carry, _("cue points"));
+            qv_metadata_export_lose(job, _("cue points"));
         if (loops->len > 0)
-            qv_carry_lose(carry, _("loop points"));
+            qv_metadata_export_lose(job, _("loop points"));
     }
 }
 
@@ -264,44 +236,44 @@ static gboolean is_among(const QvChunk *chunk, const char *const *ids)
     return g_strv_contains(ids, chunk->id);
 }
 
-static void put_other(const QvCarry *carry, const QvChunk *chunk, GByteArray *out)
+static void put_other(const QvMetadataExport *job, const QvChunk *chunk, GByteArray *out)
 {
     static const char *const REMADE[] = {"fmt ", "desc", "cue ", "smpl", "MARK", "INST", NULL};
     /* These hold positions that are not moved here. */
     static const char *const TIMED[] = {QV_FLAC_CUE_SHEET, "acid", "plst", "r64m", NULL};
-    QvFamily family = qv_family_of(carry->container);
+    QvFamily family = qv_family_of(job->container);
     if (is_among(chunk, REMADE) || qv_chunk_is_list(chunk, "adtl") ||
-        (qv_chunk_holds_tags(chunk) && !qv_carry_copies_tags(carry)))
+        (qv_chunk_holds_tags(chunk) && !qv_tags_export_copies(job)))
         return;
     gboolean takes_bext = g_str_equal(chunk->id, "bext") && family == QV_FAMILY_RIFF;
-    if (!takes_bext && (!is_alike(carry) || (carry->frames.start > 0 && is_among(chunk, TIMED)))) {
+    if (!takes_bext && (!is_alike(job) || (job->frames.start > 0 && is_among(chunk, TIMED)))) {
         g_autofree char *other = g_strdup_printf(_("the “%s” chunk"), chunk->id);
-        qv_carry_lose(carry, g_str_equal(chunk->id, "bext")              ? _("the broadcast chunk")
-                             : g_str_equal(chunk->id, "mark")            ? _("cue points")
-                             : g_str_equal(chunk->id, QV_FLAC_CUE_SHEET) ? _("the cue sheet")
-                             : g_str_equal(chunk->id, QV_FLAC_APPLICATION)
-                                 ? _("other programs’ data")
-                                 : other);
+        qv_metadata_export_lose(
+            job, g_str_equal(chunk->id, "bext")                ? _("the broadcast chunk")
+                 : g_str_equal(chunk->id, "mark")              ? _("cue points")
+                 : g_str_equal(chunk->id, QV_FLAC_CUE_SHEET)   ? _("the cue sheet")
+                 : g_str_equal(chunk->id, QV_FLAC_APPLICATION) ? _("other programs’ data")
+                                                               : other);
         return;
     }
     size_t size = g_bytes_get_size(chunk->bytes), start = out->len + 8;
     qv_put_chunk(out, family, chunk->id, g_bytes_get_data(chunk->bytes, NULL), size);
     if (g_str_equal(chunk->id, "bext") && size >= BEXT_TIME_OFFSET + 8) {
         guint64 time =
-            GUINT64_TO_LE(qv_bytes_little(chunk->bytes, BEXT_TIME_OFFSET, 8) + carry->frames.start);
+            GUINT64_TO_LE(qv_bytes_little(chunk->bytes, BEXT_TIME_OFFSET, 8) + job->frames.start);
         memcpy(out->data + start + BEXT_TIME_OFFSET, &time, sizeof time);
     }
 }
 
-GBytes *qv_carry_chunks(const QvCarry *carry)
+GBytes *qv_metadata_export_chunks(const QvMetadataExport *job)
 {
-    const QvChunks *chunks = &carry->metadata->chunks;
+    const QvChunks *chunks = &job->metadata->chunks;
     GByteArray *out = g_byte_array_new();
     for (guint i = 0; i < chunks->list->len; i++)
-        put_other(carry, &g_array_index(chunks->list, QvChunk, i), out);
-    qv_carry_put_tags(carry, out);
-    put_positions(carry, out);
+        put_other(job, &g_array_index(chunks->list, QvChunk, i), out);
+    qv_tags_export_put(job, out);
+    put_positions(job, out);
     if (chunks->has_skipped)
-        qv_carry_lose(carry, _("some very large chunks"));
+        qv_metadata_export_lose(job, _("some very large chunks"));
     return g_byte_array_free_to_bytes(out);
 }
