@@ -139,7 +139,7 @@ gboolean qv_overlay_snapshot(QvOverlay *overlay, GtkWidget *widget, const QvView
     while (!overlay->is_slow && overlay->n_painted < overlay->n_requested &&
            g_cond_wait_until(&overlay->cond, &overlay->lock, overlay->requested_us + PATIENCE_US))
         continue;
-    if (overlay->texture) {
+    if (overlay->texture && overlay->texture_view.knee_hz == view->knee_hz) {
         const QvView *painted = &overlay->texture_view;
         double left = qv_view_x(view, painted->start_s), top = qv_view_y(view, painted->high_hz);
         double width = qv_view_x(view, painted->end_s) - left,
