@@ -92,7 +92,7 @@ static void test_changes_arrive_without_a_click(void)
 static void test_loop(void)
 {
     g_auto(Rig) rig = rig_new(tone_source(), qv_crossfader_new((QvAudioShape){TEST_RATE, 1, NULL}),
-                              (QvRoute){1000, 1000, 4033});
+                              (QvRoute){1000, 1000, 4033, 0});
     const double *played = play(&rig, 25);
     g_assert_cmpmem(played + 3033, 3033 * sizeof(double), played + 6066, 3033 * sizeof(double));
     g_assert_cmpfloat(test_roughness(played, 25 * BLOCK), <, SMOOTH);

@@ -5,7 +5,7 @@
 /* A block is rendered in one go. At any rate it must be a small part of the crossfader's ring. */
 #define BLOCK_FRAMES 1024L
 #define MAX_BLOCK_S 0.05
-#define SEAM_FRAMES 256L /* crossfaded where a loop joins */
+#define SEAM_FRAMES 256L /* crossfaded where a loop joins, and faded where a route ends */
 #define PRIME_S 0.3      /* written before a take is cued */
 /* The audio callback cannot signal, so the thread looks: for a spare take, and for room. */
 #define TAKE_POLL_US 3000
@@ -54,7 +54,7 @@ static int64_t position_at(const QvFeeder *self, int64_t distance)
     int64_t frame = route.start + distance;
     if (loops(route) && frame >= route.loop_end)
         return route.loop_start + (frame - route.loop_end) % (route.loop_end - route.loop_start);
-    return MIN(frame, qv_source_n_frames(self->source));
+    return MIN(frame, route.end ? route.end : qv_source_n_frames(self->source));
 }
 
 /* Keeps what follows the loop's end, to fade out over its start. */
@@ -77,18 +77,33 @@ static void join_seam(QvFeeder *self, int64_t n_frames)
     self->has_seam = FALSE;
 }
 
+static void fade_to_end(QvFeeder *self, int64_t n_frames)
+{
+    int n_channels = qv_source_n_channels(self->source);
+    int64_t n_left = self->route.end - self->position;
+    for (int64_t i = MAX(0, n_left - SEAM_FRAMES); i < n_frames; i++) {
+        double gain = 0.5 - 0.5 * cos(G_PI * (double)(n_left - i) / SEAM_FRAMES);
+        for (int64_t s = i * n_channels; s < (i + 1) * n_channels; s++)
+            self->block[s] *= gain;
+    }
+}
+
 /* Returns FALSE at the end of the sound, or on error. */
 static gboolean feed_block(QvFeeder *self, GError **error)
 {
     int64_t n_wanted = self->block_frames;
     if (loops(self->route))
         n_wanted = MIN(n_wanted, self->route.loop_end - self->position);
+    if (self->route.end)
+        n_wanted = MIN(n_wanted, self->route.end - self->position);
     qv_renderer_seek(self->renderer, self->position);
     int64_t n_read = qv_renderer_read(self->renderer, n_wanted, self->block, NULL, error);
     if (n_read < 0)
         return FALSE;
     if (self->has_seam)
         join_seam(self, MIN(n_read, SEAM_FRAMES));
+    if (self->route.end)
+        fade_to_end(self, n_read);
     self->position += n_read;
     int64_t n_frames = n_read;
     const float *frames = qv_adapter_convert(self->adapter, self->block, &n_frames);

@@ -6,9 +6,10 @@
 
 typedef struct QvFeeder QvFeeder;
 
-/* Where to play from. On reaching loop_end, if that is not 0, it goes on from loop_start. */
+/* Where to play from. On reaching loop_end, if that is not 0, it goes on from loop_start.
+ * On reaching `end`, if that is not 0, it has faded out, and finishes. */
 typedef struct {
-    int64_t start, loop_start, loop_end;
+    int64_t start, loop_start, loop_end, end;
 } QvRoute;
 
 /* It feeds nothing until it has a route. */

@@ -16,8 +16,10 @@ struct _QvPlayer {
     char *device;
     int n_speakers;
     QvOutput *output;
-    QvFeeder *feeder; /* there once `output` has opened */
-    QvRoute route;    /* `start` is the playhead */
+    QvFeeder *feeder;      /* there once `output` has opened */
+    QvRoute route;         /* `start` is the playhead */
+    QvProject *auditioned; /* plays in place of `project`, or NULL */
+    QvRoute route_before;  /* the audition */
     gboolean playing, running;
     gboolean is_stalled; /* and the user has been told */
     guint tick;
@@ -44,6 +46,7 @@ static void qv_player_finalize(GObject *object)
     close_device(self);
     qv_source_unref(self->source);
     qv_project_free(self->project);
+    g_clear_pointer(&self->auditioned, qv_project_free);
     g_free(self->device);
     G_OBJECT_CLASS(qv_player_parent_class)->finalize(object);
 }
@@ -70,9 +73,16 @@ QvPlayer *qv_player_new(QvSource *source, const QvProject *project)
     return self;
 }
 
+static void end_audition(QvPlayer *self)
+{
+    if (self->auditioned)
+        qv_player_set_playing(self, FALSE);
+}
+
 /* A paused feeder follows every change too, so that playing starts at once. */
 void qv_player_set_project(QvPlayer *self, const QvProject *project)
 {
+    end_audition(self);
     qv_project_free(self->project);
     self->project = qv_project_copy(project);
     if (self->feeder)
@@ -100,6 +110,18 @@ static void run_when_settled(QvPlayer *self)
     qv_crossfader_set_running(qv_output_crossfader(self->output), self->running);
 }
 
+static void return_from_audition(QvPlayer *self)
+{
+    if (!self->auditioned)
+        return;
+    g_clear_pointer(&self->auditioned, qv_project_free);
+    self->route = self->route_before;
+    if (self->feeder) {
+        qv_feeder_set_project(self->feeder, self->project);
+        qv_feeder_set_route(self->feeder, self->route);
+    }
+}
+
 static void on_device_failed(QvPlayer *self)
 {
     const char *reason = qv_output_failure(self->output);
@@ -108,6 +130,7 @@ static void on_device_failed(QvPlayer *self)
                                    : g_strdup(_("The sound device has gone, so playback stopped"));
     close_device(self);
     self->playing = self->is_stalled = FALSE;
+    return_from_audition(self);
     tell(self, message);
 }
 
@@ -124,7 +147,8 @@ static void on_device_stalled(QvPlayer *self)
 static void on_device_opened(QvPlayer *self)
 {
     self->is_stalled = FALSE;
-    self->feeder = qv_feeder_new(qv_output_crossfader(self->output), self->source, self->project);
+    self->feeder = qv_feeder_new(qv_output_crossfader(self->output), self->source,
+                                 self->auditioned ? self->auditioned : self->project);
     qv_feeder_set_route(self->feeder, self->route);
     if (qv_output_is_fallback(self->output))
         tell(self, _("The chosen sound device is not there, so the default one plays"));
@@ -165,7 +189,9 @@ static void follow_feeder(QvPlayer *self)
     self->route.start = status.position;
     self->peak = qv_crossfader_take_peak(qv_output_crossfader(self->output));
     report_underruns(self);
-    if (status.finished && self->playing) {
+    if (status.finished && self->auditioned) {
+        end_audition(self);
+    } else if (status.finished && self->playing) {
         qv_player_set_playing(self, FALSE);
         qv_player_seek(self, 0);
     }
@@ -254,6 +280,8 @@ void qv_player_set_playing(QvPlayer *self, gboolean playing)
     self->playing = playing;
     self->peak = 0;
     run_when_settled(self);
+    if (!playing)
+        return_from_audition(self);
     start_ticking(self);
 }
 
@@ -270,12 +298,14 @@ static int64_t frame_at(QvPlayer *self, double time_s)
 
 void qv_player_seek(QvPlayer *self, double time_s)
 {
+    end_audition(self);
     self->route.start = frame_at(self, time_s);
     reroute(self);
 }
 
 void qv_player_set_loop(QvPlayer *self, QvRange time_s)
 {
+    end_audition(self);
     QvRoute *route = &self->route;
     route->loop_start = frame_at(self, time_s.low);
     route->loop_end = frame_at(self, time_s.high);
@@ -283,6 +313,27 @@ void qv_player_set_loop(QvPlayer *self, QvRange time_s)
         (route->start < route->loop_start || route->start >= route->loop_end))
         route->start = route->loop_start;
     reroute(self);
+}
+
+void qv_player_audition(QvPlayer *self, const QvProject *project, QvRange time_s)
+{
+    QvRoute route = {.start = frame_at(self, time_s.low), .end = frame_at(self, time_s.high)};
+    if (route.end <= route.start)
+        return;
+    qv_player_set_playing(self, FALSE);
+    self->route_before = self->route;
+    self->route = route;
+    self->auditioned = qv_project_copy(project);
+    if (self->feeder) {
+        qv_feeder_set_project(self->feeder, project);
+        qv_feeder_set_route(self->feeder, route);
+    }
+    qv_player_set_playing(self, TRUE);
+}
+
+gboolean qv_player_is_auditioning(QvPlayer *self)
+{
+    return self->auditioned != NULL;
 }
 
 double qv_player_peak(QvPlayer *self)

@@ -31,5 +31,10 @@ void qv_player_seek(QvPlayer *self, double time_s);
 /* An empty span switches looping off. */
 void qv_player_set_loop(QvPlayer *self, QvRange time_s);
 
+/* Plays `time_s` once through `project`, and then returns, paused, to its own project, loop and
+ * position. A pause, a seek, or setting the project or the loop ends it early. */
+void qv_player_audition(QvPlayer *self, const QvProject *project, QvRange time_s);
+gboolean qv_player_is_auditioning(QvPlayer *self);
+
 /* The greatest magnitude played since the last "changed". */
 double qv_player_peak(QvPlayer *self);

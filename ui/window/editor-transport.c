@@ -2,6 +2,7 @@
 #include "audio/output.h"
 #include "picture/axis.h"
 #include "settings.h"
+#include "window/audition.h"
 #include "window/editor-private.h"
 
 #include <glib/gi18n.h>
@@ -36,9 +37,30 @@ static void show(QvEditor *self, const char *name)
                                        g_variant_new_string(name));
 }
 
+/* What is in view is what the user wants to hear, and a loop that reaches into view counts. */
+static void bring_playhead_into_view(QvEditor *self)
+{
+    QvView view = qv_canvas_view(self->canvas);
+    QvRange span = qv_editor_span(self);
+    double time_s = qv_player_position_s(self->player);
+    gboolean loops_span = is_on(self, "loop") && span.low < span.high;
+    if (loops_span && span.low < view.end_s && span.high > view.start_s)
+        return;
+    if (time_s < view.start_s || time_s >= view.end_s)
+        qv_player_seek(self->player, view.start_s);
+}
+
 static void play(QvEditor *self)
 {
-    qv_player_set_playing(self->player, !qv_player_is_playing(self->player));
+    gboolean starts = !qv_player_is_playing(self->player);
+    if (starts)
+        bring_playhead_into_view(self);
+    qv_player_set_playing(self->player, starts);
+}
+
+void qv_editor_audition(QvEditor *self, const QvProject *project, QvRange time_s)
+{
+    qv_player_audition(self->player, project, time_s);
 }
 
 static void go_to_start(QvEditor *self)
@@ -197,7 +219,7 @@ static void on_player_changed(QvEditor *self)
     gtk_widget_set_visible(self->no_device, !qv_player_has_device(self->player));
     qv_canvas_set_playhead(self->canvas, time_s);
     update_meter(self, playing);
-    if (playing && is_on(self, "follow"))
+    if (playing && is_on(self, "follow") && !qv_player_is_auditioning(self->player))
         follow(self, time_s);
 }
 
