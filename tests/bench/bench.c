@@ -65,16 +65,16 @@ BenchCost bench_render_cost(const char *input, const char *layer, const char *fl
     return bench_cost(command);
 }
 
-void bench_row(const char *what, const char *target, const char *format, ...)
+void bench_row(const char *what, const char *format, ...)
 {
     static int n_rows;
     if (n_rows++ == 0)
-        printf("| What | Target | Measured |\n|---|---|---|\n");
+        printf("| What | Measured |\n|---|---|\n");
     va_list list;
     va_start(list, format);
     g_autofree char *figure = g_strdup_vprintf(format, list);
     va_end(list);
-    printf("| %s | %s | %s |\n", what, target, figure);
+    printf("| %s | %s |\n", what, figure);
 }
 
 void bench_write_song(const char *path, int seconds)

@@ -32,7 +32,7 @@ void bench_write_music(const char *path, int seconds);
 char *bench_note_layers(void);
 
 /* A row of the table of speeds. */
-void bench_row(const char *what, const char *target, const char *format, ...) G_GNUC_PRINTF(3, 4);
+void bench_row(const char *what, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
 void bench_transform(void);
 void bench_render(void);

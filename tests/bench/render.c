@@ -18,19 +18,16 @@ void bench_render(void)
               painted = bench_render_cost("song.wav", PAINTED, "");
     BenchCost r3 = bench_cost("rubberband -q -3 -p 2 song.wav out.wav");
     bench_row("transpose a minute of real music: processor time, elapsed",
-              "9 × as fast as `rubberband -3`", "%.1f, %.1f × (%.0f × real time)",
-              r3.processor_s / transposed.processor_s, r3.seconds / transposed.seconds,
-              60 / transposed.seconds);
-    bench_row("render it under a full painted mask", "150 × real time", "%.0f ×",
-              60 / painted.seconds);
+              "%.1f, %.1f × (%.0f × real time)", r3.processor_s / transposed.processor_s,
+              r3.seconds / transposed.seconds, 60 / transposed.seconds);
+    bench_row("render it under a full painted mask", "%.0f ×", 60 / painted.seconds);
     bench_run("sox song.wav long.wav repeat 9");
     BenchCost long_transposed = bench_render_cost("long.wav", TRANSPOSED, ""),
               long_painted = bench_render_cost("long.wav", PAINTED, "");
-    bench_row("ten times the length: transposed, painted", "at most 11 × the time", "%.1f, %.1f ×",
+    bench_row("ten times the length: transposed, painted", "%.1f, %.1f ×",
               long_transposed.seconds / transposed.seconds, long_painted.seconds / painted.seconds);
-    bench_row("their memory, for one minute and for ten", "the same, under 400 MB",
-              "%.0f and %.0f, %.0f and %.0f MB", transposed.peak_mb, long_transposed.peak_mb,
-              painted.peak_mb, long_painted.peak_mb);
+    bench_row("their memory, for one minute and for ten", "%.0f and %.0f, %.0f and %.0f MB",
+              transposed.peak_mb, long_transposed.peak_mb, painted.peak_mb, long_painted.peak_mb);
     g_unlink("long.wav");
 }
 
@@ -40,8 +37,8 @@ void bench_layers(void)
     g_autofree char *layers = bench_note_layers();
     BenchCost cost = bench_render_cost("song.wav", layers, "");
     bench_row(G_STRINGIFY(BENCH_N_NOTES) " short transposed layers on three minutes of music",
-              "20 × real time, under 400 MB", "%.0f × (%.0f × by processor time), %.0f MB",
-              BENCH_NOTES_S / cost.seconds, BENCH_NOTES_S / cost.processor_s, cost.peak_mb);
+              "%.0f × (%.0f × by processor time), %.0f MB", BENCH_NOTES_S / cost.seconds,
+              BENCH_NOTES_S / cost.processor_s, cost.peak_mb);
 }
 
 void bench_threads(void)
@@ -51,14 +48,13 @@ void bench_threads(void)
     for (int i = 0; i < 2; i++)
         gains[i] = bench_render_cost("song.wav", i ? PAINTED : TRANSPOSED, " --threads 1").seconds /
                    bench_render_cost("song.wav", i ? PAINTED : TRANSPOSED, " --threads 2").seconds;
-    bench_row("two threads against one: transposed, painted", "1.7 ×", "%.2f, %.2f ×", gains[0],
-              gains[1]);
+    bench_row("two threads against one: transposed, painted", "%.2f, %.2f ×", gains[0], gains[1]);
     /* What the machine itself gives: two whole programs at once have nothing to wait for. */
     g_autofree char *one = g_strdup_printf("%s render song.wav --edits test.qanvas --threads 1 -o",
                                            g_getenv("QANVAS_CLI"));
     g_autofree char *both = g_strdup_printf("%s a.wav & %s b.wav; wait", one, one);
     g_assert_true(g_file_set_contents("both.sh", both, -1, NULL));
-    bench_row("two separate renders at once, against one after the other", "", "%.2f ×",
+    bench_row("two separate renders at once, against one after the other", "%.2f ×",
               2 * bench_render_cost("song.wav", PAINTED, " --threads 1").seconds /
                   bench_cost("sh both.sh").seconds);
 }
@@ -70,7 +66,7 @@ void bench_spectrogram(void)
         bench_cost("qanvas-cli spectrogram song.wav --width 1600 --height 900 -o out.png").seconds;
     /* SoX is quick only at 2^n + 1 rows a channel, so 900 rows lie between these two. */
     bench_row("`spectrogram` of 5 minutes, 1600×900, against SoX with 514 rows, with 1026",
-              "as fast", "%.2f, %.2f × as fast",
+              "%.2f, %.2f × as fast",
               bench_cost("sox song.wav -n spectrogram -x 1600 -y 257 -o out.png").seconds / ours_s,
               bench_cost("sox song.wav -n spectrogram -x 1600 -y 513 -o out.png").seconds / ours_s);
 }
@@ -102,6 +98,6 @@ void bench_hour(void)
         g_unlink("out.wav");
         renders[i] = bench_run("qanvas-cli render hour.wav --edits test.qanvas -o out.wav").seconds;
     }
-    bench_row("render an hour with one small edit", "1.5 × a plain copy", "%.2f × (%.2f s)",
+    bench_row("render an hour with one small edit", "%.2f × (%.2f s)",
               bench_median(renders) / bench_median(copies), bench_median(renders));
 }

@@ -66,7 +66,7 @@ void bench_transform(void)
         }
         bench_row(ragged ? "sliCQ round trip, ragged, over its bare FFTW calls"
                          : "the same, rectangular",
-                  "at most 1.3", "%.2f (%.0f M samples/s)", bench_median(ours) / bench_median(bare),
+                  "%.2f (%.0f M samples/s)", bench_median(ours) / bench_median(bare),
                   (double)n_frames / bench_median(ours) / 1e6);
     }
 }

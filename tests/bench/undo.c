@@ -31,6 +31,6 @@ static double history_mb(int n_strokes)
 void bench_undo(void)
 {
     double few_mb = history_mb(2500), many_mb = history_mb(10000);
-    bench_row("undo: memory after 2,500 and 10,000 strokes", "4 times as much",
-              "%.1f, %.1f MB: %.1f times", few_mb, many_mb, many_mb / few_mb);
+    bench_row("undo: memory after 2,500 and 10,000 strokes", "%.1f, %.1f MB: %.1f times", few_mb,
+              many_mb, many_mb / few_mb);
 }

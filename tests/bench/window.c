@@ -53,16 +53,15 @@ void bench_window(void)
         run("open", cold, N_FIGURES, i);
         run("draw", warm, N_FIGURES, i);
     }
-    bench_row("window: first picture, first sound of an hour", "under 1 s", "%.2f, %.2f s",
+    bench_row("window: first picture, first sound of an hour", "%.2f, %.2f s",
               bench_median(cold[FIRST_PICTURE]), bench_median(cold[FIRST_SOUND]));
-    bench_row("window: the hour fully drawn; opened again", "under 15 s; at once", "%.1f; %.2f s",
+    bench_row("window: the hour fully drawn; opened again", "%.1f; %.2f s",
               bench_median(cold[DRAWN]), bench_median(warm[DRAWN]));
-    bench_row("window: memory after zooming around", "under 700 MB", "%.0f MB",
-              bench_median(cold[PEAK_MB]));
-    bench_row("window: a frame while panning, zooming, painting", "under 16 ms",
-              "%.1f, %.1f, %.1f ms", bench_median(warm[PANNING]), bench_median(warm[ZOOMING]),
+    bench_row("window: memory after zooming around", "%.0f MB", bench_median(cold[PEAK_MB]));
+    bench_row("window: a frame while panning, zooming, painting", "%.1f, %.1f, %.1f ms",
+              bench_median(warm[PANNING]), bench_median(warm[ZOOMING]),
               bench_median(warm[PAINTING]));
-    bench_row("window: until all 5,000 strokes are sharp again after a zoom", "", "%.0f ms",
+    bench_row("window: until all 5,000 strokes are sharp again after a zoom", "%.0f ms",
               bench_median(warm[TINT_LAG]));
 }
 
@@ -74,7 +73,7 @@ void bench_stalls(void)
         run("stall", ms, G_N_ELEMENTS(ms), i);
     for (size_t s = 0; s < G_N_ELEMENTS(STALLS); s++) {
         g_autofree char *what = g_strconcat("window: longest stall while ", STALLS[s], NULL);
-        bench_row(what, "under 50 ms", "%.0f ms (%.0f ms of processor time)",
-                  bench_median(ms[2 * s]), bench_median(ms[2 * s + 1]));
+        bench_row(what, "%.0f ms (%.0f ms of processor time)", bench_median(ms[2 * s]),
+                  bench_median(ms[2 * s + 1]));
     }
 }
