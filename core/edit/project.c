@@ -89,6 +89,13 @@ static char *unused_name(const QvProject *project)
     }
 }
 
+gboolean qv_layer_is_unnamed(const QvLayer *layer)
+{
+    guint64 number = g_ascii_strtoull(layer->name + strcspn(layer->name, "0123456789"), NULL, 10);
+    g_autofree char *name = g_strdup_printf(_("Layer %d"), (int)MIN(number, G_MAXINT));
+    return g_str_equal(name, layer->name);
+}
+
 gboolean qv_project_check_limits(const QvProject *project, GError **error)
 {
     if (qv_project_n_layers(project) > QV_MAX_LAYERS) {

@@ -27,6 +27,7 @@ typedef struct {
     gboolean keep_formants;
     double shift_s;          /* later, if positive */
     gboolean copy;           /* it takes nothing away, and adds its sound */
+    gboolean replace;        /* it silences what lies where its sound lands */
     gboolean hidden, locked; /* in the window: no overlay, and no painting */
     gboolean heal;           /* it takes no share, and replaces what it covers */
     uint64_t channels;       /* bit c for channel c; QV_ALL_CHANNELS by default */
@@ -61,6 +62,8 @@ gboolean qv_project_check_limits(const QvProject *project, GError **error);
 QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name);
 /* The same for a layer that a user makes, whose focus is auto. */
 QvLayer *qv_project_insert_auto_layer(QvProject *project, int index, const char *name);
+/* Is its name still one that qv_project_insert_layer() gave it? */
+gboolean qv_layer_is_unnamed(const QvLayer *layer);
 void qv_project_remove_layer(QvProject *project, int index);
 void qv_project_move_layer(QvProject *project, int from, int to);
 /* The copy goes above. */

@@ -68,6 +68,7 @@ const QvKey qv_layer_keys[] = {
     {KEY(QvLayer, keep_formants, BOOLEAN)},
     {KEY(QvLayer, shift_s, NUMBER), .low = -QV_MAX_SHIFT_S, .high = QV_MAX_SHIFT_S},
     {KEY(QvLayer, copy, BOOLEAN)},
+    {KEY(QvLayer, replace, BOOLEAN)},
     {KEY(QvLayer, heal, BOOLEAN)},
     {KEY(QvLayer, hidden, BOOLEAN)},
     {KEY(QvLayer, locked, BOOLEAN)},

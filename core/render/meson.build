@@ -1,5 +1,6 @@
 core_sources += files(
   'budget.c',
+  'cover.c',
   'coverage.c',
   'ends.c',
   'export.c',

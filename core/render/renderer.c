@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "heal/healer.h"
 #include "render/budget.h"
+#include "render/cover.h"
 #include "render/mixer.h"
 
 #include <glib/gi18n-lib.h>
@@ -20,13 +21,14 @@ struct QvRenderer {
     QvSource *source; /* the healer's */
     QvSenses *senses;
     gboolean listens;
-    QvProject *project;
+    QvProject *project; /* with its covers */
     QvRenderOptions options;
     QvWorkers *workers;
     QvGrid *grid;
     QvSlices *slices;
     QvMixer *mixer;
     double remainder_gain;
+    int remainder_stem; /* covers have no stems */
 
     int64_t position;
     QvFrames ready; /* what can be mixed without more work */
@@ -115,15 +117,14 @@ static gboolean follow_transform(QvRenderer *self, const QvProject *project, GEr
     return TRUE;
 }
 
-gboolean qv_renderer_set_project(QvRenderer *renderer, const QvProject *project, GError **error)
+static gboolean set_covered_project(QvRenderer *self, const QvProject *project, GError **error)
 {
-    QvRenderer *self = renderer;
     if (qv_source_is_stream(self->source) && !suits_a_stream(project, self->options.engine, error))
         return FALSE;
     follow_repairs(self, project);
     if (!check_senses(self, project, error) || !follow_transform(self, project, error)) {
         if (self->project && project != self->project)
-            qv_renderer_set_project(self, self->project, NULL);
+            set_covered_project(self, self->project, NULL);
         return FALSE;
     }
     if (!self->slices) {
@@ -138,6 +139,15 @@ gboolean qv_renderer_set_project(QvRenderer *renderer, const QvProject *project,
     g_clear_pointer(&old, qv_project_free);
     self->remainder_gain = qv_project_stem_gain(self->project, qv_project_n_layers(self->project));
     self->ready = (QvFrames){0};
+    return TRUE;
+}
+
+gboolean qv_renderer_set_project(QvRenderer *renderer, const QvProject *project, GError **error)
+{
+    g_autoptr(QvProject) covered = qv_project_copy_with_covers(project);
+    if (!set_covered_project(renderer, covered, error))
+        return FALSE;
+    renderer->remainder_stem = qv_project_n_layers(project);
     return TRUE;
 }
 
@@ -237,11 +247,13 @@ static gboolean mix_block(QvRenderer *self, QvBlock block, double *const *stems,
     for (int64_t i = 0; self->remainder_gain != 1 && i < n_samples; i++)
         block.mix[i] *= self->remainder_gain;
     if (stems)
-        block.remainder = memcpy(stems[n_layers] + offset, block.mix, sizeof(double) * n_samples);
-    for (int l = 0; l < n_layers; l++) {
+        block.remainder =
+            memcpy(stems[self->remainder_stem] + offset, block.mix, sizeof(double) * n_samples);
+    for (int l = 0, stem = 0; l < n_layers; l++) {
         const QvLayer *layer = qv_project_layer(self->project, l);
-        if (stems)
-            block.stem = memset(stems[l] + offset, 0, sizeof(double) * n_samples);
+        block.stem = stems && !qv_layer_is_cover(layer)
+                         ? memset(stems[stem++] + offset, 0, sizeof(double) * n_samples)
+                         : NULL;
         qv_mixer_mix(self->mixer, l, block);
         if (!mix_removed(self, layer, block.frames, block.mix, error) ||
             !mix_removed(self, layer, block.frames, block.stem, error))

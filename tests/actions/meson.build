@@ -1,1 +1,3 @@
-window_test_names = []
+test_names = ['test-edits']
+window_test_names = ['test-window-actions']
+test_deps = [ui_dep]

@@ -1,3 +1,8 @@
 ui_sources += files(
+  'bar.c',
   'editor-actions.c',
+  'edits.c',
+  'excerpt.c',
+  'floating.c',
+  'menu.c',
 )

@@ -1,4 +1,5 @@
-/* The dialog that asks what sound to export, and as what kind of file. */
+#include "window/export-form.h"
+
 #include "io/writer.h"
 #include "settings.h"
 #include "window/form.h"
@@ -119,7 +120,7 @@ static void add_quality_row(GtkWidget *form)
                                 _("1 is smallest, 10 is best"));
 }
 
-void qv_window_export(QvWindow *self)
+static void show_form(QvWindow *self, int what_at_first)
 {
     GtkWidget *form = qv_form_new(GTK_WIDGET(self), _("Export Options"), _("_Export…"),
                                   G_CALLBACK(accept_options));
@@ -127,6 +128,7 @@ void qv_window_export(QvWindow *self)
         qv_form_add_choice(form, "what", _("Export"),
                            (const char *[]){_("The mix"), _("The selected span"),
                                             _("The selected layer"), _("All stems"), NULL});
+    qv_form_set_value(form, "what", what_at_first);
     g_autofree char *solos = list_solos(qv_document_project(qv_window_document(self)));
     if (solos)
         add_solo_row(form, solos);
@@ -141,4 +143,17 @@ void qv_window_export(QvWindow *self)
     g_signal_connect_swapped(type, "notify::selected", G_CALLBACK(show_rows_that_apply), form);
     show_rows_that_apply(form);
     gtk_window_present(GTK_WINDOW(form));
+}
+
+void qv_window_export(QvWindow *self)
+{
+    show_form(self, WHAT_MIX);
+}
+
+void qv_window_export_span(QvWindow *self)
+{
+    if (self->exporting)
+        qv_window_tell(self, _("Another export is still running"));
+    else
+        show_form(self, WHAT_SPAN);
 }

@@ -1,0 +1,157 @@
+/* The picture's right-click menu, and where the pointer is. */
+#include "actions/actions-private.h"
+
+#include <glib/gi18n.h>
+
+#define CLICK_PIXELS 4 /* a right button that moves further is panning */
+
+static void add_item(GMenu *section, const char *label, const char *action, const char *key)
+{
+    g_autoptr(GMenuItem) item = g_menu_item_new(label, action);
+    if (key)
+        g_menu_item_set_attribute(item, "accel", "s", key);
+    g_menu_append_item(section, item);
+}
+
+/* The menu owns it. */
+static GMenu *add_section(GMenu *menu)
+{
+    g_autoptr(GMenu) section = g_menu_new();
+    g_menu_append_section(menu, NULL, G_MENU_MODEL(section));
+    return section;
+}
+
+static void add_layers(GMenu *section, const QvProject *project)
+{
+    g_autoptr(GMenu) layers = g_menu_new();
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const QvLayer *layer = qv_project_layer(project, l);
+        g_autoptr(GString) label = g_string_new(layer->name);
+        g_string_replace(label, "_", "__", 0); /* one alone would mark a mnemonic */
+        g_autoptr(GMenuItem) item = g_menu_item_new(label->str, NULL);
+        g_menu_item_set_action_and_target(item, "editor.marks-to-layer", "u", layer->id);
+        if (!layer->locked)
+            g_menu_append_item(layers, item);
+    }
+    g_menu_append_submenu(section, _("Send to La_yer"), G_MENU_MODEL(layers));
+}
+
+static GMenu *new_model(QvActions *self)
+{
+    QvDocument *document = self->editor->document;
+    gboolean on_span = qv_actions_on_span(self);
+    gboolean on_marks = !on_span && qv_selection_marks(qv_selection_of(document))->len > 0;
+    GMenu *menu = g_menu_new(), *section = add_section(menu);
+    if (on_span || on_marks) {
+        add_item(section, _("_Listen"), "editor.listen", "Return");
+        add_item(section, _("_Remove"), "editor.remove-sound", "Delete");
+        add_item(section, _("_Heal"), "editor.heal-selection", "j");
+        add_item(section, _("_Gain…"), "editor.adjust-gain", "<Shift>g");
+        add_item(section, _("P_itch…"), "editor.adjust-pitch", "<Shift>p");
+        section = add_section(menu);
+        add_item(section, _("_Copy"), "editor.copy-sound", "<Control>c");
+    }
+    if (self->copied) {
+        add_item(section, _("_Paste"), "editor.paste-sound", "<Control>v");
+        add_item(section, _("Paste _Over"), "editor.paste-replacing", "<Control><Shift>v");
+    }
+    section = add_section(menu);
+    if (on_span) {
+        add_item(section, _("_Fade In"), "editor.fade-in", "comma");
+        add_item(section, _("Fade O_ut"), "editor.fade-out", "period");
+        add_item(section, _("_Export Span…"), "editor.export-span", "<Control><Alt>e");
+    } else if (on_marks) {
+        add_item(section, _("_Feather…"), "editor.feather-marks", NULL);
+        add_item(section, _("Send to _New Layer"), "editor.marks-to-new-layer", "<Control>j");
+        add_layers(section, qv_document_project(document));
+        add_item(section, _("_Discard Marks"), "editor.discard-marks", "BackSpace");
+    } else {
+        add_item(section, _("Select _All"), "editor.select-all", "<Control>a");
+    }
+    return menu;
+}
+
+static void show_menu(QvActions *self, graphene_point_t at)
+{
+    g_autoptr(GMenu) model = new_model(self);
+    gtk_popover_menu_set_menu_model(GTK_POPOVER_MENU(self->menu), G_MENU_MODEL(model));
+    gtk_popover_set_pointing_to(self->menu, &(GdkRectangle){(int)at.x, (int)at.y, 1, 1});
+    gtk_popover_popup(self->menu);
+}
+
+/* Under the bar's end, or else in the middle of the picture. */
+static void show_menu_by_bar(QvEditor *editor)
+{
+    QvActions *self = qv_actions_of(editor);
+    GtkWidget *last = gtk_widget_get_next_sibling(self->span_buttons);
+    QvView view = qv_canvas_view(editor->canvas);
+    graphene_point_t at = {(float)view.width / 2, (float)view.height / 2};
+    graphene_rect_t bounds;
+    if (gtk_widget_get_mapped(last) && gtk_widget_compute_bounds(last, self->floating, &bounds))
+        graphene_rect_get_bottom_left(&bounds, &at);
+    self->pastes_at_menu = FALSE;
+    show_menu(self, at);
+}
+
+static void on_right_press(QvActions *self, G_GNUC_UNUSED int n_presses, double x, double y)
+{
+    self->right_press = GRAPHENE_POINT_INIT((float)x, (float)y);
+}
+
+static void on_motion(QvActions *self, double x, double y)
+{
+    if (gtk_widget_get_visible(GTK_WIDGET(self->menu)))
+        return;
+    self->has_pointer = TRUE;
+    self->pointer = GRAPHENE_POINT_INIT((float)x, (float)y);
+    if (!graphene_point_near(&self->pointer, &self->right_press, CLICK_PIXELS))
+        self->right_press = GRAPHENE_POINT_INIT(-INFINITY, -INFINITY);
+}
+
+static void on_right_release(QvActions *self, G_GNUC_UNUSED int n_presses, double x, double y)
+{
+    on_motion(self, x, y);
+    if (isinf(self->right_press.x))
+        return;
+    self->pastes_at_menu = TRUE;
+    gtk_widget_grab_focus(GTK_WIDGET(self->editor->canvas));
+    show_menu(self, self->pointer);
+}
+
+static void on_leave(QvActions *self)
+{
+    self->has_pointer = FALSE;
+}
+
+static gboolean forget_menu(gpointer editor)
+{
+    qv_actions_of(editor)->pastes_at_menu = FALSE;
+    return G_SOURCE_REMOVE;
+}
+
+/* An item closes the menu before it acts. */
+static void on_closed(QvActions *self)
+{
+    g_idle_add_full(G_PRIORITY_DEFAULT, forget_menu, g_object_ref(self->editor), g_object_unref);
+}
+
+void qv_actions_init_menu(QvActions *self)
+{
+    GtkWidget *canvas = GTK_WIDGET(self->editor->canvas);
+    qv_editor_add_commands(self->editor, &(QvCommand){"selection-menu", show_menu_by_bar}, 1);
+    self->menu =
+        g_object_new(GTK_TYPE_POPOVER_MENU, "has-arrow", FALSE, "halign", GTK_ALIGN_START, NULL);
+    g_signal_connect_swapped(self->menu, "closed", G_CALLBACK(on_closed), self);
+
+    GtkGesture *click = gtk_gesture_click_new();
+    gtk_gesture_single_set_button(GTK_GESTURE_SINGLE(click), GDK_BUTTON_SECONDARY);
+    g_signal_connect_swapped(click, "pressed", G_CALLBACK(on_right_press), self);
+    g_signal_connect_swapped(click, "released", G_CALLBACK(on_right_release), self);
+    gtk_widget_add_controller(canvas, GTK_EVENT_CONTROLLER(click));
+
+    GtkEventController *motion = gtk_event_controller_motion_new();
+    g_signal_connect_swapped(motion, "motion", G_CALLBACK(on_motion), self);
+    g_signal_connect_swapped(motion, "enter", G_CALLBACK(on_motion), self);
+    g_signal_connect_swapped(motion, "leave", G_CALLBACK(on_leave), self);
+    gtk_widget_add_controller(canvas, motion);
+}
