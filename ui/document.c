@@ -6,13 +6,16 @@
 #include "io/atomic-file.h"
 #include "io/source-tools.h"
 #include "render/export.h"
+#include "step-name.h"
 
 #include <glib/gi18n.h>
+#include <gtk/gtk.h>
 
 struct _QvDocument {
     GObject parent;
     QvSource *source;
     QvHistory *history;
+    GtkStringList *steps; /* a name for each state of the history */
     char *path;
     char *sound_path; /* the file that holds the source */
     char *fingerprint;
@@ -27,6 +30,7 @@ static void qv_document_finalize(GObject *object)
     QvDocument *self = QV_DOCUMENT(object);
     qv_source_unref(self->source);
     qv_history_free(self->history);
+    g_object_unref(self->steps);
     g_free(self->path);
     g_free(self->sound_path);
     g_free(self->fingerprint);
@@ -55,6 +59,7 @@ QvDocument *qv_document_new(QvSource *source, QvProject *project, const char *pa
         qv_project_insert_auto_layer(project, 0, NULL);
     self->source = qv_source_ref(source);
     self->history = qv_history_new(project);
+    self->steps = gtk_string_list_new((const char *[]){_("Open"), NULL});
     self->path = g_strdup(path);
     self->fingerprint = qv_source_fingerprint(source);
     self->sound_path = g_strdup(qv_source_path(source));
@@ -109,6 +114,17 @@ static void announce(QvDocument *self, guint was_selected)
     g_signal_emit_by_name(self, "state-changed");
 }
 
+/* The steps that could have been redone go. */
+static void name_new_step(QvDocument *self)
+{
+    guint step = qv_document_step(self);
+    guint n_replaced = g_list_model_get_n_items(G_LIST_MODEL(self->steps)) - step;
+    g_autofree char *name =
+        qv_step_name(qv_history_before_push(self->history), qv_document_project(self));
+    if (n_replaced != 1 || !g_str_equal(name, gtk_string_list_get_string(self->steps, step)))
+        gtk_string_list_splice(self->steps, step, n_replaced, (const char *[]){name, NULL});
+}
+
 gboolean qv_document_commit(QvDocument *self, QvProject *project, guint gesture)
 {
     g_autoptr(GError) error = NULL;
@@ -119,6 +135,7 @@ gboolean qv_document_commit(QvDocument *self, QvProject *project, guint gesture)
     }
     guint id = selected_id(self);
     qv_history_push(self->history, project, gesture);
+    name_new_step(self);
     announce(self, id);
     return TRUE;
 }
@@ -135,15 +152,28 @@ gboolean qv_document_can_redo(QvDocument *self)
 
 void qv_document_undo(QvDocument *self)
 {
-    guint id = selected_id(self);
-    qv_history_undo(self->history);
-    announce(self, id);
+    qv_document_go_to_step(self, qv_document_step(self) - 1);
 }
 
 void qv_document_redo(QvDocument *self)
 {
+    qv_document_go_to_step(self, qv_document_step(self) + 1);
+}
+
+GListModel *qv_document_steps(QvDocument *self)
+{
+    return G_LIST_MODEL(self->steps);
+}
+
+int qv_document_step(QvDocument *self)
+{
+    return qv_history_position(self->history);
+}
+
+void qv_document_go_to_step(QvDocument *self, int step)
+{
     guint id = selected_id(self);
-    qv_history_redo(self->history);
+    qv_history_go_to(self->history, step);
     announce(self, id);
 }
 

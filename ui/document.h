@@ -6,7 +6,7 @@
 #include "edit/project.h"
 #include "io/source.h"
 
-#include <glib-object.h>
+#include <gio/gio.h>
 
 #define QV_TYPE_DOCUMENT (qv_document_get_type())
 G_DECLARE_FINAL_TYPE(QvDocument, qv_document, QV, DOCUMENT, GObject)
@@ -30,6 +30,11 @@ gboolean qv_document_can_undo(QvDocument *self);
 gboolean qv_document_can_redo(QvDocument *self);
 void qv_document_undo(QvDocument *self);
 void qv_document_redo(QvDocument *self);
+
+/* The history in words, as GtkStringObjects: first the opening, and last what could be redone. */
+GListModel *qv_document_steps(QvDocument *self);
+int qv_document_step(QvDocument *self); /* the one that made the present project */
+void qv_document_go_to_step(QvDocument *self, int step);
 
 /* The selected stem: a layer's index, or the number of layers for the remainder. */
 int qv_document_selected(QvDocument *self);

@@ -17,14 +17,21 @@ struct QvHistory {
     /* The state before a push. It stays whole while the gesture may yet replace its neighbour. */
     QvProject *previous;
     GPtrArray *undo, *redo; /* Step; the nearest last */
-    int saved;              /* its position(); −1 once the saved state can no longer be reached */
+    int saved;              /* its position; −1 once the saved state can no longer be reached */
     guint gesture;          /* that made the current state, while it may go on */
 };
 
-static GPtrArray *marks_of(const QvProject *project, guint layer_id)
+/* Where `layer`, which is at `index` in its own project, is in `other`; or −1. */
+static int find_in(const QvProject *other, const QvLayer *layer, int index)
 {
-    int index = qv_project_find_layer(project, layer_id);
-    return index < 0 ? NULL : qv_project_layer(project, index)->marks;
+    gboolean is_in_place =
+        index < qv_project_n_layers(other) && qv_project_layer(other, index)->id == layer->id;
+    return is_in_place ? index : qv_project_find_layer(other, layer->id);
+}
+
+static GPtrArray *marks_new(guint n_reserved)
+{
+    return g_ptr_array_new_full(n_reserved, (GDestroyNotify)qv_mark_unref);
 }
 
 static void append_marks(GPtrArray *to, const GPtrArray *from, guint first, guint n_marks)
@@ -45,27 +52,40 @@ static Splice find_splice(const GPtrArray *marks, const GPtrArray *other)
         splice.n_tail++;
     guint n_middle = marks->len - splice.n_head - splice.n_tail;
     if (n_middle > 0) {
-        splice.middle = g_ptr_array_new_full(n_middle, (GDestroyNotify)qv_mark_unref);
+        splice.middle = marks_new(n_middle);
         append_marks(splice.middle, marks, splice.n_head, n_middle);
     }
     return splice;
 }
 
-/* `layer` has no marks yet. One that has not changed shares its array, as in a copy. */
-static void apply_splice(QvLayer *layer, const Splice *splice, GPtrArray *other)
+/* Changes `*marks` by a splice, and returns the splice that changes them back. Snapshots may share
+ * an array, so it is copied first, unless it is among the `unshared`, which the copy then joins. */
+static Splice apply_splice(GPtrArray **marks, const Splice *splice, GHashTable *unshared)
 {
-    if (other && !splice->middle && splice->n_head == other->len) {
-        g_ptr_array_unref(layer->marks);
-        layer->marks = g_ptr_array_ref(other);
-        return;
+    Splice back = {splice->n_head, splice->n_tail, NULL};
+    guint n_leaving = (*marks)->len - splice->n_head - splice->n_tail;
+    if (n_leaving == 0 && !splice->middle)
+        return back;
+    if (!g_hash_table_contains(unshared, *marks)) {
+        g_autoptr(GPtrArray) shared = *marks;
+        *marks = marks_new(shared->len);
+        append_marks(*marks, shared, 0, shared->len);
+        g_hash_table_add(unshared, *marks);
     }
-    qv_layer_clear(layer);
-    if (other)
-        append_marks(layer->marks, other, 0, splice->n_head);
-    if (splice->middle)
-        append_marks(layer->marks, splice->middle, 0, splice->middle->len);
-    if (other)
-        append_marks(layer->marks, other, other->len - splice->n_tail, splice->n_tail);
+    if (n_leaving > 0) {
+        back.middle = marks_new(n_leaving);
+        append_marks(back.middle, *marks, splice->n_head, n_leaving);
+        g_ptr_array_remove_range(*marks, splice->n_head, n_leaving);
+    }
+    if (splice->middle) {
+        guint n_coming = splice->middle->len;
+        g_ptr_array_set_size(*marks, (int)((*marks)->len + n_coming));
+        gpointer *gap = (*marks)->pdata + splice->n_head;
+        memmove(gap + n_coming, gap, sizeof *gap * splice->n_tail);
+        for (guint i = 0; i < n_coming; i++)
+            gap[i] = qv_mark_ref(splice->middle->pdata[i]);
+    }
+    return back;
 }
 
 /* Takes `project`. */
@@ -75,7 +95,9 @@ static Step *step_new(QvProject *project, const QvProject *neighbour)
     step->bare = project;
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         QvLayer *layer = qv_project_layer(project, l);
-        step->splices[l] = find_splice(layer->marks, marks_of(neighbour, layer->id));
+        int same = find_in(neighbour, layer, l);
+        step->splices[l] =
+            find_splice(layer->marks, same < 0 ? NULL : qv_project_layer(neighbour, same)->marks);
         qv_layer_clear(layer);
     }
     return step;
@@ -90,14 +112,36 @@ static void step_free(gpointer data)
     g_free(step);
 }
 
-static QvProject *step_restore(const Step *step, const QvProject *neighbour)
+/* Takes `step`, makes `*project` its state, and returns the step back. The marks pass from one
+ * state to the next, so a long jump costs what its edits changed and not what the layers hold. */
+static Step *step_take(Step *step, QvProject **project, GHashTable *unshared)
 {
-    QvProject *project = qv_project_copy(step->bare);
-    for (int l = 0; l < qv_project_n_layers(project); l++) {
-        QvLayer *layer = qv_project_layer(project, l);
-        apply_splice(layer, &step->splices[l], marks_of(neighbour, layer->id));
+    QvProject *left = *project, *reached = step->bare;
+    Step *back = g_malloc0(sizeof(Step) + sizeof(Splice) * qv_project_n_layers(left));
+    back->bare = left;
+    for (int l = 0; l < qv_project_n_layers(reached); l++) {
+        QvLayer *layer = qv_project_layer(reached, l);
+        int same = find_in(left, layer, l);
+        if (same >= 0) {
+            GPtrArray *none = layer->marks;
+            layer->marks = qv_project_layer(left, same)->marks;
+            qv_project_layer(left, same)->marks = none;
+        }
+        Splice undoing = apply_splice(&layer->marks, &step->splices[l], unshared);
+        if (same >= 0)
+            back->splices[same] = undoing;
+        g_clear_pointer(&step->splices[l].middle, g_ptr_array_unref);
     }
-    return project;
+    for (int l = 0; l < qv_project_n_layers(left); l++) {
+        QvLayer *layer = qv_project_layer(left, l);
+        if (layer->marks->len > 0) { /* nothing took them over, so the layer has gone */
+            back->splices[l].middle = g_ptr_array_ref(layer->marks);
+            qv_layer_clear(layer);
+        }
+    }
+    g_free(step);
+    *project = reached;
+    return back;
 }
 
 QvHistory *qv_history_new(QvProject *project)
@@ -123,8 +167,12 @@ const QvProject *qv_history_current(const QvHistory *history)
     return history->current;
 }
 
-/* How many states lie before the current one. */
-static int position(const QvHistory *history)
+const QvProject *qv_history_before_push(const QvHistory *history)
+{
+    return history->previous;
+}
+
+int qv_history_position(const QvHistory *history)
 {
     return (int)history->undo->len + (history->previous != NULL);
 }
@@ -147,14 +195,14 @@ void qv_history_push(QvHistory *history, QvProject *project, guint gesture)
     }
     history->current = project;
     history->gesture = gesture;
-    if (history->saved >= position(history))
+    if (history->saved >= qv_history_position(history))
         history->saved = -1;
     g_ptr_array_set_size(history->redo, 0);
 }
 
 gboolean qv_history_can_undo(const QvHistory *history)
 {
-    return position(history) > 0;
+    return qv_history_position(history) > 0;
 }
 
 gboolean qv_history_can_redo(const QvHistory *history)
@@ -162,30 +210,31 @@ gboolean qv_history_can_redo(const QvHistory *history)
     return history->redo->len > 0;
 }
 
-static void move(QvHistory *history, GPtrArray *from, GPtrArray *to)
+void qv_history_go_to(QvHistory *history, int position)
 {
     end_gesture(history);
-    if (from->len == 0)
-        return;
-    QvProject *reached = step_restore(from->pdata[from->len - 1], history->current);
-    g_ptr_array_remove_index(from, from->len - 1);
-    g_ptr_array_add(to, step_new(history->current, reached));
-    history->current = reached;
+    int n_steps = position - qv_history_position(history);
+    GPtrArray *from = n_steps < 0 ? history->undo : history->redo;
+    GPtrArray *to = n_steps < 0 ? history->redo : history->undo;
+    g_autoptr(GHashTable) unshared = g_hash_table_new(NULL, NULL);
+    for (int i = 0; i < ABS(n_steps) && from->len > 0; i++)
+        g_ptr_array_add(to, step_take(g_ptr_array_steal_index(from, from->len - 1),
+                                      &history->current, unshared));
 }
 
 void qv_history_undo(QvHistory *history)
 {
-    move(history, history->undo, history->redo);
+    qv_history_go_to(history, qv_history_position(history) - 1);
 }
 
 void qv_history_redo(QvHistory *history)
 {
-    move(history, history->redo, history->undo);
+    qv_history_go_to(history, qv_history_position(history) + 1);
 }
 
 void qv_history_mark_saved(QvHistory *history)
 {
-    history->saved = position(history);
+    history->saved = qv_history_position(history);
     history->gesture = 0;
 }
 
@@ -196,5 +245,5 @@ void qv_history_mark_unsaved(QvHistory *history)
 
 gboolean qv_history_is_modified(const QvHistory *history)
 {
-    return history->saved != position(history);
+    return history->saved != qv_history_position(history);
 }

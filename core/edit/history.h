@@ -19,6 +19,12 @@ gboolean qv_history_can_undo(const QvHistory *history);
 gboolean qv_history_can_redo(const QvHistory *history);
 void qv_history_undo(QvHistory *history);
 void qv_history_redo(QvHistory *history);
+/* Right after a push: the state from before its step. */
+const QvProject *qv_history_before_push(const QvHistory *history);
+
+int qv_history_position(const QvHistory *history); /* how many states lie before the current one */
+/* Undoes or redoes until it is there, or as near as there are steps. */
+void qv_history_go_to(QvHistory *history, int position);
 
 void qv_history_mark_saved(QvHistory *history);
 void qv_history_mark_unsaved(QvHistory *history); /* no state is what the file holds */

@@ -88,12 +88,15 @@ static void read_weights(const QvMark *mark, const QvMaskRow *row, float *weight
 {
     QvSenseRasters *senses = data;
     const QvView *view = &senses->view;
-    double y = qv_view_y(view, row->hz), x = qv_view_x(view, row->start_s);
-    const float *line = sense_raster_for(senses, mark)->weights +
-                        (size_t)CLAMP(y, 0, view->height - 1) * view->width +
-                        (size_t)CLAMP(x, 0, (double)(view->width - row->n_columns));
-    for (int64_t n = 0; n < row->n_columns; n++)
-        weights[n] = CLAMP(line[n], 0, 1);
+    double y = qv_view_y(view, row->hz), x = floor(qv_view_x(view, row->start_s));
+    memset(weights, 0, sizeof *weights * row->n_columns);
+    /* A moved layer may come from outside the view, where nothing is known. */
+    if (y >= 0 && y < view->height && fabs(x) < view->width) {
+        const float *line = sense_raster_for(senses, mark)->weights + (size_t)y * view->width;
+        int64_t first = (int64_t)x, end = MIN(row->n_columns, view->width - first);
+        for (int64_t n = MAX(0, -first); n < end; n++)
+            weights[n] = CLAMP(line[first + n], 0, 1);
+    }
     qv_senses_finish(mark, weights, row->n_columns);
 }
 
@@ -124,9 +127,11 @@ static void update_lines(QvMaskRaster *raster, const QvMask *mask, QvSenseRaster
     for (guint i = 0; raster->listens && i < listeners->len; i++)
         stamp = qv_digest_add(stamp, sense_raster_for(senses, listeners->pdata[i])->stamp);
     g_autofree float *weights = g_new(float, 2L * view->width);
+    double ratio = exp2(raster->offset.semitones / 12);
     for (int y = 0; y < view->height; y++) {
-        QvMaskRow row = {qv_view_hz(view, y + 0.5), qv_view_time_s(view, 0.5),
-                         qv_view_pixel_s(view), view->width};
+        QvMaskRow row = {qv_view_hz(view, y + 0.5) / ratio,
+                         qv_view_time_s(view, 0.5) - raster->offset.shift_s, qv_view_pixel_s(view),
+                         view->width};
         guint64 digest = qv_mask_row_digest(mask, row.hz);
         digest = digest ? qv_digest_add(digest, stamp) : 0;
         if (digest == raster->digests[y])
@@ -144,10 +149,12 @@ static void update_lines(QvMaskRaster *raster, const QvMask *mask, QvSenseRaster
 }
 
 void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, const QvLayer *layer,
-                           const QvMaskExtent *extent, QvSenseRasters *senses)
+                           QvMaskOffset offset, const QvMaskExtent *extent, QvSenseRasters *senses)
 {
     gboolean listens = !layer->heal && qv_layer_listens(layer);
-    if (!qv_view_equal(view, &raster->view)) {
+    if (!qv_view_equal(view, &raster->view) || offset.semitones != raster->offset.semitones ||
+        offset.shift_s != raster->offset.shift_s) {
+        raster->offset = offset;
         raster->view = *view;
         raster->weights = g_renew(guint8, raster->weights, (size_t)view->width * view->height);
         g_free(raster->digests);
@@ -159,6 +166,7 @@ void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, const QvLay
     raster->marks = g_ptr_array_ref(layer->marks);
     raster->listens = listens;
     g_autoptr(QvMask) mask =
-        qv_mask_new(layer->marks, extent, (QvRange){view->start_s, view->end_s});
+        qv_mask_new(layer->marks, extent,
+                    (QvRange){view->start_s - offset.shift_s, view->end_s - offset.shift_s});
     update_lines(raster, mask, senses);
 }

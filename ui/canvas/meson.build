@@ -8,6 +8,7 @@ ui_sources += files(
   'overlay.c',
   'result-picture.c',
   'texture.c',
+  'tint-style.c',
   'tint.c',
   'viewport.c',
 )

@@ -3,17 +3,14 @@
 #include "base/digest.h"
 #include "base/simd.h"
 #include "canvas/mask-raster.h"
+#include "canvas/tint-style.h"
 
-/* Opacities out of 256, chosen by eye so that the picture shows through. */
-enum {
-    FILL = 48,
-    SELECTED_FILL = 72,
-    FAINT_FILL = 12, /* of and below a layer that is selected by sound */
-    EDGE = 140,
-    SELECTED_EDGE = 240,
-    OUTLINE = 110, /* of where a layer sounds */
-    SELECTED_OUTLINE = 200,
-};
+/* The opacity of the black over what is silent. What was there can still be made out. */
+#define SILENCE 200
+/* In pixels; powers of two. */
+#define DASH 4
+#define HATCH_PERIOD 8
+#define HATCH_WIDTH 2
 
 struct QvTint {
     GHashTable *rasters; /* by layer id, and whether it is moved */
@@ -26,8 +23,7 @@ struct QvTint {
 /* One raster, and how it is drawn. */
 typedef struct {
     const QvMaskRaster *raster;
-    guint32 colour;
-    guint16 fill, edge; /* opacities, out of 256 */
+    QvTintStyle style;
 } StyledMask;
 
 QvTint *qv_tint_new(QvSource *source, QvPictureChanged changed, gpointer data)
@@ -52,55 +48,27 @@ void qv_tint_free(QvTint *tint)
 static const QvMaskRaster *raster_for(QvTint *tint, const QvTintScene *scene, const QvLayer *layer,
                                       gboolean moved, GHashTable *kept)
 {
-    QvView view = scene->view;
-    if (moved) {
-        double ratio = exp2(layer->semitones / 12);
-        view = (QvView){view.start_s - layer->shift_s,
-                        view.end_s - layer->shift_s,
-                        view.low_hz / ratio,
-                        view.high_hz / ratio,
-                        view.width,
-                        view.height};
-    }
+    QvMaskOffset offset = {moved ? layer->semitones : 0, moved ? layer->shift_s : 0};
     gpointer key = GUINT_TO_POINTER(2 * layer->id + moved), raster = NULL;
     if (!g_hash_table_steal_extended(tint->rasters, key, NULL, &raster))
         raster = qv_mask_raster_new();
     g_hash_table_insert(kept, key, raster);
-    qv_mask_raster_update(raster, &view, layer, &scene->extent, tint->senses);
+    qv_mask_raster_update(raster, &scene->view, layer, offset, &scene->extent, tint->senses);
     return raster;
 }
 
-/* The top one first. What is selected by sound has no outline, which would be everywhere. */
+/* The top one first. */
 static GArray *list_masks(QvTint *tint, const QvTintScene *scene)
 {
     GArray *masks = g_array_new(FALSE, FALSE, sizeof(StyledMask));
     GHashTable *kept = g_hash_table_new(NULL, NULL);
     qv_sense_rasters_begin(tint->senses, &scene->view);
-    gboolean is_broad = FALSE; /* then even a light tint would veil the picture */
-    for (int l = 0; l < qv_project_n_layers(scene->project); l++) {
-        const QvLayer *layer = qv_project_layer(scene->project, l);
-        gboolean selected = l == scene->selected, listens = qv_layer_listens(layer);
-        gboolean moved = !layer->heal && (layer->semitones != 0 || layer->shift_s != 0);
-        if (layer->marks->len == 0 || layer->hidden)
-            continue;
-        is_broad |= listens;
-        if (!listens && (scene->over_result ? selected : moved))
-            g_array_append_vals(masks,
-                                &(StyledMask){raster_for(tint, scene, layer, moved, kept),
-                                              layer->colour, 0,
-                                              selected ? SELECTED_OUTLINE : OUTLINE},
-                                1);
-        if (!scene->over_result)
-            g_array_append_vals(masks,
-                                &(StyledMask){raster_for(tint, scene, layer, FALSE, kept),
-                                              layer->colour,
-                                              selected   ? SELECTED_FILL
-                                              : is_broad ? FAINT_FILL
-                                                         : FILL,
-                                              listens    ? 0
-                                              : selected ? SELECTED_EDGE
-                                                         : EDGE},
-                                1);
+    g_autoptr(GArray) styles = qv_tint_styles(scene);
+    for (guint i = 0; i < styles->len; i++) {
+        QvTintStyle style = g_array_index(styles, QvTintStyle, i);
+        const QvLayer *layer = qv_project_layer(scene->project, style.layer);
+        StyledMask mask = {raster_for(tint, scene, layer, style.is_moved, kept), style};
+        g_array_append_val(masks, mask);
     }
     g_list_free_full(g_hash_table_get_values(tint->rasters), (GDestroyNotify)qv_mask_raster_free);
     g_hash_table_unref(tint->rasters);
@@ -117,10 +85,58 @@ static const guint8 *line_of(const QvMaskRaster *raster, int y, const guint8 *em
 /* Rows of one line's width. */
 typedef struct {
     guint8 *empty, *opacity;
+    guint8 *unshared; /* what the layers so far have left of the sound */
+    guint8 *shade;    /* from 0, as it was, to 255, silent */
     guint8 *left; /* by the layers above that listen, which a mask below does not show by itself */
 } Lines;
+enum {
+    N_LINES = sizeof(Lines) / sizeof(guint8 *)
+};
 
-/* The edge is where the mask rises through one half. */
+/* a·b/255, exact where either is 0 or 255. */
+static inline guint8 scale(guint8 a, guint8 b)
+{
+    return (guint8)((guint16)(a * b + a) >> 8);
+}
+
+QV_VECTORISED static void take_share(const guint8 *line, guint8 shade, int width, Lines lines)
+{
+    guint8 *restrict unshared = lines.unshared, *restrict shades = lines.shade;
+    for (int x = 0; x < width; x++) {
+        guint8 share = scale(unshared[x], line[x]);
+        unshared[x] -= share;
+        shades[x] += scale(share, shade);
+    }
+}
+
+QV_VECTORISED static void add_sound(const guint8 *line, guint8 shade, int width,
+                                    guint8 *restrict shades)
+{
+    for (int x = 0; x < width; x++)
+        shades[x] -= scale(shades[x] - MIN(shades[x], shade), line[x]);
+}
+
+/* The layers divide the sound as they do in the renderer, and each share brings its own shade. */
+QV_VECTORISED static void find_shade(const GArray *masks, guint8 remainder_shade, int y, int width,
+                                     Lines lines)
+{
+    const StyledMask *first = (StyledMask *)masks->data;
+    memset(lines.unshared, 255, width);
+    memset(lines.shade, 0, width);
+    for (guint i = 0; i < masks->len; i++)
+        if (first[i].style.sound == QV_SOUND_TAKEN && first[i].raster->digests[y])
+            take_share(line_of(first[i].raster, y, lines.empty), first[i].style.shade, width,
+                       lines);
+    for (int x = 0; x < width; x++)
+        lines.shade[x] += scale(lines.unshared[x], remainder_shade);
+    for (guint i = 0; i < masks->len; i++)
+        if (first[i].style.sound == QV_SOUND_ADDED && first[i].raster->digests[y])
+            add_sound(line_of(first[i].raster, y, lines.empty), first[i].style.shade, width,
+                      lines.shade);
+}
+
+/* The edge is where the mask rises through one half. A fill gives way to shade, which it would
+ * otherwise lighten. */
 QV_VECTORISED static void find_opacity(StyledMask mask, int y, Lines lines)
 {
     int width = mask.raster->view.width;
@@ -128,14 +144,18 @@ QV_VECTORISED static void find_opacity(StyledMask mask, int y, Lines lines)
     const guint8 *up = line_of(mask.raster, y - 1, lines.empty),
                  *down = line_of(mask.raster, y + 1, lines.empty);
     guint8 *restrict opacity = lines.opacity, *restrict left = lines.left;
+    guint8 fill = mask.style.fill, edge = mask.style.edge, gap = mask.style.is_dashed ? DASH : 0;
     for (int x = 0; x < width; x++)
-        opacity[x] = (guint8)((guint16)(line[x] * left[x] >> 8) * mask.fill >> 8);
-    for (int x = 1; mask.edge && x < width - 1; x++)
-        opacity[x] = line[x] & ~(line[x - 1] & line[x + 1] & up[x] & down[x]) & 128
-                         ? (guint8)mask.edge
-                         : opacity[x];
-    for (int x = 0; mask.raster->listens && x < width; x++)
-        left[x] = (guint8)(left[x] * (256 - line[x]) >> 8);
+        opacity[x] = scale(scale(scale(line[x], left[x]), 255 - lines.shade[x]), fill);
+    for (int x = 0; mask.style.is_hatched && x < width; x++)
+        opacity[x] = (guint8)(x + y) % HATCH_PERIOD < HATCH_WIDTH ? opacity[x] : 0;
+    for (int x = 1; edge && x < width - 1; x++) {
+        guint8 is_edge = line[x] & ~(line[x - 1] & line[x + 1] & up[x] & down[x]) & 128;
+        guint8 ink = (guint8)(x + y) & gap ? 0 : edge;
+        opacity[x] = is_edge ? ink : opacity[x];
+    }
+    for (int x = 0; mask.raster->listens && mask.style.sound == QV_SOUND_TAKEN && x < width; x++)
+        left[x] = scale(left[x], 255 - line[x]);
 }
 
 QV_VECTORISED static void paint_under(guint32 colour, const guint8 *opacity, int width,
@@ -148,17 +168,36 @@ QV_VECTORISED static void paint_under(guint32 colour, const guint8 *opacity, int
     }
 }
 
-static guint64 line_digest(const GArray *masks, int y)
+QV_VECTORISED static void paint_shade_under(const guint8 *shade, int width,
+                                            guint32 *restrict pixels)
 {
-    guint64 digest = 0;
-    for (const StyledMask *mask = (StyledMask *)masks->data;
-         mask < (StyledMask *)masks->data + masks->len; mask++) {
-        for (int near = MAX(y - 1, 0);
-             mask->raster->digests[y] && near <= MIN(y + 1, mask->raster->view.height - 1); near++)
+    for (int x = 0; x < width; x++)
+        pixels[x] += (scale(shade[x], SILENCE) * (256 - (pixels[x] >> 24)) >> 8) << 24;
+}
+
+/* Of all but the weights. */
+static guint64 style_digest(const StyledMask *mask)
+{
+    const QvTintStyle *style = &mask->style;
+    const guint64 parts[] = {style->colour, style->fill,      style->edge,      style->shade,
+                             style->sound,  style->is_dashed, style->is_hatched};
+    guint64 digest = qv_digest_add_double(0, mask->raster->offset.shift_s);
+    digest = qv_digest_add_double(digest, mask->raster->offset.semitones);
+    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
+        digest = qv_digest_add(digest, parts[i]);
+    return digest;
+}
+
+static guint64 line_digest(const GArray *masks, guint8 remainder_shade, int y)
+{
+    guint64 digest = qv_digest_add(1, remainder_shade);
+    for (guint i = 0; i < masks->len; i++) {
+        const StyledMask *mask = &g_array_index(masks, StyledMask, i);
+        if (!mask->raster->digests[y])
+            continue;
+        for (int near = MAX(y - 1, 0); near <= MIN(y + 1, mask->raster->view.height - 1); near++)
             digest = qv_digest_add(digest, mask->raster->digests[near]);
-        digest = qv_digest_add(digest, (guint64)mask->colour << 32 | mask->fill << 16 | mask->edge);
-        digest = qv_digest_add_double(qv_digest_add_double(digest, mask->raster->view.start_s),
-                                      mask->raster->view.low_hz);
+        digest = qv_digest_add(digest, style_digest(mask));
     }
     return digest;
 }
@@ -166,7 +205,8 @@ static guint64 line_digest(const GArray *masks, int y)
 const guint32 *qv_tint_paint(QvTint *tint, const QvTintScene *scene)
 {
     g_autoptr(GArray) masks = list_masks(tint, scene);
-    if (masks->len == 0)
+    guint8 remainder_shade = qv_tint_remainder_shade(scene);
+    if (masks->len == 0 && remainder_shade == 0)
         return NULL;
     size_t width = scene->view.width;
     if (!qv_view_equal(&tint->view, &scene->view)) {
@@ -175,22 +215,24 @@ const guint32 *qv_tint_paint(QvTint *tint, const QvTintScene *scene)
         g_free(tint->digests);
         tint->digests = g_new0(guint64, scene->view.height);
     }
-    g_autofree guint8 *rows = g_new0(guint8, 3 * width);
-    Lines lines = {rows, rows + width, rows + 2 * width};
+    g_autofree guint8 *rows = g_new0(guint8, N_LINES * width);
+    Lines lines = {rows, rows + width, rows + 2 * width, rows + 3 * width, rows + 4 * width};
     for (int y = 0; y < scene->view.height; y++) {
-        guint64 digest = line_digest(masks, y);
+        guint64 digest = line_digest(masks, remainder_shade, y);
         if (digest == tint->digests[y])
             continue;
         tint->digests[y] = digest;
         guint32 *pixels = memset(tint->pixels + y * width, 0, sizeof(guint32) * width);
+        find_shade(masks, remainder_shade, y, (int)width, lines);
         memset(lines.left, 255, width);
         for (guint i = 0; i < masks->len; i++) {
             StyledMask mask = g_array_index(masks, StyledMask, i);
             if (!mask.raster->digests[y])
                 continue;
             find_opacity(mask, y, lines);
-            paint_under(mask.colour, lines.opacity, (int)width, pixels);
+            paint_under(mask.style.colour, lines.opacity, (int)width, pixels);
         }
+        paint_shade_under(lines.shade, (int)width, pixels);
     }
     return tint->pixels;
 }

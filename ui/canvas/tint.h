@@ -1,5 +1,6 @@
-/* Paints the layers' masks in their colours. It keeps each mask as pixels, and paints again only
- * the lines that a changed mark reaches. One thread at a time may use it. */
+/* Paints the layers' masks in their colours, and shades what has become quieter. It keeps each mask
+ * as pixels, and paints again only the lines that a changed mark reaches. One thread at a time may
+ * use it. */
 #pragma once
 
 #include "edit/mask.h"

@@ -198,7 +198,7 @@ static void update_availability(QvEditor *self)
     enable(self, "keep-transient", unlocked && !layer->heal);
     enable(self, "heal", on_layer);
     enable(self, "split", n_layers + 2 <= QV_MAX_LAYERS);
-    enable(self, "nudge", unlocked);
+    enable(self, "nudge", unlocked && !layer->heal);
 }
 
 void qv_editor_init_layer_commands(QvEditor *self)

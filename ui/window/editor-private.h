@@ -21,7 +21,7 @@ struct _QvEditor {
     GtkBox *tool_box;
     GtkAdjustment *size, *hardness, *strength, *harmonics, *feather, *tolerance;
     GtkCheckButton *whole_note;
-    GtkWidget *options; /* a child for each QvToolOption, in order, and then the hint */
+    GtkWidget *options; /* a child for each QvToolOption, in order */
     GtkLabel *hint;
     QvOverview *overview;
     GtkDropDown *colour_map, *channel;
@@ -29,6 +29,10 @@ struct _QvEditor {
     GtkDrawingArea *legend;
     GtkLabel *legend_low, *legend_high;
     GtkListBox *layers;
+    GtkPopover *layer_popover;
+    GtkListView *history;
+    GtkWidget *history_pane;
+    GtkImage *history_arrow;
     GtkButton *play_button;
     GtkLabel *clock, *readout;
     GtkRevealer *status; /* over the picture */
@@ -54,6 +58,7 @@ void qv_editor_init_actions(QvEditor *self);
 void qv_editor_init_lanes(QvEditor *self);
 void qv_editor_init_marks(QvEditor *self);
 void qv_editor_init_forms(QvEditor *self);
+void qv_editor_init_history(QvEditor *self);
 void qv_editor_init_look(QvEditor *self);
 void qv_editor_init_layer_commands(QvEditor *self);
 void qv_editor_init_transport(QvEditor *self);

@@ -1,6 +1,8 @@
+#include "select/selection.h"
 #include "settings.h"
 #include "window/editor-private.h"
 #include "window/layer-list.h"
+#include "window/wheel-guard.h"
 
 #include <glib/gi18n.h>
 
@@ -43,21 +45,30 @@ static void zoom_to_fit(QvEditor *self)
     qv_viewport_show(qv_canvas_viewport(self->canvas)->pitch, 0, INFINITY);
 }
 
-/* To the span on the ruler, or else to the selected layer's marks. */
+/* Of the selected marks, or else the span on the ruler, or else the selected layer's marks. */
+static gboolean find_selected_bounds(QvEditor *self, QvRange *time_s, QvRange *freq_hz)
+{
+    if (qv_selection_bounds(qv_selection_of(self->document), time_s, freq_hz))
+        return TRUE;
+    *time_s = qv_editor_span(self);
+    *freq_hz = QV_EVERYTHING;
+    if (time_s->low < time_s->high)
+        return TRUE;
+    const QvLayer *layer = qv_document_selected_layer(self->document);
+    *time_s = *freq_hz = QV_NOTHING;
+    for (guint i = 0; layer && i < layer->marks->len; i++) {
+        QvRange seconds, hertz;
+        qv_mark_bounds(layer->marks->pdata[i], &seconds, &hertz);
+        *time_s = qv_ranges_join(*time_s, seconds);
+        *freq_hz = qv_ranges_join(*freq_hz, hertz);
+    }
+    return time_s->low <= time_s->high;
+}
+
 static void zoom_to_selection(QvEditor *self)
 {
-    QvRange time_s = qv_editor_span(self), freq_hz = QV_EVERYTHING;
-    const QvLayer *layer = qv_document_selected_layer(self->document);
-    if (time_s.low == time_s.high) {
-        time_s = freq_hz = (QvRange){INFINITY, -INFINITY};
-        for (guint i = 0; layer && i < layer->marks->len; i++) {
-            QvRange seconds, hertz;
-            qv_mark_bounds(layer->marks->pdata[i], &seconds, &hertz);
-            time_s = (QvRange){MIN(time_s.low, seconds.low), MAX(time_s.high, seconds.high)};
-            freq_hz = (QvRange){MIN(freq_hz.low, hertz.low), MAX(freq_hz.high, hertz.high)};
-        }
-    }
-    if (time_s.low > time_s.high) {
+    QvRange time_s, freq_hz;
+    if (!find_selected_bounds(self, &time_s, &freq_hz)) {
         qv_editor_tell(self, _("Nothing is selected to zoom to"));
         return;
     }
@@ -97,12 +108,12 @@ static void on_option(QvEditor *self)
 static void choose_tool(QvEditor *self, const QvTool *tool)
 {
     GtkWidget *control = gtk_widget_get_first_child(self->options);
-    for (unsigned option = 1; control != GTK_WIDGET(self->hint); option <<= 1) {
+    for (unsigned option = 1; control; option <<= 1) {
         gtk_widget_set_visible(control, (tool->options & option) != 0);
         control = gtk_widget_get_next_sibling(control);
     }
     gtk_label_set_text(self->hint, _(tool->hint));
-    gtk_widget_set_visible(control, !(tool->options & QV_OPTION_HARMONICS));
+    gtk_widget_set_visible(self->options, tool->options != 0);
     qv_canvas_set_tool(self->canvas, tool);
 }
 
@@ -163,6 +174,7 @@ static void qv_editor_class_init(QvEditorClass *class)
     G_OBJECT_CLASS(class)->dispose = qv_editor_dispose;
     g_signal_new("message", QV_TYPE_EDITOR, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
                  G_TYPE_STRING);
+    qv_wheel_guard_install();
     g_type_ensure(QV_TYPE_CANVAS);
     g_type_ensure(QV_TYPE_RULER);
     g_type_ensure(QV_TYPE_OVERVIEW);
@@ -181,6 +193,10 @@ static void qv_editor_class_init(QvEditorClass *class)
     BIND(strength);
     BIND(harmonics);
     BIND(layers);
+    BIND(layer_popover);
+    BIND(history);
+    BIND(history_pane);
+    BIND(history_arrow);
     BIND(play_button);
     BIND(clock);
     BIND(readout);
@@ -240,12 +256,13 @@ QvEditor *qv_editor_new(QvDocument *document, GError **error)
     if (!qv_canvas_set_document(self->canvas, document, error))
         return NULL;
     self->document = g_object_ref(document);
-    qv_layer_list_attach(self->layers, document);
+    qv_layer_list_attach(self->layers, self->layer_popover, document);
     g_signal_connect_object(document, "message", G_CALLBACK(qv_editor_tell), self,
                             G_CONNECT_SWAPPED);
     qv_editor_init_look(self);
     qv_editor_init_forms(self);
     qv_editor_init_layer_commands(self);
+    qv_editor_init_history(self);
     qv_editor_init_transport(self);
     qv_editor_init_lanes(self);
     qv_editor_init_marks(self);

@@ -1,22 +1,26 @@
 #include "window/layer-row.h"
 
 #include "picture/colour-map.h"
+#include "step-name.h"
 
 #include <glib/gi18n.h>
 
 /* Changes to one control that follow each other this closely are one undo step. */
 #define GESTURE_GAP_US 700000
+#define SWATCH_RADIUS 6.0 /* in pixels */
 
 struct _QvLayerRow {
     GtkListBoxRow parent;
     QvDocument *document; /* outlives the row */
     GtkDrawingArea *swatch;
+    gint64 swatch_look; /* another whenever it must be drawn again */
     GtkLabel *name, *summary;
     GtkToggleButton *mute, *solo, *hidden, *locked;
-    GtkAdjustment *gain, *semitones, *shift, *balance;
+    GtkAdjustment *gain, *typed_gain; /* the slider has the useful range, and the field all of it */
+    GtkWidget *gain_field;
+    GtkAdjustment *semitones, *shift, *balance;
     GtkCheckButton *copy, *keep_formants, *heal;
-    GtkRevealer *details;
-    GtkWidget *layer_controls, *gain_control, *balance_control;
+    GtkWidget *details, *layer_controls, *gain_control, *balance_control;
     gboolean refreshing, held;
     gpointer last_control;
     gint64 last_change_us;
@@ -68,8 +72,8 @@ static void on_control(QvLayerRow *self, gpointer control)
     QvLayer *layer = layer_in(self, project);
     mix->mute = gtk_toggle_button_get_active(self->mute);
     mix->solo = gtk_toggle_button_get_active(self->solo);
-    if (control == self->gain)
-        mix->gain_db = round(gtk_adjustment_get_value(self->gain) * 10) / 10;
+    if (control == self->gain || control == self->typed_gain)
+        mix->gain_db = round(gtk_adjustment_get_value(control) * 10) / 10 + 0.0;
     if (layer && control == self->semitones)
         layer->semitones = gtk_adjustment_get_value(self->semitones);
     if (layer && control == self->shift)
@@ -88,12 +92,29 @@ static void on_control(QvLayerRow *self, gpointer control)
     qv_document_commit(self->document, project, gesture_for(self, control));
 }
 
+/* The sign of first aid, an arm at a time. */
+static void trace_cross(cairo_t *cr, double x, double y)
+{
+    double half_arm = SWATCH_RADIUS / 3 + 0.5, reach = SWATCH_RADIUS + 0.5;
+    cairo_translate(cr, x, y);
+    for (int arm = 0; arm < 4; arm++) {
+        cairo_line_to(cr, half_arm, -half_arm);
+        cairo_line_to(cr, reach, -half_arm);
+        cairo_line_to(cr, reach, half_arm);
+        cairo_rotate(cr, G_PI / 2);
+    }
+    cairo_close_path(cr);
+}
+
 static void draw_swatch(G_GNUC_UNUSED GtkDrawingArea *area, cairo_t *cr, int width, int height,
                         gpointer data)
 {
     QvLayerRow *self = data;
     const QvLayer *layer = layer_in(self, qv_document_project(self->document));
-    cairo_arc(cr, width / 2.0, height / 2.0, 6, 0, 2 * G_PI);
+    if (layer && layer->heal)
+        trace_cross(cr, width / 2.0, height / 2.0);
+    else
+        cairo_arc(cr, width / 2.0, height / 2.0, SWATCH_RADIUS, 0, 2 * G_PI);
     if (layer) {
         QvRgb rgb = qv_colour_unpack(layer->colour);
         cairo_set_source_rgb(cr, rgb.red, rgb.green, rgb.blue);
@@ -110,12 +131,57 @@ static char *summary_of(const QvMix *mix, const QvLayer *layer)
         return g_strdup(_("heals"));
     GString *text = g_string_new(NULL);
     if (mix->gain_db != 0)
-        g_string_append_printf(text, _("%+g dB "), mix->gain_db);
+        g_string_append_printf(text, _("%s dB "), qv_label_signed(mix->gain_db).text);
     if (layer && layer->semitones != 0)
-        g_string_append_printf(text, _(" %+.3g st"), layer->semitones);
+        g_string_append_printf(text, _(" %s st"), qv_label_signed(layer->semitones).text);
     if (layer && layer->shift_s != 0)
-        g_string_append_printf(text, _(" %+.3g s"), layer->shift_s);
-    return g_string_free(text, FALSE);
+        g_string_append_printf(text, _(" %s s"), qv_label_signed(layer->shift_s).text);
+    return g_strstrip(g_string_free(text, FALSE));
+}
+
+/* The icon and the tooltip tell how things are now. */
+static void show_state(GtkToggleButton *button, const char *icon, const char *tooltip)
+{
+    if (g_strcmp0(gtk_button_get_icon_name(GTK_BUTTON(button)), icon) == 0)
+        return;
+    gtk_button_set_icon_name(GTK_BUTTON(button), icon);
+    gtk_widget_set_tooltip_text(GTK_WIDGET(button), tooltip);
+}
+
+static void show_flags(QvLayerRow *self, const QvLayer *layer, gboolean selected)
+{
+    gboolean hidden = layer && layer->hidden, locked = layer && layer->locked;
+    gtk_toggle_button_set_active(self->hidden, hidden);
+    gtk_toggle_button_set_active(self->locked, locked);
+    gtk_widget_set_visible(GTK_WIDGET(self->hidden), hidden || (layer && selected));
+    gtk_widget_set_visible(GTK_WIDGET(self->locked), locked || (layer && selected));
+    if (hidden)
+        show_state(self->hidden, "view-conceal-symbolic", _("Hidden. Click to show (O)"));
+    else
+        show_state(self->hidden, "view-reveal-symbolic", _("Shown. Click to hide (O)"));
+    if (locked)
+        show_state(self->locked, "changes-prevent-symbolic", _("Locked. Click to unlock (K)"));
+    else
+        show_state(self->locked, "changes-allow-symbolic", _("Unlocked. Click to lock (K)"));
+}
+
+/* Every row is refreshed at each move of a drag, so what has not changed is not drawn again. */
+static void show_heading(QvLayerRow *self, const QvLayer *layer, const char *summary)
+{
+    const char *name = layer ? layer->name : _("Remainder");
+    if (!g_str_equal(gtk_label_get_text(self->name), name)) {
+        gtk_label_set_text(self->name, name);
+        gtk_widget_set_tooltip_text(GTK_WIDGET(self->name),
+                                    layer ? name : _("All the sound that no layer takes"));
+        gtk_accessible_update_property(GTK_ACCESSIBLE(self), GTK_ACCESSIBLE_PROPERTY_LABEL, name,
+                                       -1);
+    }
+    if (!g_str_equal(gtk_label_get_text(self->summary), summary))
+        gtk_label_set_text(self->summary, summary);
+    gint64 swatch_look = layer ? 2 * (gint64)layer->colour + (layer->heal != FALSE) : -1;
+    if (swatch_look != self->swatch_look)
+        gtk_widget_queue_draw(GTK_WIDGET(self->swatch));
+    self->swatch_look = swatch_look;
 }
 
 void qv_layer_row_refresh(QvLayerRow *self)
@@ -126,19 +192,20 @@ void qv_layer_row_refresh(QvLayerRow *self)
     gboolean selected = stem_of(self) == qv_document_selected(self->document);
     g_autofree char *summary = summary_of(mix, layer);
     self->refreshing = TRUE;
-    gtk_label_set_text(self->name, layer ? layer->name : _("Remainder"));
-    gtk_label_set_text(self->summary, selected ? "" : summary);
+    show_heading(self, layer, selected ? "" : summary);
+    if (qv_project_stem_gain(project, stem_of(self)) == 0)
+        gtk_widget_add_css_class(GTK_WIDGET(self), "silent");
+    else
+        gtk_widget_remove_css_class(GTK_WIDGET(self), "silent");
     gtk_toggle_button_set_active(self->mute, mix->mute);
     gtk_toggle_button_set_active(self->solo, mix->solo);
     gtk_adjustment_set_value(self->gain, mix->gain_db);
+    gtk_adjustment_set_value(self->typed_gain, mix->gain_db);
     gtk_adjustment_set_value(self->semitones, layer ? layer->semitones : 0);
     gtk_adjustment_set_value(self->shift, layer ? layer->shift_s : 0);
     gtk_check_button_set_active(self->copy, layer && layer->copy);
     gtk_check_button_set_active(self->keep_formants, layer && layer->keep_formants);
-    gtk_toggle_button_set_active(self->hidden, layer && layer->hidden);
-    gtk_toggle_button_set_active(self->locked, layer && layer->locked);
-    gtk_widget_set_visible(GTK_WIDGET(self->hidden), layer && (selected || layer->hidden));
-    gtk_widget_set_visible(GTK_WIDGET(self->locked), layer && (selected || layer->locked));
+    show_flags(self, layer, selected);
     gboolean heals = layer && layer->heal;
     const QvMark *split = layer && !heals ? qv_layer_find_split(layer) : NULL;
     gtk_adjustment_set_value(self->balance, split ? split->balance : 0);
@@ -147,8 +214,7 @@ void qv_layer_row_refresh(QvLayerRow *self)
     gtk_widget_set_visible(self->gain_control, !heals);
     gtk_widget_set_visible(self->layer_controls, layer && !heals);
     gtk_widget_set_visible(GTK_WIDGET(self->heal), layer && (heals || !qv_layer_listens(layer)));
-    gtk_revealer_set_reveal_child(self->details, selected);
-    gtk_widget_queue_draw(GTK_WIDGET(self->swatch));
+    gtk_widget_set_visible(self->details, selected);
     self->refreshing = FALSE;
 }
 
@@ -208,6 +274,8 @@ static void qv_layer_row_class_init(QvLayerRowClass *class)
     gtk_widget_class_bind_template_child(widget, QvLayerRow, hidden);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, locked);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, gain);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, typed_gain);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, gain_field);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, semitones);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, shift);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, copy);
@@ -225,6 +293,11 @@ static void qv_layer_row_init(QvLayerRow *self)
 {
     gtk_widget_init_template(GTK_WIDGET(self));
     make_draggable(self);
+    /* The slider beside the field does the work of its − and +, and needs their room. */
+    for (GtkWidget *part = gtk_widget_get_first_child(self->gain_field); part;
+         part = gtk_widget_get_next_sibling(part))
+        if (GTK_IS_BUTTON(part))
+            gtk_widget_set_visible(part, FALSE);
     gtk_drawing_area_set_draw_func(self->swatch, draw_swatch, self, NULL);
     GtkEventController *events = gtk_event_controller_legacy_new();
     gtk_event_controller_set_propagation_phase(events, GTK_PHASE_CAPTURE);

@@ -1,5 +1,7 @@
 ui_sources += files(
+  '../step-name.c',
   'editor-forms.c',
+  'editor-history.c',
   'editor-layers.c',
   'editor-transport.c',
   'editor.c',
@@ -8,6 +10,7 @@ ui_sources += files(
   'keys.c',
   'layer-list.c',
   'layer-row.c',
+  'wheel-guard.c',
   'window-export.c',
   'window-open.c',
   'window-pictures.c',
