@@ -121,7 +121,11 @@ static void check_move(QvLayer *layer)
 static void test_moved(void)
 {
     QvLayer *layer = start();
-    check_move(layer);
+    const double knees_hz[] = {0, 700, 1e6}; /* logarithmic, mel, and as good as linear */
+    for (size_t i = 0; i < G_N_ELEMENTS(knees_hz); i++) {
+        view.knee_hz = knees_hz[i];
+        check_move(layer);
+    }
     finish();
 }
 

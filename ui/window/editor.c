@@ -73,10 +73,9 @@ static void zoom_to_selection(QvEditor *self)
         return;
     }
     QvViewport *viewport = qv_canvas_viewport(self->canvas);
-    double start_s = MAX(time_s.low, 0), high_hz = CLAMP(freq_hz.high, 1, viewport->top_hz);
+    double start_s = MAX(time_s.low, 0);
     qv_viewport_show(viewport->time, start_s, time_s.high - start_s);
-    qv_viewport_show(viewport->pitch, log2(viewport->top_hz / high_hz),
-                     log2(high_hz / MAX(freq_hz.low, 1)));
+    qv_viewport_show_hz(viewport, freq_hz.low, freq_hz.high);
     qv_viewport_zoom(viewport->time, SELECTION_WIDTH, 0.5);
     qv_viewport_zoom(viewport->pitch, SELECTION_HEIGHT, 0.5);
 }
@@ -232,7 +231,7 @@ static void qv_editor_init(QvEditor *self)
     qv_editor_add_commands(self, COMMANDS, G_N_ELEMENTS(COMMANDS));
     add_tool_buttons(self);
     on_option(self);
-    choose_tool(self, qv_tools[0]);
+    choose_tool(self, &qv_brush_tool);
     qv_settings_bind(self->size, "value", "brush-size");
     qv_settings_bind(self->hardness, "value", "brush-hardness");
     qv_settings_bind(self->feather, "value", "feather");
