@@ -22,11 +22,13 @@ QvMark *qv_mark_new(QvMarkType type)
 
 QvMark *qv_mark_copy(const QvMark *mark)
 {
-    g_return_val_if_fail(!mark->image, NULL);
     QvMark *copy = g_atomic_rc_box_new(QvMark);
     *copy = *mark;
     copy->points = g_array_copy(mark->points);
     copy->pressures = g_array_copy(mark->pressures);
+    copy->path = g_strdup(mark->path);
+    if (mark->image)
+        copy->image_owner = qv_mark_ref(mark->image_owner ? mark->image_owner : (QvMark *)mark);
     return copy;
 }
 
@@ -41,7 +43,10 @@ static void mark_clear(gpointer data)
     g_array_unref(mark->points);
     g_array_unref(mark->pressures);
     g_free(mark->path);
-    g_free(mark->image);
+    if (mark->image_owner)
+        qv_mark_unref(mark->image_owner);
+    else
+        g_free(mark->image);
 }
 
 void qv_mark_unref(QvMark *mark)

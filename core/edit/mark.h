@@ -52,11 +52,12 @@ typedef enum {
     QV_SCALE_LINEAR,
 } QvImageScale;
 
-typedef struct {
+typedef struct QvMark {
     QvMarkType type;
     QvMarkMode mode;
     double strength;
     int harmonics; /* rect, stroke, polygon; 1 is the shape alone */
+    int group;     /* stroke: the partials of a picked note share a number above 0 */
 
     QvRange time_s, freq_hz; /* rect, image */
     GArray *points;          /* stroke, polygon: QvPoint; made empty by qv_mark_new() */
@@ -68,7 +69,8 @@ typedef struct {
     gboolean negative; /* image: black and white change places */
     char *path;        /* image; absolute */
     QvImageScale scale;
-    QvGreyImage *image; /* owned */
+    QvGreyImage *image;         /* owned, unless it is borrowed from `image_owner` */
+    struct QvMark *image_owner; /* a reference; NULL but in a copy */
 
     double balance;    /* tonal, transient: −1 … 1, the higher the more counts as tonal */
     QvRange profile_s; /* noise */
@@ -80,7 +82,7 @@ QvMark *qv_mark_ref(QvMark *mark);
 void qv_mark_unref(QvMark *mark);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMark, qv_mark_unref)
 
-/* A copy to change. Not for images. */
+/* A copy to change. */
 QvMark *qv_mark_copy(const QvMark *mark);
 
 /* Does its weight follow from the sound, and not from a shape? */

@@ -8,6 +8,7 @@ core_sources += files(
   'project-load.c',
   'project-save.c',
   'project.c',
+  'reshape.c',
   'schema.c',
   'shape.c',
   'spelling.c',

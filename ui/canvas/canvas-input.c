@@ -1,7 +1,7 @@
 /* The pointer on the canvas: tools, zoom and pan. */
 #include "canvas/canvas-private.h"
 #include "picture/axis.h"
-#include "select/selection.h"
+#include "select/pointer.h"
 
 #include <glib/gi18n.h>
 
@@ -54,8 +54,11 @@ static gboolean is_at(QvCanvas *self, double x, double y)
 
 static void on_motion(QvCanvas *self, double x, double y)
 {
-    if (!self->before)
-        move_pointer(self, x, y);
+    if (self->before)
+        return;
+    move_pointer(self, x, y);
+    if (self->tool == &qv_pointer_tool)
+        qv_pointer_hover(self, (QvPixel){x, y});
 }
 
 static void on_leave(QvCanvas *self)
@@ -73,6 +76,10 @@ static void apply_tool(QvCanvas *self, GtkEventController *controller)
     self->drag.shift = (modifiers & GDK_SHIFT_MASK) != 0;
     self->drag.control = (modifiers & GDK_CONTROL_MASK) != 0;
     self->drag.view = qv_canvas_view(self);
+    if (self->tool == &qv_pointer_tool) {
+        qv_pointer_drag(self, (QvPixel){self->x, self->y}, self->drag.shift);
+        return;
+    }
     g_autoptr(QvProject) project = qv_project_copy(self->before);
     self->applying = TRUE;
     if (self->tool->apply && self->tool->apply(&self->drag, project))
@@ -114,20 +121,31 @@ static void add_backlog(QvCanvas *self, GtkEventController *gesture, double x, d
     }
 }
 
+/* Why the tool cannot work on the selected layer, or NULL if it can. */
+static const char *refusal(QvCanvas *self)
+{
+    const QvLayer *layer = qv_document_selected_layer(self->document);
+    if (self->tool->makes_layer || self->tool == &qv_pointer_tool)
+        return NULL;
+    if (!layer)
+        return _("The remainder is what no layer takes. Select or add a layer to paint on.");
+    if (layer->locked)
+        return _("This layer is locked");
+    return self->tool->refusal ? self->tool->refusal(layer) : NULL;
+}
+
 static void on_drag_begin(QvCanvas *self, double x, double y, GtkEventController *gesture)
 {
     gtk_widget_grab_focus(GTK_WIDGET(self));
-    const QvLayer *layer = qv_document_selected_layer(self->document);
-    if (!self->tool->makes_layer && !layer) {
-        g_signal_emit_by_name(
-            self, "message",
-            _("The remainder is what no layer takes. Select or add a layer to paint on."));
+    if (refusal(self)) {
+        g_signal_emit_by_name(self, "message", refusal(self));
         return;
     }
-    if (!self->tool->makes_layer && layer->locked) {
-        g_signal_emit_by_name(self, "message", _("This layer is locked"));
-        return;
-    }
+    GdkModifierType modifiers = gtk_event_controller_get_current_event_state(gesture);
+    if (self->tool == &qv_pointer_tool)
+        qv_pointer_press(self, (QvPixel){x, y}, (modifiers & GDK_SHIFT_MASK) != 0);
+    else
+        qv_selection_set(qv_selection_of(self->document), NULL, 0);
     g_array_set_size(self->drag.pressures, 0);
     note_pressure(self, gesture);
     move_pointer(self, x, y);
@@ -156,7 +174,7 @@ static void select_new_marks(QvCanvas *self, const QvProject *before)
     int index = layer ? qv_project_find_layer(before, layer->id) : -1;
     if (index < 0)
         return;
-    g_autoptr(GArray) added = g_array_new(FALSE, FALSE, sizeof(QvPlacedMark));
+    g_autoptr(GArray) added = qv_placed_marks_new();
     for (guint i = qv_project_layer(before, index)->marks->len; i < layer->marks->len; i++) {
         QvPlacedMark placed = {layer->id, layer->marks->pdata[i]};
         if (placed.mark->mode == QV_MODE_ADD)
@@ -184,10 +202,12 @@ static void on_drag_end(QvCanvas *self)
     g_autoptr(QvProject) before = self->before ? qv_project_copy(self->before) : NULL;
     if (before && self->tool->finish)
         finish_tool(self);
-    if (before)
-        select_new_marks(self, before);
     g_clear_pointer(&self->before, qv_project_free);
-    move_pointer(self, self->x, self->y);
+    if (before && self->tool == &qv_pointer_tool)
+        qv_pointer_release(self);
+    else if (before)
+        select_new_marks(self, before);
+    on_motion(self, self->x, self->y);
 }
 
 static void on_pan_begin(QvCanvas *self)
@@ -203,6 +223,14 @@ static void on_pan(QvCanvas *self, double dx, double dy)
     qv_viewport_pan(self->viewport.pitch, (self->pan_y - dy) / view.height);
     self->pan_x = dx;
     self->pan_y = dy;
+}
+
+static void on_right_release(QvCanvas *self, double dx, double dy, GtkGestureDrag *gesture)
+{
+    QvPixel at = {0, 0};
+    if (!self->before && hypot(dx, dy) <= QV_CLICK_PIXELS &&
+        gtk_gesture_drag_get_start_point(gesture, &at.x, &at.y))
+        qv_pointer_aim(self, at);
 }
 
 static void on_pinch(QvCanvas *self, double scale, GtkGesture *gesture)
@@ -257,6 +285,11 @@ void qv_canvas_init_input(QvCanvas *self)
         gtk_gesture_single_set_button(pan, button);
         g_signal_connect_swapped(pan, "drag-begin", G_CALLBACK(on_pan_begin), self);
         g_signal_connect_swapped(pan, "drag-update", G_CALLBACK(on_pan), self);
+        if (button == GDK_BUTTON_SECONDARY) {
+            /* Early, so that the mark is selected by the time that its menu opens. */
+            gtk_event_controller_set_propagation_phase(pan, GTK_PHASE_CAPTURE);
+            g_signal_connect_swapped(pan, "drag-end", G_CALLBACK(on_right_release), self);
+        }
     }
 
     gpointer pinch = add_controller(self, gtk_gesture_zoom_new());

@@ -1,4 +1,4 @@
-/* Shared by canvas.c, which draws, and canvas-input.c. */
+/* Shared by canvas.c, which draws, canvas-input.c and select/pointer.c. */
 #pragma once
 
 #include "canvas/alarm.h"
@@ -6,6 +6,10 @@
 #include "canvas/canvas.h"
 #include "canvas/overlay.h"
 #include "canvas/result-picture.h"
+
+#define QV_CLICK_PIXELS 3 /* a press that strays no further is a click, and not a drag */
+
+typedef struct QvPointer QvPointer;
 
 struct _QvCanvas {
     GtkWidget parent;
@@ -24,8 +28,9 @@ struct _QvCanvas {
     QvRange span_s;
 
     const QvTool *tool;
-    QvDrag drag;       /* has no points while the pointer is elsewhere */
-    QvProject *before; /* the project at the press; NULL between drags */
+    QvDrag drag;        /* has no points while the pointer is elsewhere */
+    QvProject *before;  /* the project at the press; NULL between drags */
+    QvPointer *pointer; /* the state of select/pointer.c */
     guint gesture;
     gboolean applying;            /* the tool is committing */
     double x, y;                  /* of the pointer */

@@ -5,13 +5,18 @@
 struct _QvSelection {
     GObject parent;
     GArray *marks;
+    GHashTable *lookup; /* the same marks, as a set */
+    QvProject *project; /* that they lie in */
 };
 
 G_DEFINE_FINAL_TYPE(QvSelection, qv_selection, G_TYPE_OBJECT)
 
 static void qv_selection_finalize(GObject *object)
 {
-    g_array_unref(QV_SELECTION(object)->marks);
+    QvSelection *self = QV_SELECTION(object);
+    g_hash_table_unref(self->lookup);
+    g_array_unref(self->marks);
+    g_clear_pointer(&self->project, qv_project_free);
     G_OBJECT_CLASS(qv_selection_parent_class)->finalize(object);
 }
 
@@ -22,39 +27,63 @@ static void qv_selection_class_init(QvSelectionClass *class)
                  0);
 }
 
+static guint placed_hash(gconstpointer placed)
+{
+    return g_direct_hash(((const QvPlacedMark *)placed)->mark);
+}
+
+static gboolean placed_equal(gconstpointer a, gconstpointer b)
+{
+    const QvPlacedMark *one = a, *other = b;
+    return one->mark == other->mark && one->layer_id == other->layer_id;
+}
+
 static void placed_clear(gpointer placed)
 {
     qv_mark_unref(((QvPlacedMark *)placed)->mark);
 }
 
-static GArray *new_marks(const QvPlacedMark *marks, guint n_marks)
+GArray *qv_placed_marks_new(void)
 {
-    GArray *array = g_array_new(FALSE, FALSE, sizeof(QvPlacedMark));
-    g_array_set_clear_func(array, placed_clear);
-    for (guint i = 0; i < n_marks; i++)
-        g_array_append_vals(array, &(QvPlacedMark){marks[i].layer_id, qv_mark_ref(marks[i].mark)},
-                            1);
-    return array;
+    return g_array_new(FALSE, FALSE, sizeof(QvPlacedMark));
 }
 
 static void qv_selection_init(QvSelection *self)
 {
-    self->marks = new_marks(NULL, 0);
+    self->marks = qv_placed_marks_new();
+    self->lookup = g_hash_table_new(placed_hash, placed_equal);
+}
+
+/* Adds those of the layer's marks that are selected, or that have taken the place of one that was,
+ * as after a move or its undoing. */
+static void follow_layer(QvSelection *self, const QvLayer *layer, GArray *kept)
+{
+    int index = qv_project_find_layer(self->project, layer->id);
+    const GPtrArray *old = index >= 0 ? qv_project_layer(self->project, index)->marks : NULL;
+    gboolean in_place = old && old->len == layer->marks->len;
+    for (guint i = 0; i < layer->marks->len; i++) {
+        QvPlacedMark placed = {layer->id, layer->marks->pdata[i]};
+        QvPlacedMark was = {layer->id, in_place ? old->pdata[i] : placed.mark};
+        if ((was.mark->type == placed.mark->type && qv_selection_has(self, was)) ||
+            qv_selection_has(self, placed))
+            g_array_append_val(kept, placed);
+    }
 }
 
 static void follow_project(QvSelection *self, QvDocument *document)
 {
     const QvProject *project = qv_document_project(document);
-    guint n_before = self->marks->len;
-    for (guint i = n_before; i-- > 0;) {
-        QvPlacedMark placed = g_array_index(self->marks, QvPlacedMark, i);
-        int layer = qv_project_find_layer(project, placed.layer_id);
-        if (layer < 0 ||
-            !g_ptr_array_find(qv_project_layer(project, layer)->marks, placed.mark, NULL))
-            g_array_remove_index(self->marks, i);
-    }
-    if (self->marks->len != n_before)
-        g_signal_emit_by_name(self, "changed");
+    g_autoptr(GArray) kept = qv_placed_marks_new();
+    for (int l = 0; self->marks->len > 0 && l < qv_project_n_layers(project); l++)
+        if (qv_layer_is_selectable(qv_project_layer(project, l)))
+            follow_layer(self, qv_project_layer(project, l), kept);
+    qv_project_free(self->project);
+    self->project = qv_project_copy(project);
+    gboolean same = kept->len == self->marks->len;
+    for (guint i = 0; same && i < kept->len; i++)
+        same = qv_selection_has(self, g_array_index(kept, QvPlacedMark, i));
+    if (!same)
+        qv_selection_set(self, (QvPlacedMark *)kept->data, kept->len);
 }
 
 QvSelection *qv_selection_of(QvDocument *document)
@@ -62,6 +91,7 @@ QvSelection *qv_selection_of(QvDocument *document)
     QvSelection *self = g_object_get_data(G_OBJECT(document), KEY);
     if (!self) {
         self = g_object_new(QV_TYPE_SELECTION, NULL);
+        self->project = qv_document_copy(document);
         g_object_set_data_full(G_OBJECT(document), KEY, self, g_object_unref);
         g_signal_connect_object(document, "changed", G_CALLBACK(follow_project), self,
                                 G_CONNECT_SWAPPED);
@@ -74,21 +104,57 @@ const GArray *qv_selection_marks(QvSelection *self)
     return self->marks;
 }
 
+gboolean qv_selection_has(QvSelection *self, QvPlacedMark placed)
+{
+    return g_hash_table_contains(self->lookup, &placed);
+}
+
 void qv_selection_set(QvSelection *self, const QvPlacedMark *marks, guint n_marks)
 {
     g_autoptr(GArray) old = self->marks; /* `marks` may lie in it */
-    self->marks = new_marks(marks, n_marks);
+    g_hash_table_remove_all(self->lookup);
+    /* With room for all, so that the set's keys stay where they are. */
+    self->marks = g_array_sized_new(FALSE, FALSE, sizeof(QvPlacedMark), n_marks);
+    g_array_set_clear_func(self->marks, placed_clear);
+    for (guint i = 0; i < n_marks; i++) {
+        if (qv_selection_has(self, marks[i]))
+            continue;
+        qv_mark_ref(marks[i].mark);
+        g_array_append_val(self->marks, marks[i]);
+        g_hash_table_add(self->lookup,
+                         &g_array_index(self->marks, QvPlacedMark, self->marks->len - 1));
+    }
     g_signal_emit_by_name(self, "changed");
 }
 
 gboolean qv_selection_bounds(QvSelection *self, QvRange *time_s, QvRange *freq_hz)
 {
-    *time_s = *freq_hz = (QvRange){INFINITY, -INFINITY};
+    *time_s = *freq_hz = QV_NOTHING;
     for (guint i = 0; i < self->marks->len; i++) {
         QvRange seconds, hertz;
         qv_mark_bounds(g_array_index(self->marks, QvPlacedMark, i).mark, &seconds, &hertz);
-        *time_s = (QvRange){MIN(time_s->low, seconds.low), MAX(time_s->high, seconds.high)};
-        *freq_hz = (QvRange){MIN(freq_hz->low, hertz.low), MAX(freq_hz->high, hertz.high)};
+        *time_s = qv_ranges_join(*time_s, seconds);
+        *freq_hz = qv_ranges_join(*freq_hz, hertz);
     }
     return self->marks->len > 0;
+}
+
+QvBox qv_selection_box(QvSelection *self)
+{
+    QvBox all = QV_NO_BOX;
+    for (guint i = 0; i < self->marks->len; i++) {
+        QvBox box = qv_mark_box(g_array_index(self->marks, QvPlacedMark, i).mark);
+        if (qv_box_has_place(box))
+            all = qv_boxes_join(all, box);
+    }
+    return all;
+}
+
+gboolean qv_selection_is_note(QvSelection *self)
+{
+    const QvPlacedMark *marks = (QvPlacedMark *)self->marks->data;
+    for (guint i = 1; i < self->marks->len; i++)
+        if (!qv_placed_marks_grouped(marks[0], marks[i]))
+            return FALSE;
+    return self->marks->len > 1;
 }

@@ -3,6 +3,7 @@ ui_sources += files(
   'move.c',
   'noise.c',
   'pickers.c',
+  'pointer.c',
   'shapes.c',
   'tool.c',
 )

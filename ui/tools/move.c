@@ -7,6 +7,12 @@
 /* A hand that drags up or down wanders this far sideways without meaning to. */
 #define SLACK_PIXELS 10
 
+static const char *refusal(const QvLayer *layer)
+{
+    return layer->heal ? _("A heal layer has no sound to move. The pointer (Q) moves its marks.")
+                       : NULL;
+}
+
 static gboolean apply_move(const QvDrag *drag, QvProject *project)
 {
     QvLayer *layer = qv_project_layer(project, drag->layer);
@@ -42,12 +48,13 @@ static char *describe(const QvDrag *drag, const QvProject *before, const QvProje
 const QvTool qv_move_tool = {
     .name = "move",
     .label = N_("Move"),
-    .hint = N_("Drag the layer to another pitch or time. Shift frees it from semitones. The arrow "
-               "keys step."),
+    .hint = N_(
+        "Drag the layer’s sound to another pitch or time. Shift frees it from semitones. The arrow "
+        "keys step."),
     .icon = "qv-move-symbolic",
     .key = "v",
     .cursor = "move",
-
+    .refusal = refusal,
     .apply = apply_move,
     .describe = describe,
 };

@@ -27,12 +27,27 @@ static gboolean finish_wand(const QvDrag *drag, QvProject *project, GError **err
     return add_found(drag, project, mark);
 }
 
+static int unused_group(const QvProject *project)
+{
+    int last = 0;
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const GPtrArray *marks = qv_project_layer(project, l)->marks;
+        for (guint i = 0; i < marks->len; i++)
+            last = MAX(last, ((const QvMark *)marks->pdata[i])->group);
+    }
+    return last < G_MAXINT ? last + 1 : 0;
+}
+
 static gboolean finish_note(const QvDrag *drag, QvProject *project, GError **error)
 {
     QvClick click = click_of(drag, 5);
     g_autoptr(GPtrArray) strokes = qv_pick_note(&click, drag->options.whole_note, error);
-    for (guint i = 0; strokes && i < strokes->len; i++)
-        add_found(drag, project, strokes->pdata[i]);
+    int group = unused_group(project);
+    for (guint i = 0; strokes && i < strokes->len; i++) {
+        QvMark *partial = strokes->pdata[i];
+        partial->group = group;
+        add_found(drag, project, partial);
+    }
     return strokes != NULL;
 }
 

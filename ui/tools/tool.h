@@ -54,6 +54,8 @@ typedef struct {
     const char *name, *label, *hint, *icon, *key, *cursor;
     unsigned options;
     gboolean makes_layer; /* and so needs none to be selected */
+    /* Why it cannot work on the layer, or NULL if it can. May be NULL. */
+    const char *(*refusal)(const QvLayer *layer);
     /* Makes the whole drag's edit in `project`, a copy of the one from before the press.
      * Returns FALSE if it has made none. May be NULL. */
     gboolean (*apply)(const QvDrag *drag, QvProject *project);
@@ -65,8 +67,9 @@ typedef struct {
     char *(*describe)(const QvDrag *drag, const QvProject *before, const QvProject *now);
 } QvTool;
 
-extern const QvTool qv_brush_tool, qv_eraser_tool, qv_box_tool, qv_lasso_tool, qv_span_tool,
-    qv_band_tool, qv_wand_tool, qv_note_tool, qv_attack_tool, qv_noise_tool, qv_move_tool;
+extern const QvTool qv_pointer_tool, qv_brush_tool, qv_eraser_tool, qv_box_tool, qv_lasso_tool,
+    qv_span_tool, qv_band_tool, qv_wand_tool, qv_note_tool, qv_attack_tool, qv_noise_tool,
+    qv_move_tool;
 /* In the tool bar's order, ending with NULL. */
 extern const QvTool *const qv_tools[];
 

@@ -1,0 +1,57 @@
+#include "select/describe.h"
+
+#include "picture/axis.h"
+#include "select/selection.h"
+
+#include <glib/gi18n.h>
+
+static const char *name_of(const QvMark *mark)
+{
+    static const char *const NAMES[] = {
+        [QV_MARK_ALL] = N_("Everything"),
+        [QV_MARK_RECT] = N_("Box"),
+        [QV_MARK_STROKE] = N_("Stroke"),
+        [QV_MARK_POLYGON] = N_("Lasso"),
+        [QV_MARK_IMAGE] = N_("Image"),
+        [QV_MARK_TONAL] = N_("Tonal part"),
+        [QV_MARK_TRANSIENT] = N_("Transient part"),
+        [QV_MARK_NOISE] = N_("Noise"),
+    };
+    if (mark->mode == QV_MODE_ERASE)
+        return _("Erasure");
+    if (mark->mode == QV_MODE_INVERT)
+        return _("Inversion");
+    if (mark->type == QV_MARK_RECT && isinf(mark->freq_hz.high))
+        return _("Time span");
+    if (mark->type == QV_MARK_RECT && isinf(mark->time_s.high))
+        return _("Frequency band");
+    return _(NAMES[mark->type]);
+}
+
+char *qv_describe_selection(QvDocument *document)
+{
+    QvSelection *selection = qv_selection_of(document);
+    const GArray *marks = qv_selection_marks(selection);
+    if (marks->len == 0)
+        return g_strdup(_("No mark is selected"));
+    const QvProject *project = qv_document_project(document);
+    QvPlacedMark first = g_array_index(marks, QvPlacedMark, 0);
+    int layer = qv_project_find_layer(project, first.layer_id);
+    GString *text = g_string_new(NULL);
+    if (layer >= 0 && (marks->len == 1 || qv_selection_is_note(selection)))
+        g_string_printf(text, _("%s selected on %s"),
+                        marks->len == 1 ? name_of(first.mark) : _("Note"),
+                        qv_project_layer(project, layer)->name);
+    else
+        g_string_printf(text, ngettext("%u mark selected", "%u marks selected", marks->len),
+                        marks->len);
+    QvBox box = qv_selection_box(selection);
+    if (isfinite(box.time_s.high - box.time_s.low))
+        g_string_append_printf(text, _(", from %s to %s"),
+                               qv_label_time(MAX(box.time_s.low, 0), 3).text,
+                               qv_label_time(MAX(box.time_s.high, 0), 3).text);
+    if (isfinite(box.freq_hz.high - box.freq_hz.low))
+        g_string_append_printf(text, _(", between %s and %s"), qv_label_hz(box.freq_hz.low).text,
+                               qv_label_hz(box.freq_hz.high).text);
+    return g_string_free(text, FALSE);
+}
