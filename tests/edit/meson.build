@@ -1,1 +1,1 @@
-test_names = ['test-focus', 'test-mask', 'test-project', 'test-typed']
+test_names = ['test-focus', 'test-mask', 'test-project', 'test-reshape', 'test-typed']

@@ -5,10 +5,7 @@
 
 #include <glib/gi18n.h>
 
-#define ZOOM_STEP 1.25
-#define PAN_STEP 0.08       /* of the view, for a notch of the wheel */
-#define PIXELS_PER_NOTCH 30 /* of scrolling on a touchpad */
-#define SILENCE_DB (-160)   /* no level is read out below it */
+#define SILENCE_DB (-160) /* no level is read out below it */
 
 static QvPoint pointer_point(QvCanvas *self)
 {
@@ -21,6 +18,8 @@ static QvPoint pointer_point(QvCanvas *self)
 static void read_out(QvCanvas *self)
 {
     QvPoint at = pointer_point(self);
+    QvView view = qv_canvas_view(self);
+    int decimals = (int)CLAMP(ceil(-log10(qv_view_pixel_s(&view))), 3, 6); /* tells pixels apart */
     QvBackdrop *shown = self->showing == QV_SHOWING_RESULT
                             ? qv_result_picture_backdrop(self->result)
                             : self->backdrop;
@@ -29,8 +28,8 @@ static void read_out(QvCanvas *self)
     g_autofree char *level =
         level_db > SILENCE_DB ? g_strdup_printf("   %.0f dB", round(level_db) + 0.0) : g_strdup("");
     g_autofree char *text =
-        g_strdup_printf("%s   %s   %s%s", qv_label_time(at.time_s, 3).text, qv_label_hz(at.hz).text,
-                        qv_label_pitch(at.hz).text, level);
+        g_strdup_printf("%s   %s   %s%s", qv_label_time(at.time_s, decimals).text,
+                        qv_label_hz(at.hz).text, qv_label_pitch(at.hz).text, level);
     g_signal_emit_by_name(self, "readout", text);
 }
 
@@ -144,7 +143,7 @@ static void on_drag_begin(QvCanvas *self, double x, double y, GtkEventController
     GdkModifierType modifiers = gtk_event_controller_get_current_event_state(gesture);
     if (self->tool == &qv_pointer_tool)
         qv_pointer_press(self, (QvPixel){x, y}, (modifiers & GDK_SHIFT_MASK) != 0);
-    else
+    else if (self->tool != &qv_move_tool)
         qv_selection_set(qv_selection_of(self->document), NULL, 0);
     g_array_set_size(self->drag.pressures, 0);
     note_pressure(self, gesture);
@@ -205,7 +204,7 @@ static void on_drag_end(QvCanvas *self)
     g_clear_pointer(&self->before, qv_project_free);
     if (before && self->tool == &qv_pointer_tool)
         qv_pointer_release(self);
-    else if (before)
+    else if (before && self->tool != &qv_move_tool)
         select_new_marks(self, before);
     on_motion(self, self->x, self->y);
 }
@@ -246,19 +245,8 @@ static void on_pinch(QvCanvas *self, double scale, GtkGesture *gesture)
 static gboolean on_scroll(QvCanvas *self, double dx, double dy, GtkEventControllerScroll *scroll)
 {
     QvView view = qv_canvas_view(self);
-    GdkModifierType modifiers =
-        gtk_event_controller_get_current_event_state(GTK_EVENT_CONTROLLER(scroll));
-    if (gtk_event_controller_scroll_get_unit(scroll) == GDK_SCROLL_UNIT_SURFACE) {
-        dx /= PIXELS_PER_NOTCH;
-        dy /= PIXELS_PER_NOTCH;
-    }
-    if (modifiers & GDK_CONTROL_MASK)
-        qv_viewport_zoom(self->viewport.pitch, pow(ZOOM_STEP, -dy), self->y / view.height);
-    else if (modifiers & GDK_SHIFT_MASK)
-        dx += dy;
-    else
-        qv_viewport_zoom(self->viewport.time, pow(ZOOM_STEP, -dy), self->x / view.width);
-    qv_viewport_pan(self->viewport.time, PAN_STEP * dx);
+    qv_viewport_scroll(&self->viewport, scroll, GRAPHENE_POINT_INIT(dx, dy),
+                       GRAPHENE_POINT_INIT(self->x / view.width, self->y / view.height));
     on_motion(self, self->x, self->y);
     return GDK_EVENT_STOP;
 }

@@ -7,7 +7,7 @@
 static QvClick click_of(const QvDrag *drag, double slack_pixels)
 {
     return (QvClick){drag->source, qv_drag_start(drag), slack_pixels * qv_view_pixel_s(&drag->view),
-                     slack_pixels * qv_view_pixel_semitones(&drag->view)};
+                     slack_pixels * qv_drag_pixel_semitones(drag)};
 }
 
 static gboolean add_found(const QvDrag *drag, QvProject *project, QvMark *mark)

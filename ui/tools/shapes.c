@@ -14,8 +14,7 @@ static QvMark *new_shape(const QvDrag *drag, QvMarkType type)
     if (drag->control)
         mark->mode = drag->shift ? QV_MODE_INTERSECT : QV_MODE_ERASE;
     mark->feather_s = drag->options.feather * qv_view_pixel_s(&drag->view);
-    mark->feather_semitones =
-        MIN(drag->options.feather * qv_view_pixel_semitones(&drag->view), 240);
+    mark->feather_semitones = MIN(drag->options.feather * qv_drag_pixel_semitones(drag), 240);
     return mark;
 }
 

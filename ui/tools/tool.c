@@ -38,6 +38,11 @@ double qv_drag_pixels_between(const QvDrag *drag, QvPoint a, QvPoint b)
                  qv_view_y(&drag->view, a.hz) - qv_view_y(&drag->view, b.hz));
 }
 
+double qv_drag_pixel_semitones(const QvDrag *drag)
+{
+    return qv_view_pixel_semitones_at(&drag->view, qv_drag_start(drag).hz);
+}
+
 QvMark *qv_drag_new_mark(const QvDrag *drag, QvMarkType type)
 {
     QvMark *mark = qv_mark_new(type);
