@@ -249,6 +249,4 @@ void qv_editor_init_marks(QvEditor *self)
     g_signal_connect_object(selection_of(self), "changed", G_CALLBACK(on_selection_changed), self,
                             G_CONNECT_SWAPPED);
     on_selection_changed(self);
-    g_action_group_change_action_state(G_ACTION_GROUP(self->actions), "tool",
-                                       g_variant_new_string(qv_brush_tool.name));
 }
