@@ -15,7 +15,9 @@ typedef struct {
 
 /* Arrays of QvTick whose labels are at least `spacing` pixels apart. */
 GArray *qv_axis_time_ticks(const QvView *view, double spacing);
-GArray *qv_axis_note_ticks(const QvView *view, double spacing);
+GArray *qv_axis_note_ticks(const QvView *view, double spacing); /* for the log axis */
+/* At the roundest frequencies that fit, on any axis, and in no order. */
+GArray *qv_axis_hz_ticks(const QvView *view, double spacing);
 
 QvLabel qv_label_time(double time_s, int n_decimals); /* 1:02.50 */
 QvLabel qv_label_hz(double hz);                       /* 440 Hz, 1.76 kHz */

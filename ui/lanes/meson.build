@@ -1,5 +1,9 @@
 ui_sources += files(
+  'edit-reach.c',
   'editor-lanes.c',
+  'lane.c',
   'overview.c',
+  'peaks.c',
   'ruler.c',
+  'waveform.c',
 )

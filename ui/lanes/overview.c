@@ -1,72 +1,68 @@
 #include "lanes/overview.h"
 
 #include "canvas/viewport.h"
-#include "io/pcm.h"
+#include "lanes/lane.h"
 
-#include <math.h>
+#define PADDING 3     /* pixels above and below the trace */
+#define FRAME_INSET 1 /* pixels above and below the frame */
+#define LEAST_FRAME_WIDTH 2
+#define FRAME_FILL_OPACITY 0.14F
+#define LEAST_LEVEL 1e-9 /* so that silence has a scale */
+#define KEY_STEP 0.25    /* of the view, for an arrow key */
 
-#define N_PEAKS 4096
-#define BLOCK_FRAMES 16384L
+static const GdkRGBA TRACE = {0.55F, 0.55F, 0.6F, 1};
 
 struct _QvOverview {
     GtkDrawingArea parent;
     GtkAdjustment *time;
-    GCancellable *measuring;
-    float *peaks; /* [N_PEAKS], the greatest being 1; NULL until measured */
+    QvPeaks *peaks;
+    cairo_surface_t *trace; /* in the display's own pixels; NULL if it must be drawn again */
     double press_x;
 };
 
 G_DEFINE_FINAL_TYPE(QvOverview, qv_overview, GTK_TYPE_DRAWING_AREA)
 
-static void measure(GTask *task, G_GNUC_UNUSED gpointer object, gpointer source,
-                    GCancellable *cancellable)
+static void invalidate(QvOverview *self)
 {
-    int64_t n_frames = qv_source_n_frames(source), n_channels = qv_source_n_channels(source);
-    g_autofree double *block = g_new(double, BLOCK_FRAMES *n_channels);
-    float *peaks = g_new0(float, N_PEAKS), greatest = 1e-9F;
-    for (int p = 0; p < N_PEAKS && !g_cancellable_is_cancelled(cancellable); p++) {
-        int64_t start = n_frames * p / N_PEAKS, end = MAX(start + 1, n_frames * (p + 1) / N_PEAKS);
-        double peak = 0;
-        for (; start < end &&
-               qv_source_read(source, start, MIN(BLOCK_FRAMES, end - start), block, NULL);
-             start += BLOCK_FRAMES)
-            peak = MAX(peak, qv_pcm_peak(block, MIN(BLOCK_FRAMES, end - start) * n_channels));
-        peaks[p] = (float)peak;
-        greatest = MAX(greatest, peaks[p]);
-    }
-    for (int p = 0; p < N_PEAKS; p++)
-        peaks[p] /= greatest;
-    g_task_return_pointer(task, peaks, g_free);
+    g_clear_pointer(&self->trace, cairo_surface_destroy);
+    gtk_widget_queue_draw(GTK_WIDGET(self));
 }
 
-static void on_measured(G_GNUC_UNUSED GObject *object, GAsyncResult *result, gpointer self)
+/* To the original's scale, so that a result that is quieter looks so. */
+static cairo_surface_t *draw_trace(QvOverview *self, int width, int height)
 {
-    float *peaks = g_task_propagate_pointer(G_TASK(result), NULL);
-    if (peaks) { /* not cancelled, so the widget is still there */
-        QV_OVERVIEW(self)->peaks = peaks;
-        gtk_widget_queue_draw(self);
-    }
+    int scale = gtk_widget_get_scale_factor(GTK_WIDGET(self));
+    QvView view = {.end_s = gtk_adjustment_get_upper(self->time), .width = scale * width};
+    g_autofree QvPeak *columns = g_new(QvPeak, view.width);
+    qv_peaks_read(self->peaks, &view, QV_ALL_TRACES, columns);
+    QvStrip strip = {scale * height / 2.0, scale * (height / 2.0 - PADDING),
+                     fmax(qv_peaks_original_level(self->peaks, QV_EVERYTHING), LEAST_LEVEL)};
+    cairo_surface_t *trace =
+        cairo_image_surface_create(CAIRO_FORMAT_ARGB32, view.width, scale * height);
+    cairo_t *cr = cairo_create(trace);
+    qv_lane_draw_peaks(cr, &strip, columns, view.width, TRACE);
+    cairo_destroy(cr);
+    cairo_surface_set_device_scale(trace, scale, scale);
+    return trace;
 }
 
 static void draw(GtkDrawingArea *area, cairo_t *cr, int width, int height,
                  G_GNUC_UNUSED gpointer data)
 {
     QvOverview *self = QV_OVERVIEW(area);
-    for (int x = 0; self->peaks && x < width; x++) {
-        float peak = 0;
-        for (int p = x * N_PEAKS / width; p <= ((x + 1) * N_PEAKS - 1) / width; p++)
-            peak = MAX(peak, self->peaks[p]);
-        double half = ceil(peak * (height / 2.0 - 3));
-        cairo_rectangle(cr, x, height / 2.0 - half, 1, 2 * half);
-    }
-    cairo_set_source_rgb(cr, 0.55, 0.55, 0.6);
-    cairo_fill(cr);
+    if (!self->trace)
+        self->trace = draw_trace(self, width, height);
+    cairo_set_source_surface(cr, self->trace, 0, 0);
+    cairo_paint(cr);
     double per_s = (width - 1) / gtk_adjustment_get_upper(self->time);
-    cairo_rectangle(cr, floor(gtk_adjustment_get_value(self->time) * per_s) + 0.5, 1.5,
-                    MAX(2, round(gtk_adjustment_get_page_size(self->time) * per_s)), height - 3);
-    cairo_set_source_rgba(cr, 0.21, 0.52, 0.89, 0.14);
+    cairo_rectangle(cr, floor(gtk_adjustment_get_value(self->time) * per_s) + 0.5,
+                    FRAME_INSET + 0.5,
+                    MAX(LEAST_FRAME_WIDTH, round(gtk_adjustment_get_page_size(self->time) * per_s)),
+                    height - 2 * FRAME_INSET - 1);
+    GdkRGBA fill = qv_lane_accent(FRAME_FILL_OPACITY), edge = qv_lane_accent(1);
+    gdk_cairo_set_source_rgba(cr, &fill);
     cairo_fill_preserve(cr);
-    cairo_set_source_rgb(cr, 0.21, 0.52, 0.89);
+    gdk_cairo_set_source_rgba(cr, &edge);
     cairo_set_line_width(cr, 1);
     cairo_stroke(cr);
 }
@@ -87,34 +83,44 @@ static void on_press(QvOverview *self, double x)
 static void qv_overview_finalize(GObject *object)
 {
     QvOverview *self = QV_OVERVIEW(object);
-    g_cancellable_cancel(self->measuring);
-    g_object_unref(self->measuring);
     g_clear_object(&self->time);
-    g_free(self->peaks);
+    g_clear_object(&self->peaks);
+    g_clear_pointer(&self->trace, cairo_surface_destroy);
     G_OBJECT_CLASS(qv_overview_parent_class)->finalize(object);
+}
+
+static gboolean on_arrow(GtkWidget *widget, GVariant *screens, G_GNUC_UNUSED gpointer data)
+{
+    qv_viewport_pan(QV_OVERVIEW(widget)->time, g_variant_get_double(screens));
+    return TRUE;
 }
 
 static void qv_overview_class_init(QvOverviewClass *class)
 {
+    GtkWidgetClass *widget = GTK_WIDGET_CLASS(class);
     G_OBJECT_CLASS(class)->finalize = qv_overview_finalize;
+    gtk_widget_class_set_accessible_role(widget, GTK_ACCESSIBLE_ROLE_IMG);
+    gtk_widget_class_add_binding(widget, GDK_KEY_Left, 0, on_arrow, "d", -KEY_STEP);
+    gtk_widget_class_add_binding(widget, GDK_KEY_Right, 0, on_arrow, "d", KEY_STEP);
 }
 
 static void qv_overview_init(QvOverview *self)
 {
-    self->measuring = g_cancellable_new();
+    gtk_widget_set_focusable(GTK_WIDGET(self), TRUE);
+    gtk_widget_add_css_class(GTK_WIDGET(self), "lane");
+    g_signal_connect(self, "resize", G_CALLBACK(invalidate), NULL);
+    g_signal_connect(self, "notify::scale-factor", G_CALLBACK(invalidate), NULL);
 }
 
-void qv_overview_attach(QvOverview *self, QvSource *source, GtkAdjustment *time)
+void qv_overview_attach(QvOverview *self, QvPeaks *peaks, GtkAdjustment *time)
 {
     self->time = g_object_ref(time);
+    self->peaks = g_object_ref(peaks);
     gtk_drawing_area_set_draw_func(GTK_DRAWING_AREA(self), draw, NULL, NULL);
     qv_viewport_watch(time, G_CALLBACK(gtk_widget_queue_draw), self);
+    g_signal_connect_object(peaks, "changed", G_CALLBACK(invalidate), self, G_CONNECT_SWAPPED);
     GtkGesture *drag = gtk_gesture_drag_new();
     g_signal_connect_swapped(drag, "drag-begin", G_CALLBACK(on_press), self);
     g_signal_connect_swapped(drag, "drag-update", G_CALLBACK(on_drag), self);
     gtk_widget_add_controller(GTK_WIDGET(self), GTK_EVENT_CONTROLLER(drag));
-
-    g_autoptr(GTask) task = g_task_new(NULL, self->measuring, on_measured, self);
-    g_task_set_task_data(task, qv_source_ref(source), (GDestroyNotify)qv_source_unref);
-    g_task_run_in_thread(task, measure);
 }

@@ -1,7 +1,8 @@
-/* The whole recording's waveform, with a frame around what the canvas shows. Drag it to pan. */
+/* The whole recording's waveform, with a frame around what the canvas shows. A drag or the arrow
+ * keys pan. */
 #pragma once
 
-#include "io/source.h"
+#include "lanes/peaks.h"
 
 #include <gtk/gtk.h>
 
@@ -9,4 +10,4 @@
 G_DECLARE_FINAL_TYPE(QvOverview, qv_overview, QV, OVERVIEW, GtkDrawingArea)
 
 /* Once. `time` is the viewport's. */
-void qv_overview_attach(QvOverview *self, QvSource *source, GtkAdjustment *time);
+void qv_overview_attach(QvOverview *self, QvPeaks *peaks, GtkAdjustment *time);

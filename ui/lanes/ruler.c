@@ -1,17 +1,58 @@
 #include "lanes/ruler.h"
 
+#include "lanes/lane.h"
 #include "picture/axis.h"
 
-#define KEYS_WIDTH 14
-#define CLICK_PIXELS 4
+#include <glib/gi18n.h>
+
+/* Lengths are in pixels. */
+#define CLICK_PIXELS 4 /* a drag no longer than this is a click */
+#define CUE_REACH 6    /* a click this close to a cue point goes to it */
+#define KEY_PIXELS 8   /* how far an arrow key moves the playhead or the span's end */
+
 #define CUE_HEIGHT 18
+#define FLAG_TOP 3
+#define FLAG_WIDTH 7
+#define FLAG_HEIGHT 10
+#define CUE_NAME_LEFT 10  /* clear of the flag */
+#define CUE_NAME_GAP 2    /* before the next cue */
+#define LEAST_CUE_ROOM 36 /* for a letter or two and an ellipsis */
+
+#define TIME_SPACING 80 /* the least between labels */
+#define PITCH_SPACING 26
+#define MAJOR_TICK_TOP 6
+#define TICK_LENGTH 4
+#define LABEL_GAP 5 /* from a tick to its label */
+#define KEYS_WIDTH 14
+#define BLACK_KEY_WIDTH 9
+#define KEY_GAP 0.5
+#define NOTE_NAME_WIDTH 29
+
+#define SPAN_OPACITY 0.45F
+#define TICK_OPACITY 0.4F
+#define DETAIL_OPACITY 0.55F
+#define LABEL_OPACITY 0.9F
+
+static const GdkRGBA CUE = {0.9F, 0.55F, 0.05F, 1}, WHITE_KEY = {0.82F, 0.82F, 0.84F, 1},
+                     BLACK_KEY = {0.14F, 0.14F, 0.16F, 1};
+
+enum {
+    PROP_AXIS = 1
+};
+enum {
+    DEGREE_C = 0,
+    DEGREE_F = 5
+}; /* the white keys with no black one below */
 
 struct _QvRuler {
     GtkDrawingArea parent;
     const QvViewport *viewport;
-    QvSource *source; /* NULL if it has no cue points */
+    QvFrequencyAxis axis;
+    QvSource *source;
+    GtkWidget *lane; /* weak */
     QvRange span_s;
-    double press_s;
+    double press_s, playhead_s;
+    double anchor_s; /* the end of the span that Shift and the arrows leave where it is */
     gboolean selecting;
 };
 
@@ -23,11 +64,10 @@ static QvView ruler_view(QvRuler *self)
                             gtk_widget_get_height(GTK_WIDGET(self)));
 }
 
-static void set_ink(GtkDrawingArea *area, cairo_t *cr, double opacity)
+static void set_ink(GtkDrawingArea *area, cairo_t *cr, float opacity)
 {
-    GdkRGBA ink;
-    gtk_style_context_get_color(gtk_widget_get_style_context(GTK_WIDGET(area)), &ink);
-    cairo_set_source_rgba(cr, ink.red, ink.green, ink.blue, ink.alpha * opacity);
+    GdkRGBA ink = qv_lane_ink(GTK_WIDGET(area), opacity);
+    gdk_cairo_set_source_rgba(cr, &ink);
 }
 
 /* Centred on y. `align` is 0 for text that starts at x, and 1 for text that ends there. */
@@ -51,7 +91,8 @@ static double cue_s(const QvRuler *self, guint index)
 
 static guint n_cues(const QvRuler *self)
 {
-    return self->source ? qv_source_metadata(self->source)->cues->len : 0;
+    const QvMetadata *metadata = self->source ? qv_source_metadata(self->source) : NULL;
+    return metadata ? metadata->cues->len : 0;
 }
 
 /* A name has the room up to the next cue, and is left out if that is too little. */
@@ -63,24 +104,24 @@ static void draw_cues(QvRuler *self, cairo_t *cr, const QvView *view, int height
         if (x >= 0 && x < view->width)
             shown[(int)x] = i + 1;
     }
-    cairo_set_source_rgb(cr, 0.9, 0.55, 0.05);
+    gdk_cairo_set_source_rgba(cr, &CUE);
     for (int x = view->width - 1, next = view->width; x >= 0; x--) {
         if (!shown[x])
             continue;
-        cairo_rectangle(cr, x, 3, 1, height);
-        cairo_move_to(cr, x, 3);
-        cairo_rel_line_to(cr, 7, 5);
-        cairo_rel_line_to(cr, -7, 5);
+        cairo_rectangle(cr, x, FLAG_TOP, 1, height);
+        cairo_move_to(cr, x, FLAG_TOP);
+        cairo_rel_line_to(cr, FLAG_WIDTH, FLAG_HEIGHT / 2.0);
+        cairo_rel_line_to(cr, -FLAG_WIDTH, FLAG_HEIGHT / 2.0);
         cairo_fill(cr);
         const char *name =
             g_array_index(qv_source_metadata(self->source)->cues, QvCue, shown[x] - 1).name;
-        if (name && next - x > 36) {
+        if (name && next - x > LEAST_CUE_ROOM) {
             g_autoptr(PangoLayout) layout = gtk_widget_create_pango_layout(GTK_WIDGET(self), name);
             pango_layout_set_single_paragraph_mode(layout, TRUE);
             pango_layout_set_auto_dir(layout, FALSE);
             pango_layout_set_ellipsize(layout, PANGO_ELLIPSIZE_END);
-            pango_layout_set_width(layout, (next - x - 12) * PANGO_SCALE);
-            cairo_move_to(cr, x + 10, 1);
+            pango_layout_set_width(layout, (next - x - CUE_NAME_LEFT - CUE_NAME_GAP) * PANGO_SCALE);
+            cairo_move_to(cr, x + CUE_NAME_LEFT, 1);
             pango_cairo_show_layout(cr, layout);
             cairo_new_path(cr);
         }
@@ -95,21 +136,23 @@ static void draw_time(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int width
     QvRange span = QV_RULER(area)->span_s;
     double left = MAX(0, qv_view_x(&view, span.low)),
            right = MIN(view.width, qv_view_x(&view, span.high));
-    cairo_set_source_rgba(cr, 0.21, 0.52, 0.89, 0.45);
+    GdkRGBA accent = qv_lane_accent(SPAN_OPACITY);
+    gdk_cairo_set_source_rgba(cr, &accent);
     cairo_rectangle(cr, left, 0, MAX(0, right - left), height);
     cairo_fill(cr);
-    int top = QV_RULER(area)->source ? CUE_HEIGHT : 0;
-    g_autoptr(GArray) ticks = qv_axis_time_ticks(&view, 80);
+    int top = n_cues(QV_RULER(area)) ? CUE_HEIGHT : 0;
+    g_autoptr(GArray) ticks = qv_axis_time_ticks(&view, TIME_SPACING);
     for (guint i = 0; i < ticks->len; i++) {
         const QvTick *tick = &g_array_index(ticks, QvTick, i);
-        set_ink(area, cr, 0.4);
+        set_ink(area, cr, TICK_OPACITY);
         cairo_rectangle(cr, floor(tick->position), height, 1,
-                        *tick->label.text ? top + 6 - height : -4);
+                        *tick->label.text ? top + MAJOR_TICK_TOP - height : -TICK_LENGTH);
         cairo_fill(cr);
-        set_ink(area, cr, 0.85);
+        set_ink(area, cr, LABEL_OPACITY);
         if (*tick->label.text)
-            draw_text(area, cr, GRAPHENE_POINT_INIT(tick->position + 5, (top + height) / 2.0 - 1),
-                      0, tick->label.text);
+            draw_text(area, cr,
+                      GRAPHENE_POINT_INIT(tick->position + LABEL_GAP, (top + height) / 2.0 - 1), 0,
+                      tick->label.text);
     }
     draw_cues(QV_RULER(area), cr, &view, height);
 }
@@ -117,7 +160,7 @@ static void draw_time(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int width
 static void draw_keys(cairo_t *cr, const QvView *view)
 {
     double left = view->width - KEYS_WIDTH;
-    cairo_set_source_rgb(cr, 0.82, 0.82, 0.84);
+    gdk_cairo_set_source_rgba(cr, &WHITE_KEY);
     cairo_rectangle(cr, left, 0, KEYS_WIDTH, view->height);
     cairo_fill(cr);
     for (int note = (int)qv_hz_note(view->low_hz) - 1; qv_note_hz(note - 1) < view->high_hz;
@@ -126,41 +169,82 @@ static void draw_keys(cairo_t *cr, const QvView *view)
         double top = qv_view_y(view, qv_note_hz(note + 0.5)),
                bottom = qv_view_y(view, qv_note_hz(note - 0.5));
         if (strchr(qv_label_note(note).text, "♯"[0])) {
-            cairo_rectangle(cr, left, round(top), KEYS_WIDTH - 5, round(bottom) - round(top));
-            cairo_rectangle(cr, left, floor((top + bottom) / 2), KEYS_WIDTH, 0.5);
-        } else if (degree == 0 || degree == 5) {
-            cairo_rectangle(cr, left, floor(bottom), KEYS_WIDTH, 0.5);
+            cairo_rectangle(cr, left, round(top), BLACK_KEY_WIDTH, round(bottom) - round(top));
+            cairo_rectangle(cr, left, floor((top + bottom) / 2), KEYS_WIDTH, KEY_GAP);
+        } else if (degree == DEGREE_C || degree == DEGREE_F) {
+            cairo_rectangle(cr, left, floor(bottom), KEYS_WIDTH, KEY_GAP);
         }
     }
-    cairo_set_source_rgb(cr, 0.14, 0.14, 0.16);
+    gdk_cairo_set_source_rgba(cr, &BLACK_KEY);
     cairo_fill(cr);
 }
 
-static void draw_pitch(GtkDrawingArea *area, cairo_t *cr, int width, G_GNUC_UNUSED int height,
-                       G_GNUC_UNUSED gpointer data)
+static void draw_notes(GtkDrawingArea *area, cairo_t *cr, const QvView *view)
 {
-    QvView view = ruler_view(QV_RULER(area));
-    draw_keys(cr, &view);
-    g_autoptr(GArray) ticks = qv_axis_note_ticks(&view, 26);
+    int right = view->width - KEYS_WIDTH;
+    draw_keys(cr, view);
+    g_autoptr(GArray) ticks = qv_axis_note_ticks(view, PITCH_SPACING);
     for (guint i = 0; i < ticks->len; i++) {
         const QvTick *tick = &g_array_index(ticks, QvTick, i);
-        set_ink(area, cr, 0.55);
-        draw_text(area, cr, GRAPHENE_POINT_INIT(width - KEYS_WIDTH - 35, tick->position), 1,
+        set_ink(area, cr, DETAIL_OPACITY);
+        draw_text(area, cr,
+                  GRAPHENE_POINT_INIT(right - LABEL_GAP - NOTE_NAME_WIDTH, tick->position), 1,
                   tick->detail.text);
-        cairo_rectangle(cr, width - KEYS_WIDTH - 3, floor(tick->position), 3, 1);
+        cairo_rectangle(cr, right, floor(tick->position), -TICK_LENGTH, 1);
         cairo_fill(cr);
-        set_ink(area, cr, 0.9);
-        draw_text(area, cr, GRAPHENE_POINT_INIT(width - KEYS_WIDTH - 6, tick->position), 1,
+        set_ink(area, cr, LABEL_OPACITY);
+        draw_text(area, cr, GRAPHENE_POINT_INIT(right - LABEL_GAP, tick->position), 1,
                   tick->label.text);
     }
+}
+
+static void draw_hertz(GtkDrawingArea *area, cairo_t *cr, const QvView *view)
+{
+    g_autoptr(GArray) ticks = qv_axis_hz_ticks(view, PITCH_SPACING);
+    for (guint i = 0; i < ticks->len; i++) {
+        const QvTick *tick = &g_array_index(ticks, QvTick, i);
+        int length = *tick->label.text ? 2 * TICK_LENGTH : TICK_LENGTH;
+        set_ink(area, cr, TICK_OPACITY);
+        cairo_rectangle(cr, view->width, floor(tick->position), -length, 1);
+        cairo_fill(cr);
+        set_ink(area, cr, LABEL_OPACITY);
+        if (*tick->label.text)
+            draw_text(area, cr,
+                      GRAPHENE_POINT_INIT(view->width - length - LABEL_GAP, tick->position), 1,
+                      tick->label.text);
+    }
+}
+
+static void draw_pitch(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int width,
+                       G_GNUC_UNUSED int height, G_GNUC_UNUSED gpointer data)
+{
+    QvView view = ruler_view(QV_RULER(area));
+    if (QV_RULER(area)->axis == QV_AXIS_NOTES)
+        draw_notes(area, cr, &view);
+    else
+        draw_hertz(area, cr, &view);
+}
+
+static void redraw(QvRuler *self)
+{
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+    if (self->lane)
+        gtk_widget_queue_draw(self->lane);
+}
+
+/* The time of the nearest frame within the recording. */
+static double snapped_s(const QvRuler *self, double time_s)
+{
+    double rate_hz = qv_source_rate_hz(self->source);
+    return CLAMP(round(time_s * rate_hz) / rate_hz, 0, qv_source_duration_s(self->source));
 }
 
 static void on_press(QvRuler *self, double x)
 {
     QvView view = ruler_view(self);
-    self->press_s = qv_view_time_s(&view, x);
+    self->press_s = snapped_s(self, qv_view_time_s(&view, x));
     self->selecting = FALSE;
-    double nearest = CLICK_PIXELS + 2;
+    double nearest = CUE_REACH;
     for (guint i = 0; i < n_cues(self); i++) {
         if (fabs(qv_view_x(&view, cue_s(self, i)) - x) < nearest) {
             nearest = fabs(qv_view_x(&view, cue_s(self, i)) - x);
@@ -175,10 +259,9 @@ static void on_drag(QvRuler *self, double dx)
     if (!self->selecting)
         return;
     QvView view = ruler_view(self);
-    double end_s = CLAMP(self->press_s + dx * qv_view_pixel_s(&view), 0,
-                         gtk_adjustment_get_upper(self->viewport->time));
+    double end_s = snapped_s(self, self->press_s + dx * qv_view_pixel_s(&view));
     self->span_s = (QvRange){MIN(self->press_s, end_s), MAX(self->press_s, end_s)};
-    gtk_widget_queue_draw(GTK_WIDGET(self));
+    redraw(self);
 }
 
 static void on_release(QvRuler *self)
@@ -189,6 +272,82 @@ static void on_release(QvRuler *self)
         g_signal_emit_by_name(self, "seek", self->press_s);
 }
 
+/* An arrow moves the playhead. With Shift it moves an end of the span, which starts there. */
+static gboolean on_arrow(G_GNUC_UNUSED GtkWidget *widget, GVariant *arguments, gpointer data)
+{
+    QvRuler *self = data;
+    int direction = 0;
+    gboolean selects = FALSE;
+    g_variant_get(arguments, "(ib)", &direction, &selects);
+    QvView view = ruler_view(self);
+    double step_s = direction * fmax(KEY_PIXELS * qv_view_pixel_s(&view),
+                                     1.0 / qv_source_rate_hz(self->source));
+    QvRange span = self->span_s;
+    if (!selects || span.low == span.high) {
+        gboolean is_in_view = self->playhead_s >= view.start_s && self->playhead_s <= view.end_s;
+        span.low = span.high = snapped_s(self, is_in_view ? self->playhead_s : view.start_s);
+    }
+    if (self->anchor_s != span.high)
+        self->anchor_s = span.low;
+    double end_s = snapped_s(self, (self->anchor_s == span.low ? span.high : span.low) + step_s);
+    gtk_adjustment_clamp_page(self->viewport->time, end_s, end_s);
+    if (selects) {
+        qv_ruler_set_span(self, (QvRange){MIN(self->anchor_s, end_s), MAX(self->anchor_s, end_s)});
+    } else {
+        qv_ruler_set_playhead(self, end_s);
+        g_signal_emit_by_name(self, "seek", end_s);
+    }
+    return TRUE;
+}
+
+static void add_input(QvRuler *self, GtkWidget *widget)
+{
+    GtkGesture *drag = gtk_gesture_drag_new();
+    g_signal_connect_swapped(drag, "drag-begin", G_CALLBACK(on_press), self);
+    g_signal_connect_swapped(drag, "drag-update", G_CALLBACK(on_drag), self);
+    g_signal_connect_swapped(drag, "drag-end", G_CALLBACK(on_release), self);
+    gtk_widget_add_controller(widget, GTK_EVENT_CONTROLLER(drag));
+
+    GtkEventController *keys = gtk_shortcut_controller_new();
+    for (int direction = -1; direction <= 1; direction += 2)
+        for (gboolean selects = FALSE; selects <= TRUE; selects++)
+            gtk_shortcut_controller_add_shortcut(
+                GTK_SHORTCUT_CONTROLLER(keys),
+                gtk_shortcut_new_with_arguments(
+                    gtk_keyval_trigger_new(direction < 0 ? GDK_KEY_Left : GDK_KEY_Right,
+                                           selects ? GDK_SHIFT_MASK : 0),
+                    gtk_callback_action_new(on_arrow, self, NULL), "(ib)", direction, selects));
+    gtk_widget_add_controller(widget, keys);
+    gtk_widget_set_focusable(widget, TRUE);
+    gtk_widget_add_css_class(widget, "lane");
+    gtk_accessible_update_property(
+        GTK_ACCESSIBLE(widget), GTK_ACCESSIBLE_PROPERTY_DESCRIPTION,
+        _("Left and Right move the playhead. With Shift they select a span."), -1);
+}
+
+void qv_ruler_share_input(QvRuler *self, GtkWidget *lane)
+{
+    g_set_weak_pointer(&self->lane, lane);
+    add_input(self, lane);
+}
+
+double qv_ruler_playhead_s(QvRuler *self)
+{
+    return self->playhead_s;
+}
+
+void qv_ruler_set_playhead(QvRuler *self, double time_s)
+{
+    self->playhead_s = time_s;
+    if (self->lane)
+        gtk_widget_queue_draw(self->lane);
+}
+
+QvFrequencyAxis qv_ruler_axis(QvRuler *self)
+{
+    return self->axis;
+}
+
 QvRange qv_ruler_span(QvRuler *self)
 {
     return self->span_s;
@@ -197,22 +356,37 @@ QvRange qv_ruler_span(QvRuler *self)
 void qv_ruler_set_span(QvRuler *self, QvRange time_s)
 {
     self->span_s = time_s;
-    gtk_widget_queue_draw(GTK_WIDGET(self));
+    redraw(self);
     g_signal_emit_by_name(self, "span-changed");
 }
 
-void qv_ruler_show_cues(QvRuler *self, QvSource *source)
+void qv_ruler_set_source(QvRuler *self, QvSource *source)
 {
-    if (!qv_source_metadata(source) || qv_source_metadata(source)->cues->len == 0)
-        return;
     self->source = qv_source_ref(source);
+    add_input(self, GTK_WIDGET(self));
+    if (n_cues(self) == 0)
+        return;
     int height = 0;
     gtk_widget_get_size_request(GTK_WIDGET(self), NULL, &height);
     gtk_widget_set_size_request(GTK_WIDGET(self), -1, height + CUE_HEIGHT);
 }
 
+static void qv_ruler_get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
+                                  G_GNUC_UNUSED GParamSpec *property)
+{
+    g_value_set_uint(value, QV_RULER(object)->axis);
+}
+
+static void qv_ruler_set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
+                                  G_GNUC_UNUSED GParamSpec *property)
+{
+    QV_RULER(object)->axis = g_value_get_uint(value);
+    redraw(QV_RULER(object));
+}
+
 static void qv_ruler_finalize(GObject *object)
 {
+    g_clear_weak_pointer(&QV_RULER(object)->lane);
     g_clear_pointer(&QV_RULER(object)->source, qv_source_unref);
     G_OBJECT_CLASS(qv_ruler_parent_class)->finalize(object);
 }
@@ -220,6 +394,13 @@ static void qv_ruler_finalize(GObject *object)
 static void qv_ruler_class_init(QvRulerClass *class)
 {
     G_OBJECT_CLASS(class)->finalize = qv_ruler_finalize;
+    G_OBJECT_CLASS(class)->get_property = qv_ruler_get_property;
+    G_OBJECT_CLASS(class)->set_property = qv_ruler_set_property;
+    g_object_class_install_property(G_OBJECT_CLASS(class), PROP_AXIS,
+                                    g_param_spec_uint("axis", NULL, NULL, QV_AXIS_NOTES,
+                                                      QV_AXIS_LINEAR, QV_AXIS_NOTES,
+                                                      G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS));
+    gtk_widget_class_set_accessible_role(GTK_WIDGET_CLASS(class), GTK_ACCESSIBLE_ROLE_IMG);
     g_signal_new("span-changed", QV_TYPE_RULER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
                  0);
     g_signal_new("seek", QV_TYPE_RULER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
@@ -239,11 +420,4 @@ void qv_ruler_attach(QvRuler *self, const QvViewport *viewport, GtkOrientation o
     gtk_drawing_area_set_draw_func(GTK_DRAWING_AREA(self), is_time ? draw_time : draw_pitch, NULL,
                                    NULL);
     qv_viewport_watch(axis, G_CALLBACK(gtk_widget_queue_draw), self);
-    if (!is_time)
-        return;
-    GtkGesture *drag = gtk_gesture_drag_new();
-    g_signal_connect_swapped(drag, "drag-begin", G_CALLBACK(on_press), self);
-    g_signal_connect_swapped(drag, "drag-update", G_CALLBACK(on_drag), self);
-    g_signal_connect_swapped(drag, "drag-end", G_CALLBACK(on_release), self);
-    gtk_widget_add_controller(GTK_WIDGET(self), GTK_EVENT_CONTROLLER(drag));
 }
