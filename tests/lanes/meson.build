@@ -1,1 +1,1 @@
-window_test_names = []
+window_test_names = ['test-lanes']

@@ -99,7 +99,8 @@ static void on_scaled(QvWaveform *waveform, GtkLabel *scale)
     const char *traces = n_channels == 1                ? _("Waveform")
                          : qv_peaks_n_traces(peaks) > 1 ? _("Left, right")
                                                         : _("All channels");
-    g_autofree char *text = g_strdup_printf(_("%d dB\n%s"), qv_waveform_top_db(waveform), traces);
+    g_autofree char *text =
+        g_strdup_printf(_("%s\nup to %d dB"), traces, qv_waveform_top_db(waveform));
     gtk_label_set_text(scale, text);
 }
 
@@ -112,10 +113,9 @@ static void add_waveform(QvEditor *self, QvPeaks *peaks)
 {
     QvWaveform *waveform =
         qv_waveform_new(peaks, qv_canvas_viewport(self->canvas), self->time_ruler);
-    GtkWidget *scale =
-        g_object_new(GTK_TYPE_LABEL, "xalign", 1.0, "yalign", 0.0, "justify", GTK_JUSTIFY_RIGHT,
-                     "margin-end", SCALE_MARGIN, "tooltip-text",
-                     _("The level at the waveform’s edges, which fits the sound in view"), NULL);
+    GtkWidget *scale = g_object_new(
+        GTK_TYPE_LABEL, "xalign", 1.0, "justify", GTK_JUSTIFY_RIGHT, "margin-end", SCALE_MARGIN,
+        "tooltip-text", _("The level at the waveform’s edges, which fits the sound in view"), NULL);
     gtk_widget_add_css_class(scale, "ruler");
     gtk_widget_add_css_class(scale, "dim-label");
     gtk_grid_attach(self->grid, scale, SIDE_COLUMN, WAVEFORM_ROW, 1, 1);
