@@ -9,9 +9,9 @@
 
 /* Every frequency axis is even in log(hz + knee_hz): linear below its knee, and log above. */
 #define QV_KNEE_LOG_HZ 0.0
-#define QV_KNEE_MEL_HZ 700.0  /* as in the mel scale's definition */
-#define QV_KNEE_LINEAR_HZ 1e9 /* so far above all sound that no pixel is out of place */
-#define QV_VIEW_LEAST_HZ 1e-3 /* what lies below a mel or linear axis, which would pass 0 Hz */
+#define QV_KNEE_MEL_HZ 700.0   /* as in the mel scale's definition */
+#define QV_KNEE_LINEAR_HZ 1e10 /* so far above all sound that no pixel is out of place */
+#define QV_VIEW_LEAST_HZ 1e-3  /* what lies below a mel or linear axis, which would pass 0 Hz */
 
 /* The limits are the outer edges of the pixels. */
 typedef struct {
