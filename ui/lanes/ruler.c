@@ -51,7 +51,7 @@ struct _QvRuler {
     QvSource *source;
     GtkWidget *lane; /* weak */
     QvRange span_s;
-    double press_s, playhead_s;
+    double press_x, press_s, playhead_s;
     double anchor_s; /* the end of the span that Shift and the arrows leave where it is */
     gboolean selecting;
 };
@@ -243,6 +243,7 @@ static void on_press(QvRuler *self, double x)
 {
     QvView view = ruler_view(self);
     self->press_s = snapped_s(self, qv_view_time_s(&view, x));
+    self->press_x = x;
     self->selecting = FALSE;
     double nearest = CUE_REACH;
     for (guint i = 0; i < n_cues(self); i++) {
@@ -259,7 +260,7 @@ static void on_drag(QvRuler *self, double dx)
     if (!self->selecting)
         return;
     QvView view = ruler_view(self);
-    double end_s = snapped_s(self, self->press_s + dx * qv_view_pixel_s(&view));
+    double end_s = snapped_s(self, qv_view_time_s(&view, self->press_x + dx));
     self->span_s = (QvRange){MIN(self->press_s, end_s), MAX(self->press_s, end_s)};
     redraw(self);
 }
