@@ -134,6 +134,24 @@ static void test_heal_span(void)
                       >, 40);
 }
 
+static void test_heal_and_gain(void)
+{
+    const QvRange span_s = {1.8, 2.2};
+    g_autofree double *clicked = two_tones();
+    clicked[frame_at(2)] += 0.5;
+    for (int heals_first = 0; heals_first < 2; heals_first++) {
+        g_autoptr(QvProject) project = qv_project_new();
+        for (int i = heals_first; i < heals_first + 4; i++)
+            treat(project, qv_excerpt_of_span(project, span_s),
+                  i % 2 ? QV_TREAT_HEAL : QV_TREAT_GAIN, 6.0206);
+        g_assert_cmpint(qv_project_n_layers(project), ==, 2);
+        g_autofree double *sound = render(clicked, project);
+        g_assert_cmpfloat(test_roughness(sound + frame_at(1.9), frame_at(0.2)), <, 0.1);
+        g_assert_cmpfloat(test_amplitude(sound + frame_at(1.9), frame_at(0.2), LOW_HZ), >,
+                          1.8 * LEVEL);
+    }
+}
+
 static void test_listen(void)
 {
     g_autoptr(QvProject) project =
@@ -190,6 +208,22 @@ static void test_paste(void)
     }
 }
 
+static void test_paste_leaves_out_removed(void)
+{
+    g_autoptr(QvProject) project =
+        test_project("'layers': [{'mute': true, 'marks': [" LOW_BOX "]}]");
+    g_autoptr(QvProject) excerpt = qv_excerpt_of_span(project, (QvRange){1.5, 2.3});
+    qv_edit_leave_out_removed(excerpt, project);
+    g_array_unref(qv_edit_paste(project, excerpt, (QvPaste){.later_s = -1.4}));
+    g_autofree double *sound = render_tones(project);
+    assert_gain(sound, 0.5, LOW_HZ, 1);
+    assert_gain(sound, 0.5, HIGH_HZ, 2);
+
+    g_autoptr(QvProject) landing = qv_excerpt_of_span(project, (QvRange){0.4, 0.6});
+    g_assert_true(qv_edit_misses_sound(project, landing));
+    g_assert_false(qv_edit_misses_sound(project, excerpt));
+}
+
 static void test_replace_at_another_pitch(void)
 {
     g_autofree double *tones = two_tones();
@@ -221,6 +255,8 @@ int main(int argc, char **argv)
     test_add("/edits/order", test_order);
     test_add("/edits/channels-and-names-stay", test_channels_and_names_stay);
     test_add("/edits/heal-span", test_heal_span);
+    test_add("/edits/heal-and-gain", test_heal_and_gain);
+    test_add("/edits/paste-leaves-out-removed", test_paste_leaves_out_removed);
     test_add("/edits/listen", test_listen);
     test_add("/edits/fades", test_fades);
     test_add("/edits/paste", test_paste);

@@ -40,7 +40,7 @@ static void test_gain_and_pitch(void)
     open_with_box();
     window_find("Listen");
     window_activate("editor.adjust-gain");
-    window_set_number("Gain in decibels", -3);
+    gtk_editable_set_text(GTK_EDITABLE(window_find("Gain in decibels")), "-3");
     g_assert_cmpfloat(window_layer(0)->mix.gain_db, ==, -3);
     window_set_number("Gain in decibels", -9);
     assert_selected_on(0, "Gain");

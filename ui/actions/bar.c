@@ -12,11 +12,22 @@ typedef struct {
     int digits;
 } DialKind;
 
-static const DialKind GAIN = {
-    N_("Gain"), N_("Make it louder or quieter (Shift+G)"), N_("Gain in decibels"), N_("dB"), -60, 24, 1, 1};
-static const DialKind PITCH = {
-    N_("Pitch"), N_("Move it up or down (Shift+P)"), N_("Pitch in semitones"), N_("semitones"),
-    -QV_MAX_SEMITONES, QV_MAX_SEMITONES, 1, 2};
+static const DialKind GAIN = {N_("Gain"),
+                              N_("Make it louder or quieter (Shift+G)"),
+                              N_("Gain in decibels"),
+                              N_("dB"),
+                              -60,
+                              24,
+                              1,
+                              1};
+static const DialKind PITCH = {N_("Pitch"),
+                               N_("Move it up or down (Shift+P)"),
+                               N_("Pitch in semitones"),
+                               N_("semitones"),
+                               -QV_MAX_SEMITONES,
+                               QV_MAX_SEMITONES,
+                               1,
+                               2};
 
 static gboolean find_anchor(gpointer data, int width, int height, graphene_rect_t *anchor)
 {
@@ -25,11 +36,15 @@ static gboolean find_anchor(gpointer data, int width, int height, graphene_rect_
         *anchor = self->anchor;
         return TRUE;
     }
-    g_autoptr(QvProject) excerpt = self->is_drawing ? NULL : qv_actions_new_excerpt(self);
-    if (!excerpt)
+    if (self->is_drawing)
         return FALSE;
+    if (self->area_is_stale) {
+        g_autoptr(QvProject) excerpt = qv_actions_new_excerpt(self);
+        self->area = excerpt ? qv_excerpt_area(excerpt) : QV_NOWHERE;
+        self->area_is_stale = FALSE;
+    }
     QvView view = qv_viewport_view(qv_canvas_viewport(self->editor->canvas), width, height);
-    QvArea area = qv_excerpt_area(excerpt);
+    QvArea area = self->area;
     if (!qv_areas_meet(area, (QvArea){{view.start_s, view.end_s}, {view.low_hz, view.high_hz}}))
         return FALSE;
     float left = (float)qv_view_x(&view, MAX(area.time_s.low, view.start_s));
@@ -47,6 +62,7 @@ static void update(GtkWidget *floating)
         return;
     QvActions *self = qv_actions_of(editor);
     gtk_widget_set_visible(self->span_buttons, qv_actions_on_span(self));
+    self->area_is_stale = TRUE;
     gtk_widget_queue_allocate(floating);
 }
 
@@ -67,11 +83,22 @@ static gboolean on_canvas_event(QvActions *self, GdkEvent *event)
     return GDK_EVENT_PROPAGATE;
 }
 
-static void on_amount(QvActions *self, GtkAdjustment *amount)
+/* The slider writes into the field, so this follows both, and each digit as it is typed. */
+static void on_text(QvActions *self, GtkEditable *field)
 {
-    if (self->dial_gesture)
-        qv_actions_treat(self, amount == self->gain.amount ? QV_TREAT_GAIN : QV_TREAT_PITCH,
-                         gtk_adjustment_get_value(amount), self->dial_gesture);
+    QvDial *dial = GTK_WIDGET(field) == self->gain.field ? &self->gain : &self->pitch;
+    const char *text = gtk_editable_get_text(field);
+    char *end = NULL;
+    double amount = g_strtod(text, &end);
+    if (!self->dial_gesture || end == text || *end || !isfinite(amount))
+        return;
+    amount = CLAMP(amount, gtk_adjustment_get_lower(dial->amount),
+                   gtk_adjustment_get_upper(dial->amount));
+    if (amount == dial->applied)
+        return;
+    dial->applied = amount;
+    qv_actions_treat(self, dial == &self->gain ? QV_TREAT_GAIN : QV_TREAT_PITCH, amount,
+                     self->dial_gesture);
 }
 
 /* All that is done while it is open is one undo step. */
@@ -84,6 +111,7 @@ static void on_dial_shown(QvActions *self, GtkPopover *popover)
     self->dial_gesture = 0;
     if (layer)
         gtk_adjustment_set_value(dial->amount, is_gain ? layer->mix.gain_db : layer->semitones);
+    dial->applied = gtk_adjustment_get_value(dial->amount);
     self->dial_gesture = qv_document_new_gesture(self->editor->document);
     gtk_widget_grab_focus(dial->field);
 }
@@ -108,7 +136,8 @@ static void aim_popover(GtkMenuButton *button, gpointer data)
     graphene_rect_t at;
     if (gtk_widget_compute_bounds(GTK_WIDGET(button), self->floating, &at))
         gtk_popover_set_position(gtk_menu_button_get_popover(button),
-                                 at.origin.y < self->anchor.origin.y ? GTK_POS_TOP : GTK_POS_BOTTOM);
+                                 at.origin.y < self->anchor.origin.y ? GTK_POS_TOP
+                                                                     : GTK_POS_BOTTOM);
 }
 
 static gpointer named(gpointer widget, const char *name)
@@ -135,7 +164,7 @@ static GtkWidget *new_dial(QvActions *self, QvDial *dial, const DialKind *kind)
                                 "popover", popover, "tooltip-text", _(kind->tip), "has-frame",
                                 FALSE, "focus-on-click", FALSE, NULL);
     gtk_menu_button_set_create_popup_func(dial->button, aim_popover, self, NULL);
-    g_signal_connect_swapped(dial->amount, "value-changed", G_CALLBACK(on_amount), self);
+    g_signal_connect_swapped(dial->field, "changed", G_CALLBACK(on_text), self);
     g_signal_connect_swapped(popover, "show", G_CALLBACK(on_dial_shown), self);
     g_signal_connect_swapped(popover, "closed", G_CALLBACK(on_dial_closed), self);
     g_signal_connect_data(gtk_editable_get_delegate(GTK_EDITABLE(dial->field)), "activate",
@@ -201,12 +230,13 @@ void qv_actions_init_bar(QvActions *self)
     };
     QvEditor *editor = self->editor;
     qv_editor_add_commands(editor, COMMANDS, G_N_ELEMENTS(COMMANDS));
+    self->area_is_stale = TRUE;
     self->floating = qv_floating_new(new_bar(self), self->menu, find_anchor, self);
     gtk_grid_attach(editor->grid, self->floating, 1, 1, 1, 1);
 
     QvViewport *viewport = qv_canvas_viewport(editor->canvas);
-    qv_viewport_watch(viewport->time, G_CALLBACK(update), self->floating);
-    qv_viewport_watch(viewport->pitch, G_CALLBACK(update), self->floating);
+    qv_viewport_watch(viewport->time, G_CALLBACK(gtk_widget_queue_allocate), self->floating);
+    qv_viewport_watch(viewport->pitch, G_CALLBACK(gtk_widget_queue_allocate), self->floating);
     g_signal_connect_object(qv_selection_of(editor->document), "changed", G_CALLBACK(update),
                             self->floating, G_CONNECT_SWAPPED);
     g_signal_connect_object(editor->document, "changed", G_CALLBACK(update), self->floating,

@@ -118,6 +118,13 @@ static const char *objection_to(const QvProject *excerpt, QvTreatment treatment)
     return NULL;
 }
 
+static void tell_of_missed_sound(QvEditor *editor, const QvProject *excerpt)
+{
+    if (qv_edit_misses_sound(qv_document_project(editor->document), excerpt))
+        qv_editor_tell(editor, _("Sound that was pasted or moved here is left as it is. Select it "
+                                 "with the pointer to change it."));
+}
+
 void qv_actions_treat(QvActions *self, QvTreatment treatment, double amount, guint gesture)
 {
     QvDocument *document = self->editor->document;
@@ -129,6 +136,8 @@ void qv_actions_treat(QvActions *self, QvTreatment treatment, double amount, gui
         qv_editor_tell(self->editor, objection);
         return;
     }
+    if (!gesture)
+        tell_of_missed_sound(self->editor, excerpt);
     gboolean on_span = qv_actions_on_span(self);
     QvProject *project = qv_document_copy(document);
     g_autoptr(GArray) marks =
@@ -186,6 +195,7 @@ static void copy_sound(QvEditor *editor)
     if (!excerpt)
         return;
     g_clear_pointer(&self->copied, qv_project_free);
+    qv_edit_leave_out_removed(excerpt, qv_document_project(editor->document));
     self->copied = excerpt;
     qv_editor_tell(editor, _("Copied. Point at a place: Ctrl+V mixes it in, and Ctrl+Shift+V "
                              "replaces what is there."));
@@ -252,6 +262,8 @@ static void fade(QvEditor *editor, gboolean is_in)
     if (!has_span_or_tell(editor))
         return;
     QvProject *project = qv_document_copy(editor->document);
+    g_autoptr(QvProject) excerpt = qv_excerpt_of_span(project, qv_editor_span(editor));
+    tell_of_missed_sound(editor, excerpt);
     qv_edit_fade(project, qv_editor_span(editor), is_in);
     commit(qv_actions_of(editor), project, 0);
 }

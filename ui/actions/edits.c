@@ -7,11 +7,8 @@
 #include <glib/gi18n.h>
 
 static const char *const NAMES[] = {
-    [QV_TREAT_REMOVE] = N_("Removed"),
-    [QV_TREAT_HEAL] = N_("Healed"),
-    [QV_TREAT_GAIN] = N_("Gain"),
-    [QV_TREAT_PITCH] = N_("Pitch"),
-    N_("Gain and pitch"),
+    [QV_TREAT_REMOVE] = N_("Removed"), [QV_TREAT_HEAL] = N_("Healed"), [QV_TREAT_GAIN] = N_("Gain"),
+    [QV_TREAT_PITCH] = N_("Pitch"),    N_("Gain and pitch"),
 };
 #define GAIN_AND_PITCH (QV_TREAT_PITCH + 1)
 
@@ -63,6 +60,17 @@ static QvLayer *insert_like(QvProject *project, int index, const QvLayer *model,
     layer->hidden = layer->locked = FALSE;
     g_ptr_array_ref(layer->marks);
     g_ptr_array_unref(own.marks);
+    return layer;
+}
+
+/* As it would sound if it were neither removed nor a repair. */
+static QvLayer *insert_audible(QvProject *project, int index, const QvLayer *part, const char *name)
+{
+    QvLayer *layer = insert_like(project, index, part, name);
+    layer->mix = (QvMix){.gain_db = part->heal ? 0 : part->mix.gain_db};
+    if (part->heal)
+        layer->semitones = layer->shift_s = 0;
+    layer->heal = layer->replace = FALSE;
     return layer;
 }
 
@@ -151,7 +159,8 @@ static QvLayer *merge_with_its_like(QvProject *project, QvLayer *layer)
             g_autoptr(GPtrArray) earlier = g_ptr_array_ref(other->marks);
             qv_layer_clear(other);
             g_ptr_array_extend(other->marks, earlier, (GCopyFunc)G_CALLBACK(qv_mark_ref), NULL);
-            g_ptr_array_extend(other->marks, layer->marks, (GCopyFunc)G_CALLBACK(qv_mark_ref), NULL);
+            g_ptr_array_extend(other->marks, layer->marks, (GCopyFunc)G_CALLBACK(qv_mark_ref),
+                               NULL);
             qv_project_remove_layer(project, index);
             return other;
         }
@@ -175,6 +184,29 @@ static gboolean is_all_of(const QvLayer *part, const QvLayer *origin)
            (changes_sound(origin) || origin->mix.solo || !qv_layer_is_unnamed(origin));
 }
 
+static gboolean is_healed(const QvProject *project, const QvLayer *part)
+{
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const QvLayer *layer = qv_project_layer(project, l);
+        if (layer->heal && !layer->mix.mute &&
+            g_ptr_array_find(layer->marks, part->marks->pdata[0], NULL))
+            return TRUE;
+    }
+    return FALSE;
+}
+
+/* Sound with a gain or a pitch keeps that, so its marks are then on two layers. */
+static void heal_as_well(QvProject *project, const QvLayer *part)
+{
+    if (is_healed(project, part))
+        return;
+    QvLayer *layer = insert_like(project, index_under_pastes(project), part, _("Healed"));
+    layer->mix = (QvMix){0};
+    layer->semitones = 0;
+    layer->heal = TRUE;
+    merge_with_its_like(project, layer);
+}
+
 GArray *qv_edit_treat(QvProject *project, const QvProject *excerpt, QvTreatment treatment,
                       double amount, guint painting_id)
 {
@@ -186,7 +218,17 @@ GArray *qv_edit_treat(QvProject *project, const QvProject *excerpt, QvTreatment 
         QvLayer *origin = from < 0 ? NULL : qv_project_layer(project, from), *layer = origin;
         int index =
             index_for(project, part, treatment, origin ? from : qv_project_n_layers(project));
-        if (origin && is_all_of(part, origin)) {
+        if (treatment == QV_TREAT_HEAL && changes_sound(part) && !part->heal && !part->mix.mute) {
+            heal_as_well(project, part);
+            list_marks(placed, part->id, part);
+            continue;
+        }
+        if (treatment >= QV_TREAT_GAIN && part->heal) {
+            /* The repair stays, and its result is what changes. */
+            index = index_for(project, part, treatment, qv_project_n_layers(project));
+            layer = insert_audible(project, index, part, "");
+            set_treatment(layer, treatment, amount, TRUE);
+        } else if (origin && is_all_of(part, origin)) {
             if (treatment == QV_TREAT_REMOVE)
                 qv_project_move_layer(project, from, index);
             set_treatment(layer, treatment, amount, !has_users_name(layer));
@@ -205,15 +247,48 @@ GArray *qv_edit_treat(QvProject *project, const QvProject *excerpt, QvTreatment 
     return placed;
 }
 
-/* As it would sound if it were neither removed nor a repair. */
-static QvLayer *insert_audible(QvProject *project, int index, const QvLayer *part, const char *name)
+static void erase_like(QvLayer *part, const QvLayer *removal)
 {
-    QvLayer *layer = insert_like(project, index, part, name);
-    layer->mix = (QvMix){.gain_db = part->heal ? 0 : part->mix.gain_db};
-    if (part->heal)
-        layer->semitones = layer->shift_s = 0;
-    layer->heal = layer->replace = FALSE;
-    return layer;
+    for (guint i = 0; i < removal->marks->len; i++)
+        if (((const QvMark *)removal->marks->pdata[i])->mode != QV_MODE_ADD)
+            return; /* erasers cannot stand for such a mask */
+    QvArea area = qv_layer_area(part);
+    for (guint i = 0; i < removal->marks->len; i++) {
+        const QvMark *mark = removal->marks->pdata[i];
+        if (!qv_areas_meet(area, qv_mark_area(mark)))
+            continue;
+        g_autoptr(QvMark) eraser = qv_mark_copy(mark);
+        eraser->mode = QV_MODE_ERASE;
+        qv_layer_add_mark(part, eraser);
+    }
+}
+
+void qv_edit_leave_out_removed(QvProject *excerpt, const QvProject *project)
+{
+    for (int p = 0; p < qv_project_n_layers(excerpt); p++) {
+        QvLayer *part = qv_project_layer(excerpt, p);
+        for (int l = 0; l < qv_project_n_layers(project); l++) {
+            const QvLayer *layer = qv_project_layer(project, l);
+            if (layer->id == part->id && !part->heal)
+                break;
+            if (layer->mix.mute && !layer->heal && !layer->copy &&
+                (part->channels & ~layer->channels) == 0)
+                erase_like(part, layer);
+        }
+    }
+}
+
+gboolean qv_edit_misses_sound(const QvProject *project, const QvProject *excerpt)
+{
+    QvArea area = qv_excerpt_area(excerpt);
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const QvLayer *layer = qv_project_layer(project, l);
+        if ((layer->copy || layer->shift_s != 0) && !layer->heal && !layer->mix.mute &&
+            qv_project_find_layer(excerpt, layer->id) < 0 &&
+            qv_areas_meet(area, qv_layer_heard_area(layer)))
+            return TRUE;
+    }
+    return FALSE;
 }
 
 GArray *qv_edit_paste(QvProject *project, const QvProject *excerpt, QvPaste paste)

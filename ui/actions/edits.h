@@ -15,6 +15,12 @@ typedef enum {
 GArray *qv_edit_treat(QvProject *project, const QvProject *excerpt, QvTreatment treatment,
                       double amount, guint painting_id);
 
+/* Has pasted or shifted sound landed within the excerpt? Marks select only the recording's own. */
+gboolean qv_edit_misses_sound(const QvProject *project, const QvProject *excerpt);
+
+/* Erases from an excerpt what has been removed above it, so that a paste does not bring it back. */
+void qv_edit_leave_out_removed(QvProject *excerpt, const QvProject *project);
+
 /* Adds an excerpt's sound again, moved from where it is heard. Returns its QvPlacedMarks. */
 typedef struct {
     double later_s, semitones;

@@ -1,7 +1,5 @@
 #include "actions/excerpt.h"
 
-#define NOWHERE ((QvArea){QV_NOTHING, QV_NOTHING})
-
 gboolean qv_areas_meet(QvArea a, QvArea b)
 {
     return qv_ranges_meet(a.time_s, b.time_s) && qv_ranges_meet(a.hz, b.hz);
@@ -37,7 +35,7 @@ QvArea qv_mark_area(const QvMark *mark)
 
 QvArea qv_layer_area(const QvLayer *layer)
 {
-    QvArea area = NOWHERE;
+    QvArea area = QV_NOWHERE;
     for (guint i = 0; i < layer->marks->len; i++) {
         const QvMark *mark = layer->marks->pdata[i];
         QvArea own = bounds_of(mark);
@@ -46,22 +44,25 @@ QvArea qv_layer_area(const QvLayer *layer)
         else if (mark->mode == QV_MODE_INTERSECT && mark->strength == 1)
             area = qv_areas_meet(area, own)
                        ? (QvArea){common(area.time_s, own.time_s), common(area.hz, own.hz)}
-                       : NOWHERE;
+                       : QV_NOWHERE;
     }
     return area;
 }
 
+QvArea qv_layer_heard_area(const QvLayer *layer)
+{
+    QvArea area = qv_layer_area(layer);
+    double shift_s = layer->heal ? 0 : layer->shift_s;
+    double ratio = layer->heal ? 1 : exp2(layer->semitones / 12);
+    return (QvArea){{area.time_s.low + shift_s, area.time_s.high + shift_s},
+                    {area.hz.low * ratio, area.hz.high * ratio}};
+}
+
 QvArea qv_excerpt_area(const QvProject *excerpt)
 {
-    QvArea all = NOWHERE;
-    for (int l = 0; l < qv_project_n_layers(excerpt); l++) {
-        const QvLayer *layer = qv_project_layer(excerpt, l);
-        QvArea area = qv_layer_area(layer);
-        double shift_s = layer->heal ? 0 : layer->shift_s;
-        double ratio = layer->heal ? 1 : exp2(layer->semitones / 12);
-        all = join(all, (QvArea){{area.time_s.low + shift_s, area.time_s.high + shift_s},
-                                 {area.hz.low * ratio, area.hz.high * ratio}});
-    }
+    QvArea all = QV_NOWHERE;
+    for (int l = 0; l < qv_project_n_layers(excerpt); l++)
+        all = join(all, qv_layer_heard_area(qv_project_layer(excerpt, l)));
     return all;
 }
 
@@ -72,7 +73,7 @@ static void choose_earlier_marks(const GPtrArray *marks, GHashTable *chosen)
     for (guint i = 0; i < marks->len; i++)
         any_selects |=
             g_hash_table_contains(chosen, marks->pdata[i]) && qv_mark_selects(marks->pdata[i]);
-    QvArea changed = NOWHERE;
+    QvArea changed = QV_NOWHERE;
     for (guint i = marks->len; i-- > 0;) {
         QvMark *mark = marks->pdata[i];
         if (!g_hash_table_contains(chosen, mark)) {
@@ -89,7 +90,7 @@ static void keep_chosen(QvLayer *layer, GHashTable *chosen)
     g_autoptr(GPtrArray) marks = g_ptr_array_ref(layer->marks);
     choose_earlier_marks(marks, chosen);
     qv_layer_clear(layer);
-    QvArea selected = NOWHERE;
+    QvArea selected = QV_NOWHERE;
     for (guint i = 0; i < marks->len; i++) {
         QvMark *mark = marks->pdata[i];
         if (qv_mark_selects(mark) ? !g_hash_table_contains(chosen, mark)
@@ -130,7 +131,8 @@ QvProject *qv_excerpt_of_span(const QvProject *project, QvRange time_s)
 {
     g_autoptr(QvMark) span = qv_mark_new(QV_MARK_RECT);
     span->time_s = time_s;
-    for (int l = 0; l < qv_project_n_layers(project); l++) {
+    /* From the bottom, where a gain lies under the repair of the same span. */
+    for (int l = qv_project_n_layers(project); l-- > 0;) {
         const QvLayer *layer = qv_project_layer(project, l);
         guint at = 0;
         if (layer->copy || layer->shift_s != 0 ||

@@ -16,6 +16,8 @@ typedef struct {
     QvRange time_s, hz;
 } QvArea;
 
+#define QV_NOWHERE ((QvArea){QV_NOTHING, QV_NOTHING})
+
 gboolean qv_areas_meet(QvArea a, QvArea b);
 /* Can it raise a mask from 0? */
 gboolean qv_mark_selects(const QvMark *mark);
@@ -23,5 +25,6 @@ gboolean qv_mark_selects(const QvMark *mark);
 QvArea qv_mark_area(const QvMark *mark);
 /* Around what a layer selects. */
 QvArea qv_layer_area(const QvLayer *layer);
-/* Around where its sound is heard, after each layer's shift and transposition. */
+/* Around where the sound is heard, after any shift and transposition. */
+QvArea qv_layer_heard_area(const QvLayer *layer);
 QvArea qv_excerpt_area(const QvProject *excerpt);
