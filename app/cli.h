@@ -15,6 +15,7 @@ enum {
 typedef struct {
     char **inputs, *input; /* the first of them */
     char *output, *out_dir, *edits, *stems, *format, *engine, *type, *quality_text;
+    char *range, *colours, *span, *detail; /* of a picture */
     gboolean dither, json, fit;
     int n_inputs, n_threads, slice_frames, transition_frames, width, height;
     QvSampleFormat sample_format; /* what `format` says */

@@ -24,7 +24,8 @@ static const Command COMMANDS[] = {
              "fit", "threads", "slice", "transition"),
      qv_command_render},
     {"spectrogram", "IN -o OUT.png", N_("Draw the constant-Q picture, after any edits"),
-     "song.qanvas -o song.png --width 2400", OPTIONS("output", "edits", "width", "height"),
+     "song.qanvas -o song.png --width 2400",
+     OPTIONS("output", "edits", "width", "height", "range", "colours", "span", "detail"),
      qv_command_spectrogram},
     {"analyze", "IN -o DIR", N_("Write the coefficients for NumPy"), "take.wav -o coefficients",
      OPTIONS("output", "edits"), qv_command_analyze},
@@ -109,6 +110,14 @@ static GOptionContext *options_of(const Command *command, QvCall *call)
         {"width", 0, 0, G_OPTION_ARG_INT, &call->width, _("Width in pixels (default: 1600)"), "W"},
         {"height", 0, 0, G_OPTION_ARG_INT, &call->height, _("Height in pixels (default: 900)"),
          "H"},
+        {"range", 0, 0, G_OPTION_ARG_STRING, &call->range,
+         _("Darkest and brightest level in dB, as in -95:-15 (default: auto)"), "LOW:HIGH"},
+        {"colours", 0, 0, G_OPTION_ARG_STRING, &call->colours,
+         _("ember (the default), sea or grey"), "NAME"},
+        {"span", 0, 0, G_OPTION_ARG_STRING, &call->span,
+         _("Seconds to draw, as in 12:14.5; either may be left out (default: all)"), "START:END"},
+        {"detail", 0, 0, G_OPTION_ARG_STRING, &call->detail,
+         _("From pitch to time: fine, normal (the default), crisp, speech or sharp"), "NAME"},
     };
     GOptionContext *context = g_option_context_new(command->arguments);
     g_autofree char *example =
@@ -228,7 +237,8 @@ int main(int argc, char **argv)
     g_autoptr(GError) error = NULL;
     gboolean ok = run(argc - 1, argv + 1, &call, &error);
     char *texts[] = {call.output, call.out_dir, call.edits, call.stems,
-                     call.format, call.engine,  call.type,  call.quality_text};
+                     call.format, call.engine,  call.type,  call.quality_text,
+                     call.range,  call.colours, call.span,  call.detail};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_free(texts[i]);
     if (ok)

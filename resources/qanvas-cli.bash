@@ -6,6 +6,8 @@ _qanvas_cli() {
     1:*) choices='info render spectrogram analyze synthesize --help --version' ;;
     *:--format:*) choices='pcm16 pcm24 pcm32 float double' ;;
     *:--type:*) choices='wav flac aiff caf w64 mp3 ogg opus' ;;
+    *:--colours:*) choices='ember sea grey' ;;
+    *:--detail:*) choices='fine normal crisp speech sharp' ;;
     *:--engine:*) choices='sliced whole' ;;
     *:*:-*) choices=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE -- '--[a-z-]+' | sort -u) ;;
     esac

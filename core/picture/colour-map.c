@@ -25,7 +25,7 @@ static guint32 colour_of(double lightness, double chroma, double hue_degrees)
 
 QvColourScale qv_colour_scale_new(QvColourMap map)
 {
-    QvColourScale scale = {.low_db = -95, .high_db = -15};
+    QvColourScale scale = {.low_db = QV_DEFAULT_LOW_DB, .high_db = QV_DEFAULT_HIGH_DB};
     for (int i = 0; i < 256; i++) {
         double x = i / 255.0;
         double chroma = 0.02 + 0.16 * sin(G_PI * 0.92 * x), lightness = 0.13 + 0.85 * x;

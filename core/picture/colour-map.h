@@ -25,7 +25,10 @@ static inline QvRgb qv_colour_unpack(guint32 colour)
                    (float)(colour & 255) / 255};
 }
 
-/* From −95 to −15 dB. */
+#define QV_DEFAULT_LOW_DB (-95)
+#define QV_DEFAULT_HIGH_DB (-15)
+
+/* With the default range. */
 QvColourScale qv_colour_scale_new(QvColourMap map);
 
 void qv_colour_scale_apply(const QvColourScale *scale, const float *levels_db, size_t n,

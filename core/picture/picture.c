@@ -1,5 +1,6 @@
 #include "picture/picture.h"
 
+#include "picture/level-range.h"
 #include "picture/raster.h"
 #include "picture/store.h"
 
@@ -10,6 +11,7 @@
  */
 #define DETAILED_HOPS 20
 #define CACHE_BYTES (160 << 20)
+#define SAMPLED_HOPS 16 /* for the range of levels: enough for a fair one, and quick to make */
 #define MAX_THREADS 8
 #define WORKER_NICENESS 10   /* sound and the window come first */
 #define MIN_RANGE_RATIO 1.01 /* so that a bank of one band still has a range */
@@ -47,7 +49,7 @@ struct QvPicture {
         STORE_LACKS,
         STORE_HAS
     } store;
-    gboolean closing;
+    gboolean wants_range, closing;
     GError *error;
 };
 
@@ -79,9 +81,32 @@ static int64_t first_lacking(const QvPicture *picture, gboolean even_if_busy)
     return -1;
 }
 
+static int64_t n_sampled(const QvPicture *picture)
+{
+    return MIN(picture->n_hops, SAMPLED_HOPS);
+}
+
+static int64_t sampled_hop(const QvPicture *picture, int64_t i)
+{
+    return (2 * i + 1) * picture->n_hops / (2 * n_sampled(picture));
+}
+
+/* The first hop that the range of levels lacks, or −1. */
+static int64_t first_unsampled(const QvPicture *picture, gboolean even_if_busy)
+{
+    for (int64_t i = 0; i < n_sampled(picture); i++) {
+        const Hop *hop = &picture->hops[sampled_hop(picture, i)];
+        if (!hop->tile.codes[QV_OVERVIEW_LEVEL] && (even_if_busy || !hop->busy))
+            return hop - picture->hops;
+    }
+    return -1;
+}
+
 static int64_t next_job(QvPicture *picture)
 {
-    int64_t lacking = first_lacking(picture, FALSE);
+    int64_t lacking = picture->wants_range ? first_unsampled(picture, FALSE) : -1;
+    if (lacking < 0)
+        lacking = first_lacking(picture, FALSE);
     for (; lacking < 0 && picture->next_overview < picture->n_hops; picture->next_overview++) {
         const Hop *hop = &picture->hops[picture->next_overview];
         if (!hop->busy && !hop->tile.codes[QV_OVERVIEW_LEVEL])
@@ -301,12 +326,51 @@ gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels
     return complete;
 }
 
+gboolean qv_picture_request(QvPicture *picture, const QvView *view)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
+    picture->need = need_of(picture, view);
+    g_cond_broadcast(&picture->cond);
+    return first_lacking(picture, TRUE) < 0;
+}
+
+static QvRange fit_range_db(const QvPicture *picture)
+{
+    g_autofree QvLevelCounts *counts = qv_level_counts_new();
+    double n_hops = qv_source_duration_s(picture->source) / hop_duration_s(picture);
+    for (int64_t i = 0; i < n_sampled(picture); i++) {
+        int64_t j = sampled_hop(picture, i);
+        qv_level_counts_add(counts, picture->tiling, &picture->hops[j].tile,
+                            MIN(n_hops - (double)j, 1));
+    }
+    return qv_level_counts_range_db(counts);
+}
+
+gboolean qv_picture_range_db(QvPicture *picture, QvRange *range_db)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
+    picture->wants_range = TRUE;
+    if (first_unsampled(picture, TRUE) >= 0)
+        return FALSE;
+    *range_db = fit_range_db(picture);
+    return TRUE;
+}
+
+QvRange qv_picture_wait_range_db(QvPicture *picture)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
+    picture->wants_range = TRUE;
+    while (first_unsampled(picture, TRUE) >= 0)
+        g_cond_wait(&picture->cond, &picture->lock);
+    return fit_range_db(picture);
+}
+
 double qv_picture_progress(QvPicture *picture, const QvView *view, gboolean *is_made,
                            GError **error)
 {
     Need need = need_of(picture, view);
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&picture->lock);
-    for (int x = 0; x < view->width; x++) {
+    for (int x = 0; is_made && x < view->width; x++) {
         double hop = floor(qv_view_time_s(view, x + 0.5) / hop_duration_s(picture));
         is_made[x] = hop < 0 || hop >= (double)picture->n_hops ||
                      picture->hops[(int64_t)hop].tile.codes[QV_OVERVIEW_LEVEL];
@@ -356,9 +420,10 @@ double qv_picture_level_at(QvPicture *picture, double time_s, double hz)
         double filter = qv_bank_filter_at(tiling->bank, k + 1, hz);
         int column = (int)((hops - floor(hops)) * qv_tiling_n_columns(tiling, level, k) +
                            (level == 0 ? 0.5 : 0));
+        int code = qv_code_peak(tile->codes[level][tiling->offsets[level][k] + column],
+                                qv_tiling_crest_bits(tiling, level));
         if (filter > 0)
-            amplitudes +=
-                pow(10, QV_CODE_DB(tile->codes[level][tiling->offsets[level][k] + column]) / 20);
+            amplitudes += pow(10, QV_CODE_DB((float)code) / 20);
         filters += filter;
     }
     return filters > MIN_FILTER_SUM ? 20 * log10(amplitudes / filters) : -INFINITY;

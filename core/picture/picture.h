@@ -1,4 +1,4 @@
-/* The spectrogram of a recording at any zoom: a pyramid of maximum magnitudes, filled in by
+/* The spectrogram of a recording at any zoom: a pyramid of pooled magnitudes, filled in by
  * background workers, with the fine levels made on demand and kept in a bounded cache. */
 #pragma once
 
@@ -39,8 +39,17 @@ double qv_picture_high_hz(const QvPicture *picture);
  * What this view lacks is computed next. Returns TRUE if it lacked nothing. */
 gboolean qv_picture_levels(QvPicture *picture, const QvView *view, float *levels_db);
 
-/* How much of `view` is final, from 0 to 1. is_made[width] says which columns have at least their
- * coarse level. Sets `error` if the source could not be read. */
+/* Has `view` computed next, without drawing it. Returns TRUE if it lacks nothing. */
+gboolean qv_picture_request(QvPicture *picture, const QvView *view);
+
+/* The levels that suit the recording, from hops spread over all of it, which are computed first
+ * once this has been called. It never waits, and returns FALSE until they are ready. */
+gboolean qv_picture_range_db(QvPicture *picture, QvRange *range_db);
+/* The same, but it waits for them. */
+QvRange qv_picture_wait_range_db(QvPicture *picture);
+
+/* How much of `view` is final, from 0 to 1. is_made[width], unless NULL, says which columns have at
+ * least their coarse level. Sets `error` if the source could not be read. */
 double qv_picture_progress(QvPicture *picture, const QvView *view, gboolean *is_made,
                            GError **error);
 

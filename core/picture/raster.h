@@ -1,5 +1,5 @@
-/* Turns tiles into the levels of a view's pixels: the maximum where a pixel holds several columns
- * or bands, and a straight line between them where it does not. */
+/* Turns tiles into the levels of a view's pixels: pooled where a pixel holds several columns, the
+ * maximum where it holds several bands, and a straight line between them where it does not. */
 #pragma once
 
 #include "base/view.h"

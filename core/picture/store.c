@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <utime.h>
 
-#define VERSION 1 /* of what the codes mean */
+#define VERSION 2 /* of what the codes mean */
 #define LEAST_S 120
 #define MOST_BYTES (1L << 30)
 

@@ -92,22 +92,31 @@ void qv_tile_drop(QvTile *tile, int end_level)
         g_clear_pointer(&tile->codes[level], g_free);
 }
 
-QV_VECTORISED void qv_tile_coarsen(const QvTiling *tiling, QvTile *tile, int finest)
+/* fine[n_fine + 1] → coarse[n_coarse + 1] */
+QV_VECTORISED static void pool(const guint16 *fine, int n_fine, int crest_bits, guint16 *coarse,
+                               int n_coarse)
+{
+    int group = n_fine / n_coarse, shift = g_bit_nth_lsf(group, -1);
+    for (int n = 0; n < n_coarse; n++, fine += group) {
+        int most = 0, sum = 0;
+        for (int i = 0; i < group; i++) {
+            most = MAX(most, fine[i]);
+            sum += qv_code_mean(fine[i], crest_bits);
+        }
+        coarse[n] = qv_code_pooled(qv_code_peak(most, crest_bits), MAX(sum, 0) >> shift);
+    }
+    coarse[n_coarse] = crest_bits ? *fine : qv_code_pooled(*fine, *fine);
+}
+
+void qv_tile_coarsen(const QvTiling *tiling, QvTile *tile, int finest)
 {
     for (int level = finest + 1; level < QV_TILE_LEVELS; level++) {
-        const guint16 *fine = tile->codes[level - 1];
-        guint16 *coarse = tile->codes[level] = new_codes(tiling, level);
-        for (int k = 0; k < tiling->n_bands; k++) {
-            int n_columns = qv_tiling_n_columns(tiling, level, k);
-            int group = qv_tiling_n_columns(tiling, level - 1, k) / n_columns;
-            for (int n = 0; n < n_columns; n++, fine += group) {
-                guint16 most = 0;
-                for (int i = 0; i < group; i++)
-                    most = MAX(most, fine[i]);
-                *coarse++ = most;
-            }
-            *coarse++ = *fine++;
-        }
+        tile->codes[level] = new_codes(tiling, level);
+        for (int k = 0; k < tiling->n_bands; k++)
+            pool(tile->codes[level - 1] + tiling->offsets[level - 1][k],
+                 qv_tiling_n_columns(tiling, level - 1, k), qv_tiling_crest_bits(tiling, level - 1),
+                 tile->codes[level] + tiling->offsets[level][k],
+                 qv_tiling_n_columns(tiling, level, k));
     }
 }
 
@@ -133,17 +142,10 @@ QV_VECTORISED static void add_power(const float complex *row, int n, float *rest
         power[i] += qv_power_f(row[i]);
 }
 
-/* power[n + 1] → codes[n_codes + 1], by the greatest of each pair until they are as many. */
-QV_VECTORISED static void encode(float *power, int n, float lift_db, guint16 *codes, int n_codes)
+QV_VECTORISED static void encode(const float *power, int n, float lift_db, guint16 *codes)
 {
-    for (float *out = power + n + 1; n > n_codes; power = out, out += n + 1) {
-        n /= 2;
-        for (int64_t i = 0; i < n; i++)
-            out[i] = MAX(power[2 * i], power[2 * i + 1]);
-        out[n] = power[2L * n];
-    }
-    for (int i = 0; i <= n; i++) {
-        float code = (3.0103F * qv_fast_log2(power[i]) + lift_db) * 256;
+    for (int i = 0; i < n; i++) {
+        float code = (3.0103F * qv_fast_log2(power[i]) + lift_db) * QV_CODES_PER_DB;
         codes[i] = (guint16)(int)CLAMP(code, 0, 65535);
     }
 }
@@ -156,7 +158,8 @@ static gboolean make_levels(const QvTiling *tiling, QvSource *source, QvTilePlac
     size_t most = 2L * tiling->most_columns; /* a row spans two hops */
     g_autoptr(QvComplexes) row = qv_fft_alloc(sizeof(float complex) * most),
                            scratch = qv_fft_alloc(sizeof(float complex) * most);
-    g_autofree float *power = g_new(float, most + 64); /* each halving has one more */
+    g_autofree float *power = g_new(float, most);
+    g_autofree guint16 *plain = g_new(guint16, most);
     int n_channels = qv_source_n_channels(source);
     for (int k = 0; k < tiling->n_bands; k++) {
         int n_codes = qv_tiling_n_columns(tiling, place.level, k),
@@ -170,8 +173,10 @@ static gboolean make_levels(const QvTiling *tiling, QvSource *source, QvTilePlac
                              scratch);
             add_power(row + n / 2, n + 1, power);
         }
-        encode(power, n, 200 - 10 * log10f((float)n_channels),
-               codes + tiling->offsets[place.level][k], n_codes);
+        guint16 *out = codes + tiling->offsets[place.level][k];
+        encode(power, n + 1, 200 - 10 * log10f((float)n_channels), place.level > 0 ? plain : out);
+        if (place.level > 0)
+            pool(plain, n, 0, out, n_codes);
     }
     return spectra != NULL;
 }
@@ -194,7 +199,7 @@ static gboolean make_weights(const QvTiling *tiling, QvTilePlace place, QvTile *
                     part += taken[at];
                     whole += power[at];
                 }
-                *codes++ = (guint16)((200 + part / whole) * 256);
+                *codes++ = (guint16)((200 + part / whole) * QV_CODES_PER_DB);
             }
             codes[0] = codes[-1];
         }

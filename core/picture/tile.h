@@ -1,16 +1,14 @@
-/* The magnitudes of one hop, at each level of the pyramid. A coarser level holds the maximum of
- * the finer one, so that a click survives zooming out. */
+/* The magnitudes of one hop, at each level of the pyramid. A coarser level pools the columns of
+ * the finer one, as pooling.h says. */
 #pragma once
 
+#include "picture/pooling.h"
 #include "sense/senses.h"
 #include "transform/slicing.h"
 
 #define QV_TILE_LEVELS 4 /* 0 is the finest */
 /* This level and the coarser one are small enough to keep for a whole recording. */
 #define QV_OVERVIEW_LEVEL 2
-
-/* A code is a level in dB, in fixed point. */
-#define QV_CODE_DB(code) ((code) * (1 / 256.0F) - 200)
 
 /* Immutable, so threads may share it. Its bands are the constant-Q ones, from 0. */
 typedef struct {
@@ -31,6 +29,12 @@ QvTiling *qv_tiling_new_for_mark(QvSource *source, QvMark *mark);
 QvTiling *qv_tiling_ref(QvTiling *tiling);
 void qv_tiling_unref(QvTiling *tiling);
 int qv_tiling_n_columns(const QvTiling *tiling, int level, int band);
+
+/* The finest level has plain codes, and so have a mark's weights. */
+static inline int qv_tiling_crest_bits(const QvTiling *tiling, int level)
+{
+    return level > 0 && !tiling->mark ? QV_CREST_BITS : 0;
+}
 
 typedef struct {
     guint16 *codes[QV_TILE_LEVELS]; /* NULL where it is not held */

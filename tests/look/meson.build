@@ -1,1 +1,2 @@
-window_test_names = []
+test_names = ['test-cli-look']
+window_test_names = ['test-window-look']

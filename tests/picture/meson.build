@@ -1,1 +1,1 @@
-test_names = ['test-picture']
+test_names = ['test-look', 'test-picture']

@@ -30,7 +30,7 @@ static void test_sine(void)
         double hz = 32.7 * exp2(octave); /* a band's centre */
         g_autofree double *signal = g_new0(double, N);
         test_add_sine(signal, N, hz, 1);
-        QvView view = {8, 9, 40, 20000, 1, 300};
+        QvView view = {8, 9, 40, 20000, 1, 300, QV_KNEE_LOG_HZ};
         g_autofree float *levels_db = levels_of(signal, &view);
         int y = loudest(levels_db, view.height);
         g_assert_cmpint(y, ==, (int)qv_view_y(&view, hz));
@@ -40,9 +40,9 @@ static void test_sine(void)
 
 static void test_click_survives_zooming_out(void)
 {
-    static const QvView VIEWS[] = {{11.995, 12.006, 9000, 10000, 200, 1},
-                                   {0.1, 20, 9000, 10000, 1000, 1},
-                                   {0, 20.5, 9000, 10000, 20, 1}};
+    static const QvView VIEWS[] = {{11.995, 12.006, 9000, 10000, 200, 1, QV_KNEE_LOG_HZ},
+                                   {0.1, 20, 9000, 10000, 1000, 1, QV_KNEE_LOG_HZ},
+                                   {0, 20.5, 9000, 10000, 20, 1, QV_KNEE_LOG_HZ}};
     g_autofree double *signal = g_new0(double, N);
     signal[12 * TEST_RATE] = 1;
     float close_db = 0;
@@ -67,7 +67,8 @@ static void test_readout(void)
         QvTransformSettings settings = QV_TRANSFORM_SETTINGS_DEFAULT;
         settings.overlap = 1 + trial % 2;
         g_autoptr(QvPicture) picture = qv_picture_new(source, &settings, NULL, NULL, NULL);
-        g_assert_true(qv_picture_wait(picture, &(QvView){4, 5, 40, 20000, 100, 100}, NULL));
+        g_assert_true(
+            qv_picture_wait(picture, &(QvView){4, 5, 40, 20000, 100, 100, QV_KNEE_LOG_HZ}, NULL));
         g_assert_cmpfloat_with_epsilon(qv_picture_level_at(picture, 4.5, hz), 0, 0.1);
     }
 }
@@ -84,7 +85,8 @@ static void test_every_rate(void)
         QvTransformSettings settings = QV_TRANSFORM_SETTINGS_DEFAULT;
         settings.bins_per_octave = rate_hz == 44100 ? 60 : 48;
         g_autoptr(QvPicture) picture = qv_picture_new(source, &settings, NULL, NULL, NULL);
-        g_assert_true(qv_picture_wait(picture, &(QvView){1, 1.01, 40, 4000, 500, 100}, NULL));
+        g_assert_true(
+            qv_picture_wait(picture, &(QvView){1, 1.01, 40, 4000, 500, 100, QV_KNEE_LOG_HZ}, NULL));
         g_assert_cmpfloat_with_epsilon(qv_picture_level_at(picture, 1, 1000), 0, 0.1);
     }
 }
@@ -112,7 +114,7 @@ static float stored_level_db(gboolean may_read)
         source->read = refuse;
     g_autoptr(QvPicture) picture =
         qv_picture_new(source, &QV_TRANSFORM_SETTINGS_DEFAULT, NULL, NULL, NULL);
-    QvView view = {0, 140, 900, 1100, 1, 1};
+    QvView view = {0, 140, 900, 1100, 1, 1, QV_KNEE_LOG_HZ};
     float level_db = 0;
     g_assert_true(qv_picture_wait(picture, &view, NULL) &&
                   qv_picture_levels(picture, &view, &level_db));

@@ -32,12 +32,11 @@ QvView qv_canvas_view(QvCanvas *self)
 /* `view` is in the display's own pixels. */
 static void request_overlay(QvCanvas *self, const QvView *view)
 {
-    QvPicture *picture = qv_backdrop_picture(self->backdrop);
     QvTintScene scene = {
         .project = qv_document_project(self->document),
         .selected = qv_document_selected(self->document),
         .extent = {qv_source_duration_s(qv_document_source(self->document)),
-                   {qv_picture_low_hz(picture), qv_picture_high_hz(picture)}},
+                   qv_backdrop_extent_hz(self->backdrop)},
         .view = *view,
         .over_result = self->showing == QV_SHOWING_RESULT,
     };
@@ -51,11 +50,14 @@ static gboolean tell_status(gpointer data)
     g_autoptr(GError) error = NULL;
     double progress =
         self->showing == QV_SHOWING_RESULT ? qv_result_picture_progress(self->result, &error) : 1;
+    double redrawn = qv_backdrop_next_progress(self->backdrop);
     g_autofree char *text = NULL;
     if (error)
         text = g_strdup_printf(_("No result: %s"), error->message);
     else if (progress < 1)
         text = g_strdup_printf(_("Rendering the result… %d%%"), (int)(100 * progress));
+    else if (redrawn < 1)
+        text = g_strdup_printf(_("Redrawing the picture… %d%%"), (int)(100 * redrawn));
     g_signal_emit_by_name(self, "status", text, text && !error);
     return G_SOURCE_CONTINUE;
 }
@@ -130,8 +132,7 @@ static void qv_canvas_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
     if (!self->backdrop)
         return;
     QvView view = qv_canvas_view(self), fine = view;
-    fine.width *= gtk_widget_get_scale_factor(widget);
-    fine.height *= gtk_widget_get_scale_factor(widget);
+    graphene_rect_t bounds = qv_texture_cover(widget, &fine.width, &fine.height);
     if (self->texture && (gdk_texture_get_width(self->texture) != fine.width ||
                           gdk_texture_get_height(self->texture) != fine.height)) {
         g_clear_object(&self->texture);
@@ -141,8 +142,7 @@ static void qv_canvas_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
         request_overlay(self, &fine);
     if (!self->texture)
         self->texture = make_texture(self, &fine);
-    qv_texture_snapshot(self->texture, widget, &GRAPHENE_RECT_INIT(0, 0, view.width, view.height),
-                        snapshot);
+    qv_texture_snapshot(self->texture, widget, &bounds, snapshot);
     if (self->showing != QV_SHOWING_ORIGINAL)
         qv_overlay_snapshot(self->overlay, widget, &view, snapshot);
     if (self->span_s.low < self->span_s.high) {
@@ -183,6 +183,8 @@ static void qv_canvas_class_init(QvCanvasClass *class)
                  G_TYPE_STRING);
     g_signal_new("status", QV_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 2,
                  G_TYPE_STRING, G_TYPE_BOOLEAN);
+    g_signal_new("look-changed", QV_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
+                 G_TYPE_NONE, 0);
     g_signal_new("readout", QV_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
                  G_TYPE_STRING);
 }
@@ -196,7 +198,7 @@ static GtkAdjustment *new_axis(QvCanvas *self)
 
 static void qv_canvas_init(QvCanvas *self)
 {
-    self->viewport = (QvViewport){new_axis(self), new_axis(self), 1000};
+    self->viewport = (QvViewport){.time = new_axis(self), .pitch = new_axis(self), .top_hz = 1000};
     self->status_alarm = qv_alarm_new(tell_status, self);
     self->look = (QvLook){.scale = qv_colour_scale_new(QV_MAP_EMBER), .channel = -1};
     self->drag.pressures = g_array_new(FALSE, FALSE, sizeof(double));
@@ -204,7 +206,7 @@ static void qv_canvas_init(QvCanvas *self)
     self->drag.points = g_array_new(FALSE, FALSE, sizeof(QvPoint));
     gtk_widget_set_overflow(GTK_WIDGET(self), GTK_OVERFLOW_HIDDEN);
     gtk_widget_set_focusable(GTK_WIDGET(self), TRUE);
-    qv_canvas_set_tool(self, qv_tools[0]);
+    qv_canvas_set_tool(self, qv_tool_find("brush"));
     qv_canvas_init_input(self);
 }
 
@@ -212,6 +214,19 @@ static void on_result_changed(QvCanvas *self)
 {
     if (self->showing == QV_SHOWING_RESULT)
         invalidate(self);
+}
+
+QvLook qv_canvas_look(QvCanvas *self)
+{
+    return qv_backdrop_look(self->backdrop);
+}
+
+static void on_look_changed(QvCanvas *self)
+{
+    QvLook look = qv_canvas_look(self);
+    qv_result_picture_set_look(self->result, &look);
+    invalidate(self);
+    g_signal_emit_by_name(self, "look-changed");
 }
 
 static gboolean renew_backdrop(QvCanvas *self, GError **error)
@@ -223,16 +238,18 @@ static gboolean renew_backdrop(QvCanvas *self, GError **error)
         return FALSE;
     g_set_object(&self->backdrop, backdrop);
     g_signal_connect_object(backdrop, "changed", G_CALLBACK(invalidate), self, G_CONNECT_SWAPPED);
+    g_signal_connect_object(backdrop, "look-changed", G_CALLBACK(on_look_changed), self,
+                            G_CONNECT_SWAPPED);
     return TRUE;
 }
 
 static void show_all(QvCanvas *self)
 {
-    QvPicture *picture = qv_backdrop_picture(self->backdrop);
+    QvRange extent_hz = qv_backdrop_extent_hz(self->backdrop);
     qv_viewport_reset(&self->viewport,
                       &(QvView){.end_s = qv_source_duration_s(qv_document_source(self->document)),
-                                .low_hz = qv_picture_low_hz(picture),
-                                .high_hz = qv_picture_high_hz(picture)});
+                                .low_hz = extent_hz.low,
+                                .high_hz = extent_hz.high});
 }
 
 static void on_document_changed(QvCanvas *self)
@@ -271,14 +288,9 @@ gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **e
 
 void qv_canvas_set_look(QvCanvas *self, const QvLook *look)
 {
-    gboolean same_channel = look->channel == self->look.channel;
     self->look = *look;
-    if (same_channel)
-        qv_backdrop_set_look(self->backdrop, look);
-    else
-        renew_backdrop(self, NULL);
-    qv_result_picture_set_look(self->result, look);
-    invalidate(self);
+    qv_backdrop_set_look(self->backdrop, look);
+    on_look_changed(self);
 }
 
 QvViewport *qv_canvas_viewport(QvCanvas *self)

@@ -1,6 +1,7 @@
 /* The picture: the spectrogram, the layers' overlays, the playhead and the tool's outline.
  * Emits "message" and "readout", each with a string for the user. Its "status" has a string, NULL
- * if the picture is what it should be, and whether work on it goes on. */
+ * if the picture is what it should be, and whether work on it goes on. "look-changed" is as for
+ * a QvBackdrop. */
 #pragma once
 
 #include "canvas/backdrop.h"
@@ -28,3 +29,4 @@ void qv_canvas_set_playhead(QvCanvas *self, double time_s);
 void qv_canvas_set_showing(QvCanvas *self, QvShowing showing);
 void qv_canvas_set_span(QvCanvas *self, QvRange time_s); /* empty for none */
 void qv_canvas_set_look(QvCanvas *self, const QvLook *look);
+QvLook qv_canvas_look(QvCanvas *self); /* as qv_backdrop_look() */

@@ -93,7 +93,7 @@ QvResultPicture *qv_result_picture_new(QvDocument *document, const QvLook *look)
 
 void qv_result_picture_set_look(QvResultPicture *self, const QvLook *look)
 {
-    if (look->channel != self->look.channel)
+    if (look->channel != self->look.channel || look->detail != self->look.detail)
         stop_rendering(self);
     else if (self->rendering)
         qv_backdrop_set_look(self->backdrop, look);
@@ -131,6 +131,7 @@ void qv_result_picture_draw(QvResultPicture *self, const QvView *view, QvBackdro
     if (!self->rendering && !self->timer)
         start_rendering(self, original);
     follow_view(self, view);
+    qv_backdrop_follow_view(original, view);
     g_autofree gboolean *is_made = g_new0(gboolean, view->width);
     const guint32 *result = NULL, *source = NULL;
     gboolean complete = FALSE;

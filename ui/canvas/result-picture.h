@@ -9,6 +9,7 @@
 G_DECLARE_FINAL_TYPE(QvResultPicture, qv_result_picture, QV, RESULT_PICTURE, GObject)
 
 QvResultPicture *qv_result_picture_new(QvDocument *document, const QvLook *look);
+/* As qv_backdrop_look() gives it for the original. */
 void qv_result_picture_set_look(QvResultPicture *self, const QvLook *look);
 
 /* Fills pixels[height][width], and starts the rendering if it is due. Only the project as it is now

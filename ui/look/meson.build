@@ -1,3 +1,4 @@
 ui_sources += files(
+  'detail-slider.c',
   'editor-look.c',
 )

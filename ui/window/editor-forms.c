@@ -1,4 +1,5 @@
 /* The dialogs for a layer's properties and for the transform. */
+#include "picture/detail.h"
 #include "transform/slicing.h"
 #include "window/editor-private.h"
 #include "window/form.h"
@@ -91,19 +92,24 @@ static double nyquist_hz(QvEditor *self)
     return qv_source_rate_hz(qv_document_source(self->document)) / 2.0;
 }
 
+static QvTransformSettings transform_of(GtkWidget *form)
+{
+    QvFrequencyScale scale = (QvFrequencyScale)qv_form_value(form, "scale");
+    return (QvTransformSettings){(int)qv_form_value(form, "bins"),
+                                 qv_form_value(form, "min"),
+                                 qv_form_value(form, "max"),
+                                 qv_form_value(form, "overlap"),
+                                 (QvFilterShape)qv_form_value(form, "shape"),
+                                 scale,
+                                 scale == QV_SCALE_VARIABLE_Q ? qv_form_value(form, "offset") : 0};
+}
+
 static void accept_transform(QvEditor *self, GtkWidget *form)
 {
     g_autoptr(QvProject) project = qv_document_copy(self->document);
-    double max_hz = qv_form_value(form, "max");
-    QvFrequencyScale scale = (QvFrequencyScale)qv_form_value(form, "scale");
-    project->transform =
-        (QvTransformSettings){(int)qv_form_value(form, "bins"),
-                              qv_form_value(form, "min"),
-                              max_hz < floor(nyquist_hz(self)) ? max_hz : 0,
-                              qv_form_value(form, "overlap"),
-                              (QvFilterShape)qv_form_value(form, "shape"),
-                              scale,
-                              scale == QV_SCALE_VARIABLE_Q ? qv_form_value(form, "offset") : 0};
+    project->transform = transform_of(form);
+    if (project->transform.max_hz >= floor(nyquist_hz(self)))
+        project->transform.max_hz = 0;
     g_autoptr(GError) error = NULL;
     double rate_hz = 2 * nyquist_hz(self);
     QvBankParams params =
@@ -115,15 +121,61 @@ static void accept_transform(QvEditor *self, GtkWidget *form)
         qv_document_commit(self->document, g_steal_pointer(&project), 0);
 }
 
+/* In the order of the dialog's choices. */
+typedef enum {
+    PRESET_CUSTOM,
+    PRESET_TRANSIENTS,
+    PRESET_SPEECH,
+    PRESET_BALANCED,
+    PRESET_PARTIALS,
+    N_PRESETS
+} Preset;
+
+/* A preset leaves the lowest and the highest band alone. */
+static QvTransformSettings with_preset(QvTransformSettings given, Preset preset)
+{
+    QvTransformSettings settings = QV_TRANSFORM_SETTINGS_DEFAULT;
+    if (preset == PRESET_SPEECH)
+        settings = qv_detail_apply(QV_DETAIL_SPEECH, &settings);
+    else if (preset != PRESET_BALANCED)
+        settings.bins_per_octave = preset == PRESET_TRANSIENTS ? 12 : 96;
+    settings.min_hz = given.min_hz;
+    settings.max_hz = given.max_hz;
+    return settings;
+}
+
+static void show_resolution(GtkWidget *form, const QvTransformSettings *settings)
+{
+    qv_form_set_value(form, "bins", settings->bins_per_octave);
+    qv_form_set_value(form, "overlap", settings->overlap);
+    qv_form_set_value(form, "shape", settings->window);
+    qv_form_set_value(form, "scale", settings->scale);
+    qv_form_set_value(form, "offset",
+                      settings->offset_hz > 0 ? settings->offset_hz : QV_DEFAULT_OFFSET_HZ);
+}
+
 static void on_preset(GtkWidget *form)
 {
-    static const int BINS_PER_OCTAVE[] = {0, 12, 48, 96};
-    int bins = BINS_PER_OCTAVE[(int)qv_form_value(form, "preset")];
-    if (bins) {
-        qv_form_set_value(form, "bins", bins);
-        qv_form_set_value(form, "overlap", 2);
-        qv_form_set_value(form, "shape", QV_FILTER_HANN);
+    Preset preset = (Preset)qv_form_value(form, "preset");
+    if (preset != PRESET_CUSTOM) {
+        QvTransformSettings settings = with_preset(transform_of(form), preset);
+        show_resolution(form, &settings);
     }
+}
+
+static void name_preset(GtkWidget *form)
+{
+    QvTransformSettings now = transform_of(form);
+    Preset found = PRESET_CUSTOM;
+    for (Preset preset = PRESET_TRANSIENTS; preset < N_PRESETS; preset++) {
+        QvTransformSettings settings = with_preset(now, preset);
+        if (qv_transform_settings_equal(&now, &settings))
+            found = preset;
+    }
+    gpointer choice = qv_form_control(form, "preset");
+    g_signal_handlers_block_by_func(choice, on_preset, form);
+    qv_form_set_value(form, "preset", found);
+    g_signal_handlers_unblock_by_func(choice, on_preset, form);
 }
 
 static void on_scale(GtkWidget *form)
@@ -137,9 +189,10 @@ static void show_transform(QvEditor *self)
     const QvTransformSettings *now = &qv_document_project(self->document)->transform;
     GtkWidget *form =
         qv_form_new(GTK_WIDGET(self), _("Transform"), _("_Apply"), G_CALLBACK(accept_transform));
-    GtkWidget *preset = qv_form_add_choice(
-        form, "preset", _("Preset"),
-        (const char *[]){_("Custom"), _("Transients"), _("Balanced"), _("Partials"), NULL});
+    GtkWidget *preset =
+        qv_form_add_choice(form, "preset", _("Preset"),
+                           (const char *[]){_("Custom"), _("Transients"), _("Speech"),
+                                            _("Balanced"), _("Partials"), NULL});
     GtkWidget *scale = qv_form_add_choice(
         form, "scale", _("Scale"),
         (const char *[]){_("Constant-Q"), _("Variable-Q"), "ERB", _("Mel"), _("Bark"), NULL});
@@ -150,18 +203,22 @@ static void show_transform(QvEditor *self)
     qv_form_add_number(form, "overlap", _("Overlap"), 1, QV_MAX_OVERLAP, 0.01);
     qv_form_add_choice(form, "shape", _("Window"),
                        (const char *[]){"Hann", "Blackman-Harris", NULL});
-    qv_form_set_value(form, "bins", now->bins_per_octave);
     qv_form_set_value(form, "min", now->min_hz);
     qv_form_set_value(form, "max", now->max_hz > 0 ? now->max_hz : nyquist_hz(self));
-    qv_form_set_value(form, "overlap", now->overlap);
-    qv_form_set_value(form, "shape", now->window);
-    qv_form_set_value(form, "scale", now->scale);
-    qv_form_set_value(form, "offset", now->offset_hz > 0 ? now->offset_hz : QV_DEFAULT_OFFSET_HZ);
+    show_resolution(form, now);
     on_scale(form);
     g_signal_connect_object(scale, "notify::selected", G_CALLBACK(on_scale), form,
                             G_CONNECT_SWAPPED);
     g_signal_connect_object(preset, "notify::selected", G_CALLBACK(on_preset), form,
                             G_CONNECT_SWAPPED);
+    static const char *const PRESET_FIELDS[] = {"bins", "overlap", "shape", "scale", "offset"};
+    for (size_t i = 0; i < G_N_ELEMENTS(PRESET_FIELDS); i++) {
+        gpointer field = qv_form_control(form, PRESET_FIELDS[i]);
+        g_signal_connect_object(field,
+                                GTK_IS_DROP_DOWN(field) ? "notify::selected" : "value-changed",
+                                G_CALLBACK(name_preset), form, G_CONNECT_SWAPPED);
+    }
+    name_preset(form);
     gtk_window_present(GTK_WINDOW(form));
 }
 

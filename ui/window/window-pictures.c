@@ -28,6 +28,9 @@ static gboolean write_spectrogram(QvExportJob *job, GError **error)
     g_autofree float *levels_db = g_new(float, n_pixels);
     g_autofree guint32 *pixels = g_new(guint32, n_pixels);
     QvColourScale scale = qv_colour_scale_new(QV_MAP_EMBER);
+    QvRange range_db = qv_picture_wait_range_db(picture);
+    scale.low_db = range_db.low;
+    scale.high_db = range_db.high;
     qv_picture_levels(picture, &view, levels_db);
     qv_colour_scale_apply(&scale, levels_db, n_pixels, pixels);
     return qv_png_save(job->path, (QvPixels){view.width, view.height, .colour = pixels}, error);
