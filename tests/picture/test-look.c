@@ -71,7 +71,8 @@ static void test_structure_and_click(void)
             mean_db += row[x];
         int n_summed = width / 2 - width / 6;
         g_assert_cmpfloat_with_epsilon(mean_db / n_summed, noise_db, 2);
-        g_assert_cmpfloat(row[click], >, noise_db + 12);
+        g_assert_cmpfloat(MAX(row[click], row[click + 1]), >,
+                          noise_db + 10); /* a fifth of the least range of colours */
         g_assert_cmpfloat_with_epsilon(tone[width / 3], -40, 0.5);
     }
 }

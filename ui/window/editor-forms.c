@@ -29,8 +29,10 @@ static void accept_properties(QvEditor *self, GtkWidget *form)
         all &= on;
     }
     layer->channels = all ? QV_ALL_CHANNELS : channels;
-    layer->focus = FOCUSES[(int)qv_form_value(form, "focus")];
-    layer->bank = (QvTransposeBank)qv_form_value(form, "bank");
+    if (qv_form_control(form, "focus")) {
+        layer->focus = FOCUSES[(int)qv_form_value(form, "focus")];
+        layer->bank = (QvTransposeBank)qv_form_value(form, "bank");
+    }
     qv_document_commit(self->document, project, 0);
 }
 
@@ -82,7 +84,8 @@ static void show_properties(QvEditor *self)
                                          (gboolean)(layer->channels >> c & 1), NULL));
     }
     qv_form_add(form, "channels", _("Channels"), box);
-    add_resolution_choices(form, layer);
+    if (!layer->heal)
+        add_resolution_choices(form, layer);
     gtk_window_set_focus(GTK_WINDOW(form), name);
     gtk_window_present(GTK_WINDOW(form));
 }
