@@ -71,6 +71,7 @@ static void test_wrong_flags(void)
 
 int main(int argc, char **argv)
 {
+    g_unsetenv("MALLOC_PERTURB_"); /* with which each picture takes six times as long */
     test_init(&argc, &argv);
     test_add("/cli-look/flags", test_flags);
     test_add("/cli-look/wrong-flags", test_wrong_flags);
