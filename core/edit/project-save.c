@@ -131,6 +131,7 @@ static gboolean is_unset(const QvKey *key, const void *field)
     switch (key->kind) {
     case QV_KEY_NUMBER:
         return (key->low != 0 || key->omit_zero) && *(const double *)field == 0;
+    case QV_KEY_INTEGER:
     case QV_KEY_WORD:
         return key->omit_zero && *(const int *)field == 0;
     case QV_KEY_BOOLEAN:

@@ -45,6 +45,7 @@ const QvKey qv_mark_keys[] = {
     {KEY(QvMark, points, POINTS), .low = -MAX_S, .high = MAX_S, .mark_types = STROKE | POLYGON,
      .required = TRUE},
     {KEY(QvMark, pressures, NUMBERS), .high = 1, .mark_types = STROKE},
+    {KEY(QvMark, group, INTEGER), .high = G_MAXINT, .mark_types = STROKE, .omit_zero = TRUE},
     {KEY(QvMark, feather_s, NUMBER), .high = MAX_S, .mark_types = RECT | POLYGON,
      .omit_zero = TRUE},
     {KEY(QvMark, feather_semitones, NUMBER), .high = 240, .mark_types = RECT | POLYGON,

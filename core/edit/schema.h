@@ -34,7 +34,7 @@ struct QvKey {
     QvKeyKind kind;
     unsigned mark_types; /* a bit for each type of mark that has this key; 0 for all */
     gboolean required;
-    gboolean omit_zero; /* a number or word that is not written when it is 0 */
+    gboolean omit_zero; /* a number, integer or word that is not written when it is 0 */
 };
 
 extern const QvKey qv_project_keys[], qv_layer_keys[], qv_mark_keys[];

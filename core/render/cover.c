@@ -1,38 +1,13 @@
 #include "render/cover.h"
 
+#include "edit/reshape.h"
+
 /* A cover's id is its layer's with this bit, so it stays the same from edit to edit. */
 #define COVER_BIT 0x80000000U
 
 gboolean qv_layer_is_cover(const QvLayer *layer)
 {
     return (layer->id & COVER_BIT) != 0;
-}
-
-static QvMark *copy_with_image(const QvMark *mark)
-{
-    QvMark bare = *mark;
-    bare.image = NULL;
-    bare.path = NULL;
-    QvMark *copy = qv_mark_copy(&bare);
-    const QvGreyImage *image = mark->image;
-    if (image)
-        copy->image =
-            g_memdup2(image, sizeof *image + sizeof(guint16) * image->width * image->height);
-    return copy;
-}
-
-static QvMark *landed_mark_new(const QvMark *mark, const QvLayer *layer)
-{
-    QvMark *landed = copy_with_image(mark);
-    double ratio = exp2(layer->semitones / 12);
-    landed->time_s =
-        (QvRange){mark->time_s.low + layer->shift_s, mark->time_s.high + layer->shift_s};
-    landed->freq_hz = (QvRange){mark->freq_hz.low * ratio, mark->freq_hz.high * ratio};
-    for (guint i = 0; i < landed->points->len; i++) {
-        QvPoint *point = &g_array_index(landed->points, QvPoint, i);
-        *point = (QvPoint){point->time_s + layer->shift_s, point->hz * ratio};
-    }
-    return landed;
 }
 
 QvProject *qv_project_copy_with_covers(const QvProject *project)
@@ -50,8 +25,9 @@ QvProject *qv_project_copy_with_covers(const QvProject *project)
         cover->mix.mute = TRUE;
         cover->focus = layer->focus;
         cover->channels = layer->channels;
+        QvReshape landing = qv_reshape_shift(layer->shift_s, layer->semitones / 12);
         for (guint i = 0; i < layer->marks->len; i++)
-            g_ptr_array_add(cover->marks, landed_mark_new(layer->marks->pdata[i], layer));
+            g_ptr_array_add(cover->marks, qv_mark_reshaped(layer->marks->pdata[i], &landing));
     }
     return covered;
 }

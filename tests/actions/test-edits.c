@@ -1,5 +1,6 @@
 /* What the edits of a selection sound like. */
 #include "actions/edits.h"
+#include "edit/project-file.h"
 #include "support/fixtures.h"
 
 #define N_FRAMES (4 * TEST_RATE)
@@ -247,6 +248,18 @@ static void test_replace_at_another_pitch(void)
     assert_gain(without, 2, HIGH_HZ, G_SQRT2);
 }
 
+static void test_keys_are_saved(void)
+{
+    g_autoptr(QvProject) project =
+        test_project("'layers': [{'replace': true, 'marks': "
+                     "[{'type': 'stroke', 'group': 7, 'points': [[1, 440]]}]}]");
+    g_assert_true(qv_project_save(project, "saved.qanvas", NULL));
+    g_autoptr(QvProject) loaded = qv_project_load("saved.qanvas", NULL);
+    const QvLayer *layer = qv_project_layer(loaded, 0);
+    g_assert_true(layer->replace);
+    g_assert_cmpint(((const QvMark *)layer->marks->pdata[0])->group, ==, 7);
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -261,5 +274,6 @@ int main(int argc, char **argv)
     test_add("/edits/fades", test_fades);
     test_add("/edits/paste", test_paste);
     test_add("/edits/replace-at-another-pitch", test_replace_at_another_pitch);
+    test_add("/edits/keys-are-saved", test_keys_are_saved);
     return g_test_run();
 }

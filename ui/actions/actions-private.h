@@ -23,7 +23,7 @@ typedef struct {
     guint dial_gesture;     /* 0 unless a dial is open */
     graphene_rect_t anchor; /* of the bar; it holds still under an open dial */
     gboolean is_drawing;
-    QvArea area; /* of the selection, kept so that a pan does not go through its marks */
+    QvBox area; /* of the selection, kept so that a pan does not go through its marks */
     gboolean area_is_stale;
 
     GtkPopover *menu;

@@ -40,17 +40,17 @@ static gboolean find_anchor(gpointer data, int width, int height, graphene_rect_
         return FALSE;
     if (self->area_is_stale) {
         g_autoptr(QvProject) excerpt = qv_actions_new_excerpt(self);
-        self->area = excerpt ? qv_excerpt_area(excerpt) : QV_NOWHERE;
+        self->area = excerpt ? qv_excerpt_area(excerpt) : QV_NO_BOX;
         self->area_is_stale = FALSE;
     }
     QvView view = qv_viewport_view(qv_canvas_viewport(self->editor->canvas), width, height);
-    QvArea area = self->area;
-    if (!qv_areas_meet(area, (QvArea){{view.start_s, view.end_s}, {view.low_hz, view.high_hz}}))
+    QvBox area = self->area;
+    if (!qv_areas_meet(area, (QvBox){{view.start_s, view.end_s}, {view.low_hz, view.high_hz}}))
         return FALSE;
     float left = (float)qv_view_x(&view, MAX(area.time_s.low, view.start_s));
     float right = (float)qv_view_x(&view, MIN(area.time_s.high, view.end_s));
-    float top = (float)qv_view_y(&view, MIN(area.hz.high, view.high_hz));
-    float bottom = (float)qv_view_y(&view, MAX(area.hz.low, view.low_hz));
+    float top = (float)qv_view_y(&view, MIN(area.freq_hz.high, view.high_hz));
+    float bottom = (float)qv_view_y(&view, MAX(area.freq_hz.low, view.low_hz));
     *anchor = self->anchor = GRAPHENE_RECT_INIT(left, top, right - left, bottom - top);
     return TRUE;
 }

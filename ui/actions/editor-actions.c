@@ -206,7 +206,7 @@ static void copy_sound(QvEditor *editor)
 static QvPaste aim(QvActions *self)
 {
     QvEditor *editor = self->editor;
-    QvArea area = qv_excerpt_area(self->copied);
+    QvBox area = qv_excerpt_area(self->copied);
     gboolean is_endless = isinf(area.time_s.low) && isinf(area.time_s.high);
     QvRange time_s = within_recording(editor, area.time_s);
     if (!self->has_pointer && !self->pastes_at_menu)
@@ -215,8 +215,10 @@ static QvPaste aim(QvActions *self)
     QvView view = qv_canvas_view(editor->canvas);
     QvPoint at = {qv_view_time_s(&view, self->pointer.x), qv_view_hz(&view, self->pointer.y)};
     QvPaste paste = {.later_s = is_endless ? 0 : at.time_s - (time_s.low + time_s.high) / 2};
-    if (area.hz.low > 0 && isfinite(area.hz.high) && (at.hz < area.hz.low || at.hz > area.hz.high))
-        paste.semitones = round(12 * log2(MAX(at.hz, 1) / sqrt(area.hz.low * area.hz.high)));
+    if (area.freq_hz.low > 0 && isfinite(area.freq_hz.high) &&
+        (at.hz < area.freq_hz.low || at.hz > area.freq_hz.high))
+        paste.semitones =
+            round(12 * log2(MAX(at.hz, 1) / sqrt(area.freq_hz.low * area.freq_hz.high)));
     return paste;
 }
 
@@ -234,6 +236,8 @@ static void paste(QvActions *self, gboolean replace)
     g_autoptr(GArray) marks = qv_edit_paste(project, self->copied, how);
     if (!commit(self, project, 0))
         return;
+    if (has_span(editor)) /* a later Delete must not go to the origin */
+        qv_ruler_set_span(editor->time_ruler, (QvRange){0});
     select_layer(editor->document, g_array_index(marks, QvPlacedMark, 0).layer_id);
     g_action_group_activate_action(G_ACTION_GROUP(editor->actions), "tool",
                                    g_variant_new_string("move"));

@@ -83,10 +83,10 @@ static int index_under_pastes(const QvProject *project)
     return index;
 }
 
-static gboolean holds(QvArea outer, QvArea inner)
+static gboolean holds(QvBox outer, QvBox inner)
 {
     return outer.time_s.low <= inner.time_s.low && outer.time_s.high >= inner.time_s.high &&
-           outer.hz.low <= inner.hz.low && outer.hz.high >= inner.hz.high;
+           outer.freq_hz.low <= inner.freq_hz.low && outer.freq_hz.high >= inner.freq_hz.high;
 }
 
 /* No lower than `lowest`. */
@@ -94,10 +94,10 @@ static int index_for(const QvProject *project, const QvLayer *part, QvTreatment 
                      int lowest)
 {
     int index = MIN(index_under_pastes(project), lowest);
-    QvArea area = qv_layer_area(part);
+    QvBox area = qv_layer_area(part);
     for (int l = index; treatment >= QV_TREAT_GAIN && l < lowest; l++) {
         const QvLayer *other = qv_project_layer(project, l);
-        QvArea others = qv_layer_area(other);
+        QvBox others = qv_layer_area(other);
         if (other->mix.mute ||
             (changes_sound(other) && qv_areas_meet(others, area) && !holds(others, area)))
             index = l + 1;
@@ -252,7 +252,7 @@ static void erase_like(QvLayer *part, const QvLayer *removal)
     for (guint i = 0; i < removal->marks->len; i++)
         if (((const QvMark *)removal->marks->pdata[i])->mode != QV_MODE_ADD)
             return; /* erasers cannot stand for such a mask */
-    QvArea area = qv_layer_area(part);
+    QvBox area = qv_layer_area(part);
     for (guint i = 0; i < removal->marks->len; i++) {
         const QvMark *mark = removal->marks->pdata[i];
         if (!qv_areas_meet(area, qv_mark_area(mark)))
@@ -280,7 +280,7 @@ void qv_edit_leave_out_removed(QvProject *excerpt, const QvProject *project)
 
 gboolean qv_edit_misses_sound(const QvProject *project, const QvProject *excerpt)
 {
-    QvArea area = qv_excerpt_area(excerpt);
+    QvBox area = qv_excerpt_area(excerpt);
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const QvLayer *layer = qv_project_layer(project, l);
         if ((layer->copy || layer->shift_s != 0) && !layer->heal && !layer->mix.mute &&

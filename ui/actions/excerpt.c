@@ -1,13 +1,8 @@
 #include "actions/excerpt.h"
 
-gboolean qv_areas_meet(QvArea a, QvArea b)
+gboolean qv_areas_meet(QvBox a, QvBox b)
 {
-    return qv_ranges_meet(a.time_s, b.time_s) && qv_ranges_meet(a.hz, b.hz);
-}
-
-static QvArea join(QvArea a, QvArea b)
-{
-    return (QvArea){qv_ranges_join(a.time_s, b.time_s), qv_ranges_join(a.hz, b.hz)};
+    return qv_ranges_meet(a.time_s, b.time_s) && qv_ranges_meet(a.freq_hz, b.freq_hz);
 }
 
 static QvRange common(QvRange a, QvRange b)
@@ -15,10 +10,10 @@ static QvRange common(QvRange a, QvRange b)
     return (QvRange){MAX(a.low, b.low), MIN(a.high, b.high)};
 }
 
-static QvArea bounds_of(const QvMark *mark)
+static QvBox bounds_of(const QvMark *mark)
 {
-    QvArea area;
-    qv_mark_bounds(mark, &area.time_s, &area.hz);
+    QvBox area;
+    qv_mark_bounds(mark, &area.time_s, &area.freq_hz);
     return area;
 }
 
@@ -27,42 +22,42 @@ gboolean qv_mark_selects(const QvMark *mark)
     return mark->mode == QV_MODE_ADD || mark->mode == QV_MODE_INVERT;
 }
 
-QvArea qv_mark_area(const QvMark *mark)
+QvBox qv_mark_area(const QvMark *mark)
 {
-    return mark->mode == QV_MODE_INTERSECT ? (QvArea){QV_EVERYTHING, QV_EVERYTHING}
+    return mark->mode == QV_MODE_INTERSECT ? (QvBox){QV_EVERYTHING, QV_EVERYTHING}
                                            : bounds_of(mark);
 }
 
-QvArea qv_layer_area(const QvLayer *layer)
+QvBox qv_layer_area(const QvLayer *layer)
 {
-    QvArea area = QV_NOWHERE;
+    QvBox area = QV_NO_BOX;
     for (guint i = 0; i < layer->marks->len; i++) {
         const QvMark *mark = layer->marks->pdata[i];
-        QvArea own = bounds_of(mark);
+        QvBox own = bounds_of(mark);
         if (qv_mark_selects(mark))
-            area = join(area, own);
+            area = qv_boxes_join(area, own);
         else if (mark->mode == QV_MODE_INTERSECT && mark->strength == 1)
             area = qv_areas_meet(area, own)
-                       ? (QvArea){common(area.time_s, own.time_s), common(area.hz, own.hz)}
-                       : QV_NOWHERE;
+                       ? (QvBox){common(area.time_s, own.time_s), common(area.freq_hz, own.freq_hz)}
+                       : QV_NO_BOX;
     }
     return area;
 }
 
-QvArea qv_layer_heard_area(const QvLayer *layer)
+QvBox qv_layer_heard_area(const QvLayer *layer)
 {
-    QvArea area = qv_layer_area(layer);
+    QvBox area = qv_layer_area(layer);
     double shift_s = layer->heal ? 0 : layer->shift_s;
     double ratio = layer->heal ? 1 : exp2(layer->semitones / 12);
-    return (QvArea){{area.time_s.low + shift_s, area.time_s.high + shift_s},
-                    {area.hz.low * ratio, area.hz.high * ratio}};
+    return (QvBox){{area.time_s.low + shift_s, area.time_s.high + shift_s},
+                   {area.freq_hz.low * ratio, area.freq_hz.high * ratio}};
 }
 
-QvArea qv_excerpt_area(const QvProject *excerpt)
+QvBox qv_excerpt_area(const QvProject *excerpt)
 {
-    QvArea all = QV_NOWHERE;
+    QvBox all = QV_NO_BOX;
     for (int l = 0; l < qv_project_n_layers(excerpt); l++)
-        all = join(all, qv_layer_heard_area(qv_project_layer(excerpt, l)));
+        all = qv_boxes_join(all, qv_layer_heard_area(qv_project_layer(excerpt, l)));
     return all;
 }
 
@@ -73,14 +68,14 @@ static void choose_earlier_marks(const GPtrArray *marks, GHashTable *chosen)
     for (guint i = 0; i < marks->len; i++)
         any_selects |=
             g_hash_table_contains(chosen, marks->pdata[i]) && qv_mark_selects(marks->pdata[i]);
-    QvArea changed = QV_NOWHERE;
+    QvBox changed = QV_NO_BOX;
     for (guint i = marks->len; i-- > 0;) {
         QvMark *mark = marks->pdata[i];
         if (!g_hash_table_contains(chosen, mark)) {
             if (qv_mark_selects(mark) && qv_areas_meet(changed, bounds_of(mark)))
                 g_hash_table_add(chosen, mark);
         } else if (!any_selects || mark->mode == QV_MODE_INVERT) {
-            changed = join(changed, bounds_of(mark));
+            changed = qv_boxes_join(changed, bounds_of(mark));
         }
     }
 }
@@ -90,14 +85,14 @@ static void keep_chosen(QvLayer *layer, GHashTable *chosen)
     g_autoptr(GPtrArray) marks = g_ptr_array_ref(layer->marks);
     choose_earlier_marks(marks, chosen);
     qv_layer_clear(layer);
-    QvArea selected = QV_NOWHERE;
+    QvBox selected = QV_NO_BOX;
     for (guint i = 0; i < marks->len; i++) {
         QvMark *mark = marks->pdata[i];
         if (qv_mark_selects(mark) ? !g_hash_table_contains(chosen, mark)
                                   : !qv_areas_meet(selected, qv_mark_area(mark)))
             continue;
         if (qv_mark_selects(mark))
-            selected = join(selected, bounds_of(mark));
+            selected = qv_boxes_join(selected, bounds_of(mark));
         g_ptr_array_add(layer->marks, qv_mark_ref(mark));
     }
 }

@@ -3,6 +3,7 @@
  * them. It knows no toolkit. Free it with qv_project_free(). */
 #pragma once
 
+#include "edit/reshape.h"
 #include "select/selection.h"
 
 /* `marks` are QvPlacedMarks. If all that is selected on a layer erases, that stands for the marks
@@ -12,19 +13,13 @@ QvProject *qv_excerpt_of_marks(const QvProject *project, const GArray *marks);
  * it is the excerpt's; otherwise the layer's id is 0. */
 QvProject *qv_excerpt_of_span(const QvProject *project, QvRange time_s);
 
-typedef struct {
-    QvRange time_s, hz;
-} QvArea;
-
-#define QV_NOWHERE ((QvArea){QV_NOTHING, QV_NOTHING})
-
-gboolean qv_areas_meet(QvArea a, QvArea b);
+gboolean qv_areas_meet(QvBox a, QvBox b);
 /* Can it raise a mask from 0? */
 gboolean qv_mark_selects(const QvMark *mark);
 /* Where it changes a mask: everywhere, if it intersects. */
-QvArea qv_mark_area(const QvMark *mark);
+QvBox qv_mark_area(const QvMark *mark);
 /* Around what a layer selects. */
-QvArea qv_layer_area(const QvLayer *layer);
+QvBox qv_layer_area(const QvLayer *layer);
 /* Around where the sound is heard, after any shift and transposition. */
-QvArea qv_layer_heard_area(const QvLayer *layer);
-QvArea qv_excerpt_area(const QvProject *excerpt);
+QvBox qv_layer_heard_area(const QvLayer *layer);
+QvBox qv_excerpt_area(const QvProject *excerpt);

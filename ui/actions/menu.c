@@ -55,7 +55,8 @@ static GMenu *new_model(QvActions *self)
         add_item(section, _("_Paste"), "editor.paste-sound", "<Control>v");
         add_item(section, _("Paste _Over"), "editor.paste-replacing", "<Control><Shift>v");
     }
-    section = add_section(menu);
+    if (g_menu_model_get_n_items(G_MENU_MODEL(section)) > 0)
+        section = add_section(menu);
     if (on_span) {
         add_item(section, _("_Fade In"), "editor.fade-in", "comma");
         add_item(section, _("Fade O_ut"), "editor.fade-out", "period");
