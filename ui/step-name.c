@@ -203,6 +203,8 @@ static char *name_setting(const QvLayer *was, const QvLayer *now)
     if (was->copy != now->copy)
         return g_strdup_printf(
             now->copy ? _("Keep the original of %s") : _("Drop the original of %s"), name);
+    if (was->replace != now->replace)
+        return g_strdup_printf(now->replace ? _("Let %s replace") : _("Let %s mix"), name);
     if (was->keep_formants != now->keep_formants)
         return g_strdup_printf(
             now->keep_formants ? _("Keep the formants of %s") : _("Move the formants of %s"), name);

@@ -92,6 +92,10 @@ static void test_row(void)
     g_assert_cmpfloat(window_layer(0)->mix.gain_db, ==, -72.5);
 
     window_keys("k");
+    g_assert_null(window_lookup("Replace what is there"));
+    window_set_number("Shift, s", 1);
+    window_click("Replace what is there");
+    g_assert_true(window_layer(0)->replace);
     window_activate("editor.heal");
     g_assert_true(!window_lookup("gain_field") && !window_lookup("Semitones"));
     window_try_key("Up");

@@ -127,11 +127,9 @@ static void update_lines(QvMaskRaster *raster, const QvMask *mask, QvSenseRaster
     for (guint i = 0; raster->listens && i < listeners->len; i++)
         stamp = qv_digest_add(stamp, sense_raster_for(senses, listeners->pdata[i])->stamp);
     g_autofree float *weights = g_new(float, 2L * view->width);
-    double ratio = exp2(raster->offset.semitones / 12);
     for (int y = 0; y < view->height; y++) {
-        QvMaskRow row = {qv_view_hz(view, y + 0.5) / ratio,
-                         qv_view_time_s(view, 0.5) - raster->offset.shift_s, qv_view_pixel_s(view),
-                         view->width};
+        QvMaskRow row = {qv_view_hz(view, y + 0.5), qv_view_time_s(view, 0.5),
+                         qv_view_pixel_s(view), view->width};
         guint64 digest = qv_mask_row_digest(mask, row.hz);
         digest = digest ? qv_digest_add(digest, stamp) : 0;
         if (digest == raster->digests[y])
@@ -149,12 +147,10 @@ static void update_lines(QvMaskRaster *raster, const QvMask *mask, QvSenseRaster
 }
 
 void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, const QvLayer *layer,
-                           QvMaskOffset offset, const QvMaskExtent *extent, QvSenseRasters *senses)
+                           const QvMaskExtent *extent, QvSenseRasters *senses)
 {
     gboolean listens = !layer->heal && qv_layer_listens(layer);
-    if (!qv_view_equal(view, &raster->view) || offset.semitones != raster->offset.semitones ||
-        offset.shift_s != raster->offset.shift_s) {
-        raster->offset = offset;
+    if (!qv_view_equal(view, &raster->view)) {
         raster->view = *view;
         raster->weights = g_renew(guint8, raster->weights, (size_t)view->width * view->height);
         g_free(raster->digests);
@@ -166,7 +162,6 @@ void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, const QvLay
     raster->marks = g_ptr_array_ref(layer->marks);
     raster->listens = listens;
     g_autoptr(QvMask) mask =
-        qv_mask_new(layer->marks, extent,
-                    (QvRange){view->start_s - offset.shift_s, view->end_s - offset.shift_s});
+        qv_mask_new(layer->marks, extent, (QvRange){view->start_s, view->end_s});
     update_lines(raster, mask, senses);
 }

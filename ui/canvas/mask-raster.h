@@ -3,14 +3,8 @@
 
 #include "canvas/tint.h"
 
-/* How far from its marks a mask is shown. */
-typedef struct {
-    double semitones, shift_s;
-} QvMaskOffset;
-
 typedef struct {
     QvView view;
-    QvMaskOffset offset;
     GPtrArray *marks;
     guint8 *weights;  /* [height][width] */
     guint64 *digests; /* [height]; 0 for a line that is empty, whose weights mean nothing */
@@ -29,4 +23,4 @@ void qv_sense_rasters_free(QvSenseRasters *senses);
 void qv_sense_rasters_begin(QvSenseRasters *senses, const QvView *view);
 
 void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, const QvLayer *layer,
-                           QvMaskOffset offset, const QvMaskExtent *extent, QvSenseRasters *senses);
+                           const QvMaskExtent *extent, QvSenseRasters *senses);

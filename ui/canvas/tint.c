@@ -48,12 +48,13 @@ void qv_tint_free(QvTint *tint)
 static const QvMaskRaster *raster_for(QvTint *tint, const QvTintScene *scene, const QvLayer *layer,
                                       gboolean moved, GHashTable *kept)
 {
-    QvMaskOffset offset = {moved ? layer->semitones : 0, moved ? layer->shift_s : 0};
+    QvView view =
+        moved ? qv_view_before_move(&scene->view, layer->shift_s, layer->semitones) : scene->view;
     gpointer key = GUINT_TO_POINTER(2 * layer->id + moved), raster = NULL;
     if (!g_hash_table_steal_extended(tint->rasters, key, NULL, &raster))
         raster = qv_mask_raster_new();
     g_hash_table_insert(kept, key, raster);
-    qv_mask_raster_update(raster, &scene->view, layer, offset, &scene->extent, tint->senses);
+    qv_mask_raster_update(raster, &view, layer, &scene->extent, tint->senses);
     return raster;
 }
 
@@ -181,8 +182,8 @@ static guint64 style_digest(const StyledMask *mask)
     const QvTintStyle *style = &mask->style;
     const guint64 parts[] = {style->colour, style->fill,      style->edge,      style->shade,
                              style->sound,  style->is_dashed, style->is_hatched};
-    guint64 digest = qv_digest_add_double(0, mask->raster->offset.shift_s);
-    digest = qv_digest_add_double(digest, mask->raster->offset.semitones);
+    guint64 digest = qv_digest_add_double(0, mask->raster->view.start_s);
+    digest = qv_digest_add_double(digest, mask->raster->view.low_hz);
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
         digest = qv_digest_add(digest, parts[i]);
     return digest;

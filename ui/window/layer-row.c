@@ -19,7 +19,7 @@ struct _QvLayerRow {
     GtkAdjustment *gain, *typed_gain; /* the slider has the useful range, and the field all of it */
     GtkWidget *gain_field;
     GtkAdjustment *semitones, *shift, *balance;
-    GtkCheckButton *copy, *keep_formants, *heal;
+    GtkCheckButton *copy, *replace, *keep_formants, *heal;
     GtkWidget *details, *layer_controls, *gain_control, *balance_control;
     gboolean refreshing, held;
     gpointer last_control;
@@ -87,6 +87,7 @@ static void on_control(QvLayerRow *self, gpointer control)
         layer->hidden = gtk_toggle_button_get_active(self->hidden);
         layer->locked = gtk_toggle_button_get_active(self->locked);
         layer->copy = gtk_check_button_get_active(self->copy);
+        layer->replace = gtk_check_button_get_active(self->replace);
         layer->keep_formants = gtk_check_button_get_active(self->keep_formants);
     }
     qv_document_commit(self->document, project, gesture_for(self, control));
@@ -165,6 +166,22 @@ static void show_flags(QvLayerRow *self, const QvLayer *layer, gboolean selected
         show_state(self->locked, "changes-allow-symbolic", _("Unlocked. Click to lock (K)"));
 }
 
+/* An option that is off takes room only while it would do something. */
+static void show_option(GtkCheckButton *button, gboolean is_on, gboolean matters)
+{
+    gtk_check_button_set_active(button, is_on);
+    gtk_widget_set_visible(GTK_WIDGET(button), is_on || matters);
+}
+
+static void show_move_options(QvLayerRow *self, const QvLayer *layer)
+{
+    gboolean is_transposed = layer && layer->semitones != 0;
+    gboolean is_moved = is_transposed || (layer && layer->shift_s != 0);
+    show_option(self->copy, layer && layer->copy, is_moved);
+    show_option(self->replace, layer && layer->replace, is_moved);
+    show_option(self->keep_formants, layer && layer->keep_formants, is_transposed);
+}
+
 /* Every row is refreshed at each move of a drag, so what has not changed is not drawn again. */
 static void show_heading(QvLayerRow *self, const QvLayer *layer, const char *summary)
 {
@@ -203,8 +220,7 @@ void qv_layer_row_refresh(QvLayerRow *self)
     gtk_adjustment_set_value(self->typed_gain, mix->gain_db);
     gtk_adjustment_set_value(self->semitones, layer ? layer->semitones : 0);
     gtk_adjustment_set_value(self->shift, layer ? layer->shift_s : 0);
-    gtk_check_button_set_active(self->copy, layer && layer->copy);
-    gtk_check_button_set_active(self->keep_formants, layer && layer->keep_formants);
+    show_move_options(self, layer);
     show_flags(self, layer, selected);
     gboolean heals = layer && layer->heal;
     const QvMark *split = layer && !heals ? qv_layer_find_split(layer) : NULL;
@@ -279,6 +295,7 @@ static void qv_layer_row_class_init(QvLayerRowClass *class)
     gtk_widget_class_bind_template_child(widget, QvLayerRow, semitones);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, shift);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, copy);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, replace);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, keep_formants);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, details);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, layer_controls);
