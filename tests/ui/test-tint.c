@@ -126,6 +126,10 @@ static void test_moved(void)
         view.knee_hz = knees_hz[i];
         check_move(layer);
     }
+    layer->mix.gain_db = -20;
+    g_assert_cmpint(level_at(MOVED), >=, GREY); /* what was there is as loud as before */
+    layer->replace = TRUE;
+    g_assert_cmpint(level_at(MOVED), <, GREY);
     finish();
 }
 

@@ -84,7 +84,8 @@ static void test_pick_split_and_heal(void)
     window_drag((QvPoint){4, 3000}, (QvPoint){4.04, 3000}); /* too short */
     window_keys("g");
     window_tap((QvPoint){4, 1010});
-    window_keys("j y u");
+    window_activate("editor.heal");
+    window_keys("y u");
     window_drag((QvPoint){1, 3000}, (QvPoint){2, 3000});
     g_autoptr(QvProject) project = window_save();
     g_assert_cmpint(qv_project_n_layers(project), ==, 4);

@@ -56,6 +56,7 @@ static void add_layer(GArray *styles, const QvTintScene *scene, int index, gbool
     gboolean selected = index == scene->selected;
     guint8 shade = shade_of(scene->project, index);
     guint8 fill = selected ? SELECTED_FILL : is_broad ? FAINT_FILL : FILL;
+    gboolean replaces = layer->replace && !layer->mix.mute;
     QvTintStyle heard = {
         .layer = index,
         .is_moved = is_moved(layer),
@@ -64,10 +65,10 @@ static void add_layer(GArray *styles, const QvTintScene *scene, int index, gbool
         .edge = qv_layer_listens(layer) ? 0
                 : selected              ? SELECTED_EDGE
                                         : EDGE,
-        .sound = is_moved(layer) || layer->copy ? QV_SOUND_ADDED : QV_SOUND_TAKEN,
+        .sound = (is_moved(layer) || layer->copy) && !replaces ? QV_SOUND_ADDED : QV_SOUND_TAKEN,
         .shade = shade,
     };
-    if (heard.sound == QV_SOUND_ADDED)
+    if (heard.sound == QV_SOUND_ADDED) /* it darkens nothing, so its fill fades instead */
         heard.fill = fill * (GONE - shade) / GONE;
     g_array_append_val(styles, heard);
     QvTintStyle origin = {

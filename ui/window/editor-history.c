@@ -1,4 +1,5 @@
 /* The history list under the layers. Selecting a step goes to it. */
+#include "window/cut-label.h"
 #include "window/editor-private.h"
 #include "window/layer-list.h"
 
@@ -21,8 +22,10 @@ static void show_whether_undone(GtkListItem *item, QvDocument *document)
 
 static void set_up_row(QvDocument *document, GtkListItem *item)
 {
-    gtk_list_item_set_child(
-        item, g_object_new(GTK_TYPE_LABEL, "xalign", 0.0, "ellipsize", PANGO_ELLIPSIZE_END, NULL));
+    GtkLabel *label =
+        g_object_new(GTK_TYPE_LABEL, "xalign", 0.0, "ellipsize", PANGO_ELLIPSIZE_END, NULL);
+    qv_tell_whole_text(label);
+    gtk_list_item_set_child(item, GTK_WIDGET(label));
     g_signal_connect_object(document, "changed", G_CALLBACK(show_whether_undone), item,
                             G_CONNECT_SWAPPED);
 }
@@ -31,7 +34,6 @@ static void bind_row(QvDocument *document, GtkListItem *item)
 {
     const char *name = gtk_string_object_get_string(gtk_list_item_get_item(item));
     gtk_label_set_text(GTK_LABEL(gtk_list_item_get_child(item)), name);
-    gtk_widget_set_tooltip_text(gtk_list_item_get_child(item), name);
     show_whether_undone(item, document);
 }
 

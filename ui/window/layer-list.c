@@ -53,6 +53,7 @@ static void on_right_click(GtkGesture *click, G_GNUC_UNUSED int n_presses, doubl
         return;
     gtk_gesture_set_state(click, GTK_EVENT_SEQUENCE_CLAIMED);
     gtk_list_box_select_row(GTK_LIST_BOX(list), row);
+    gtk_widget_grab_focus(GTK_WIDGET(row));
     open_menu(menu, list, x, y);
 }
 

@@ -2,6 +2,7 @@
 
 #include "picture/colour-map.h"
 #include "step-name.h"
+#include "window/cut-label.h"
 
 #include <glib/gi18n.h>
 
@@ -188,8 +189,6 @@ static void show_heading(QvLayerRow *self, const QvLayer *layer, const char *sum
     const char *name = layer ? layer->name : _("Remainder");
     if (!g_str_equal(gtk_label_get_text(self->name), name)) {
         gtk_label_set_text(self->name, name);
-        gtk_widget_set_tooltip_text(GTK_WIDGET(self->name),
-                                    layer ? name : _("All the sound that no layer takes"));
         gtk_accessible_update_property(GTK_ACCESSIBLE(self), GTK_ACCESSIBLE_PROPERTY_LABEL, name,
                                        -1);
     }
@@ -310,6 +309,8 @@ static void qv_layer_row_init(QvLayerRow *self)
 {
     gtk_widget_init_template(GTK_WIDGET(self));
     make_draggable(self);
+    qv_tell_whole_text(self->name);
+    qv_tell_whole_text(self->summary);
     /* The slider beside the field does the work of its − and +, and needs their room. */
     for (GtkWidget *part = gtk_widget_get_first_child(self->gain_field); part;
          part = gtk_widget_get_next_sibling(part))

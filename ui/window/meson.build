@@ -1,5 +1,6 @@
 ui_sources += files(
   '../step-name.c',
+  'cut-label.c',
   'editor-forms.c',
   'editor-history.c',
   'editor-layers.c',
