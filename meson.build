@@ -5,6 +5,8 @@ project('qanvas', ['c', 'cpp'],
   default_options: ['c_std=c11', 'cpp_std=c++17', 'warning_level=2', 'buildtype=release', 'debug=true'],
 )
 
+manual = get_option('datadir') / 'doc/qanvas'
+
 cc = meson.get_compiler('c')
 add_project_arguments(
   '-D_GNU_SOURCE',
@@ -27,7 +29,6 @@ if get_option('tests')
   subdir('tests')
 endif
 
-manual = get_option('datadir') / 'doc/qanvas'
 install_data('README.md', install_dir: manual)
 install_subdir('docs', install_dir: manual)
 install_subdir('examples', install_dir: manual, exclude_files: 'meson.build')

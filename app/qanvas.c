@@ -15,11 +15,10 @@ static void on_activate(GtkApplication *application)
 
 static void on_open(GtkApplication *application, GFile **files, int n_files)
 {
-    for (int i = 0; i < n_files; i++) {
-        QvWindow *window = qv_window_new(application);
-        gtk_window_present(GTK_WINDOW(window));
-        qv_window_open(window, files[i]);
-    }
+    QvWindow *first = qv_window_new(application);
+    gtk_window_present(GTK_WINDOW(first));
+    for (int i = 0; i < n_files; i++)
+        qv_window_open(first, files[i]);
 }
 
 static void on_startup(AdwApplication *application)
@@ -46,7 +45,7 @@ int main(int argc, char **argv)
     g_set_application_name("Qanvas");
     g_autoptr(AdwApplication) application = adw_application_new(
         "app.qanvas.Qanvas", G_APPLICATION_HANDLES_OPEN | G_APPLICATION_NON_UNIQUE);
-    g_application_set_option_context_parameter_string(G_APPLICATION(application), _("[FILE]"));
+    g_application_set_option_context_parameter_string(G_APPLICATION(application), _("[FILE…]"));
     g_application_add_main_option(G_APPLICATION(application), "version", 0, 0, G_OPTION_ARG_NONE,
                                   _("Print the version"), NULL);
     g_signal_connect(application, "handle-local-options", G_CALLBACK(on_options), NULL);

@@ -77,6 +77,11 @@
       <default>""</default>
       <summary>The sound device's name; empty for the default one</summary>
     </key>
+    <key name="volume" type="d">
+      <range min="0" max="1"/>
+      <default>1</default>
+      <summary>The listening volume's slider; the gain is its cube</summary>
+    </key>
     <key name="speakers" type="i">
       <range min="2" max="8"/>
       <default>2</default>

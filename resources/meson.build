@@ -8,6 +8,21 @@ resources = [
   gnome.compile_schemas(depend_files: app_id + '.gschema.xml'),
 ]
 
+# What Help opens: the guide, and the pages for users that it leads to.
+pages = ['guide', 'command-line', 'exporting', 'files', 'project-format']
+make_page = [find_program('make-page.py'), find_program('cmark-gfm'), files('manual.css')]
+manual_pages = []
+foreach page : pages
+  manual_pages += custom_target(page + '.html',
+    input: '../docs' / page + '.md',
+    output: page + '.html',
+    depfile: page + '.d',
+    command: [make_page, '@INPUT@', '@OUTPUT@', '@DEPFILE@', pages],
+    install: true,
+    install_dir: manual / 'docs',
+  )
+endforeach
+
 install_data(app_id + '.desktop', install_dir: data / 'applications')
 install_data(app_id + '.gschema.xml', install_dir: data / 'glib-2.0/schemas')
 install_data(app_id + '.metainfo.xml', install_dir: data / 'metainfo')

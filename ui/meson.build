@@ -15,7 +15,7 @@ ui_deps = [
 ]
 
 ui_sources = files('document.c', 'draft.c', 'settings.c')
-foreach part : ['actions', 'audio', 'canvas', 'lanes', 'look', 'select', 'tools', 'window']
+foreach part : ['actions', 'application', 'audio', 'canvas', 'help', 'lanes', 'look', 'select', 'tools', 'window']
   subdir(part)
 endforeach
 

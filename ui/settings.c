@@ -1,6 +1,5 @@
 #include "settings.h"
 
-#include <gio/gio.h>
 #include <glib/gstdio.h>
 
 #define SCHEMA "app.qanvas.Qanvas"
@@ -82,6 +81,11 @@ void qv_settings_bind(gpointer object, const char *property, const char *key)
     g_settings_bind(settings_get(), key, object, property,
                     G_SETTINGS_BIND_GET | G_SETTINGS_BIND_SET | G_SETTINGS_BIND_GET_NO_CHANGES |
                         G_SETTINGS_BIND_NO_SENSITIVITY);
+}
+
+GAction *qv_settings_new_action(const char *key)
+{
+    return g_settings_create_action(settings_get(), key);
 }
 
 char *qv_settings_sound_device(int *n_speakers)

@@ -1,10 +1,12 @@
 /* What is remembered between runs, through GSettings. */
 #pragma once
 
-#include <glib-object.h>
+#include <gio/gio.h>
 
 /* Sets a number or boolean property as it last was, and remembers it when it changes. */
 void qv_settings_bind(gpointer object, const char *property, const char *key);
+/* An action of the key's name, whose state is the setting in every window. */
+GAction *qv_settings_new_action(const char *key);
 /* Waits until all is written. */
 void qv_settings_flush(void);
 

@@ -89,6 +89,31 @@ static void test_changes_arrive_without_a_click(void)
     g_assert_cmpint(qv_crossfader_n_underruns(rig.crossfader), ==, 0);
 }
 
+static void test_volume_glides(void)
+{
+    g_auto(Rig) rig = rig_new(tone_source(), qv_crossfader_new((QvAudioShape){TEST_RATE, 2, NULL}),
+                              (QvRoute){.start = 20025});
+    play(&rig, 3);
+    qv_crossfader_set_volume(rig.crossfader, 0.25F);
+    play(&rig, 14);
+    qv_crossfader_take_peak(rig.crossfader);
+    g_assert_cmpfloat_with_epsilon(test_amplitude(play(&rig, 10), 10 * BLOCK, 440), LEVEL / 4,
+                                   0.001);
+    g_assert_cmpfloat_with_epsilon(qv_crossfader_take_peak(rig.crossfader), LEVEL, 0.001);
+    g_assert_cmpfloat(test_roughness((double *)rig.played->data, rig.played->len), <, SMOOTH);
+}
+
+static void test_route_ends(void)
+{
+    g_auto(Rig) rig = rig_new(tone_source(), qv_crossfader_new((QvAudioShape){TEST_RATE, 2, NULL}),
+                              (QvRoute){.start = 20025, .end = 20025 + 10 * BLOCK});
+    g_assert_cmpfloat_with_epsilon(test_amplitude(play(&rig, 10) + 2 * BLOCK, 5 * BLOCK, 440),
+                                   LEVEL, 0.001);
+    g_assert_cmpfloat(test_energy(play(&rig, 2), 2 * BLOCK), ==, 0);
+    g_assert_true(qv_feeder_status(rig.feeder).finished);
+    g_assert_cmpfloat(test_roughness((double *)rig.played->data, rig.played->len), <, SMOOTH);
+}
+
 static void test_loop(void)
 {
     g_auto(Rig) rig = rig_new(tone_source(), qv_crossfader_new((QvAudioShape){TEST_RATE, 1, NULL}),
@@ -185,6 +210,8 @@ int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     test_add("/playback/changes-arrive-without-a-click", test_changes_arrive_without_a_click);
+    test_add("/playback/volume-glides", test_volume_glides);
+    test_add("/playback/route-ends", test_route_ends);
     test_add("/playback/loop", test_loop);
     test_add("/playback/resampling-and-mixdown", test_resampling_and_mixdown);
     test_add("/playback/underrun-fades-and-resumes", test_underrun_fades_and_resumes);

@@ -1,6 +1,7 @@
 /* The life of a case and of its window. */
 #include "window/harness.h"
 
+#include "draft.h"
 #include "edit/project-file.h"
 #include "window/form.h"
 
@@ -57,11 +58,28 @@ void window_test_add(const char *path, GTestFunc test)
     test_add_with_data(path, test, run_case);
 }
 
+static void on_window_added(G_GNUC_UNUSED GtkApplication *unused, GtkWindow *added)
+{
+    if (QV_IS_WINDOW(added))
+        window = QV_WINDOW(added);
+}
+
+static void on_window_removed(GtkApplication *from, GtkWindow *removed)
+{
+    if (removed != GTK_WINDOW(window))
+        return;
+    window = NULL;
+    for (GList *link = gtk_application_get_windows(from); link && !window; link = link->next)
+        window = QV_IS_WINDOW(link->data) ? link->data : NULL;
+}
+
 int window_test_run(void)
 {
     application = adw_application_new("app.qanvas.Qanvas", G_APPLICATION_NON_UNIQUE);
     g_assert_true(g_application_register(G_APPLICATION(application), NULL, NULL));
     qv_form_init();
+    g_signal_connect_after(application, "window-added", G_CALLBACK(on_window_added), NULL);
+    g_signal_connect_after(application, "window-removed", G_CALLBACK(on_window_removed), NULL);
     g_object_set(gtk_settings_get_default(), "gtk-enable-animations", FALSE, "gtk-cursor-blink",
                  FALSE, NULL);
     int status = g_test_run();
@@ -72,8 +90,7 @@ int window_test_run(void)
 void window_start(const char *path)
 {
     g_assert_null(window);
-    window = qv_window_new(GTK_APPLICATION(application));
-    g_signal_connect_swapped(window, "unrealize", G_CALLBACK(g_nullify_pointer), &window);
+    qv_window_new(GTK_APPLICATION(application));
     gtk_window_present(GTK_WINDOW(window));
     g_autoptr(GFile) file = path ? g_file_new_for_path(path) : NULL;
     if (file)
@@ -96,16 +113,31 @@ void window_open_song(const char *more)
 
 void window_destroy(void)
 {
-    while (window && window_front() != GTK_WINDOW(window))
-        gtk_window_destroy(window_front());
-    if (window)
-        gtk_window_destroy(GTK_WINDOW(window));
+    while (window)
+        gtk_window_destroy(window_front() ? window_front() : GTK_WINDOW(window));
     wait_a_moment(g_get_monotonic_time(), "the window to go");
 }
 
 QvWindow *window_get(void)
 {
     return window;
+}
+
+int window_count(void)
+{
+    int n_windows = 0;
+    for (GList *link = gtk_application_get_windows(GTK_APPLICATION(application)); link;
+         link = link->next)
+        n_windows += QV_IS_WINDOW(link->data);
+    return n_windows;
+}
+
+int window_count_drafts(void)
+{
+    g_autoptr(GPtrArray) drafts = g_ptr_array_new_with_free_func((GDestroyNotify)qv_draft_release);
+    for (QvDraft *draft; (draft = qv_draft_find_abandoned());)
+        g_ptr_array_add(drafts, draft);
+    return (int)drafts->len;
 }
 
 QvEditor *window_editor(void)

@@ -23,10 +23,12 @@ void window_start(const char *path);
 void window_open(const char *path);
 /* Opens the song of song_write(). */
 void window_open_song(const char *more);
-/* Without asking or saving. Settings and drafts stay, for the next window. */
+/* All of them, without asking or saving. Settings and drafts stay, for the next window. */
 void window_destroy(void);
 
-QvWindow *window_get(void); /* NULL once it has closed */
+QvWindow *window_get(void);    /* the newest; NULL once all have closed */
+int window_count(void);        /* not counting dialogs */
+int window_count_drafts(void); /* that are written, and that no window holds */
 QvEditor *window_editor(void);
 QvCanvas *window_canvas(void);
 QvDocument *window_document(void);

@@ -4,9 +4,11 @@
 #include <stdatomic.h>
 #include <string.h>
 
-#define AHEAD_S 1.0   /* a ring's length: enough to ride out the rendering of a slow slice */
-#define FADE_S 0.012  /* long enough not to click, and too short to be heard as a fade */
-#define RESUME_S 0.25 /* gathered after an underrun, so that it does not stutter */
+#define AHEAD_S 1.0    /* a ring's length: enough to ride out the rendering of a slow slice */
+#define FADE_S 0.012   /* long enough not to click, and too short to be heard as a fade */
+#define RESUME_S 0.25  /* gathered after an underrun, so that it does not stutter */
+#define GLIDE_S 0.02   /* the volume's time constant: it joins up the steps of a dragged slider */
+#define GLIDE_END 1e-6 /* so near that the volume may jump the rest, and so be exact */
 
 typedef struct {
     float *ring;
@@ -25,10 +27,11 @@ struct QvCrossfader {
     atomic_bool running, held;
     _Atomic int64_t n_in_device;
     atomic_int n_underruns;
-    _Atomic float peak;
+    _Atomic float peak, volume;
 
     /* The callback's own. */
     gboolean starved;
+    double gain;                      /* on its way to `volume` */
     int64_t latency_frames, n_silent; /* pulled since the last sound */
 };
 
@@ -36,6 +39,7 @@ QvCrossfader *qv_crossfader_new(QvAudioShape shape)
 {
     QvCrossfader *crossfader = g_atomic_rc_box_new0(QvCrossfader);
     crossfader->shape = shape;
+    crossfader->volume = 1;
     crossfader->fade_frames = (int)(FADE_S * shape.rate_hz);
     crossfader->ring_frames = (int64_t)(AHEAD_S * shape.rate_hz);
     for (int i = 0; i < 2; i++) {
@@ -118,10 +122,24 @@ static void count_in_device(QvCrossfader *crossfader, int64_t n_sounding, int64_
     crossfader->n_in_device = CLAMP(crossfader->latency_frames - crossfader->n_silent, 0, n_sent);
 }
 
+/* Real-time. */
+static void apply_volume(QvCrossfader *crossfader, float *out, int64_t n_frames)
+{
+    double volume = crossfader->volume, step = 1 / (GLIDE_S * crossfader->shape.rate_hz);
+    for (int64_t i = 0; i < n_frames; i++) {
+        double left = volume - crossfader->gain;
+        crossfader->gain = fabs(left) < GLIDE_END ? volume : crossfader->gain + step * left;
+        for (int c = 0; c < crossfader->shape.n_channels; c++)
+            out[i * crossfader->shape.n_channels + c] *= (float)crossfader->gain;
+    }
+}
+
 void qv_crossfader_pull(QvCrossfader *crossfader, float *out, int64_t n_frames)
 {
     int64_t n_needed = n_frames + crossfader->fade_frames;
     memset(out, 0, sizeof(float) * n_frames * crossfader->shape.n_channels);
+    if (crossfader->takes[0].fade == 0 && crossfader->takes[1].fade == 0)
+        crossfader->gain = crossfader->volume; /* silence needs no glide */
     follow_cue(crossfader, n_needed);
 
     int current = crossfader->current;
@@ -146,6 +164,12 @@ void qv_crossfader_pull(QvCrossfader *crossfader, float *out, int64_t n_frames)
         out[i] = CLAMP(out[i], -1, 1);
     }
     crossfader->peak = peak;
+    apply_volume(crossfader, out, n_frames);
+}
+
+void qv_crossfader_set_volume(QvCrossfader *crossfader, float gain)
+{
+    crossfader->volume = gain;
 }
 
 void qv_crossfader_set_running(QvCrossfader *crossfader, gboolean running)

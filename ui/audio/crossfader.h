@@ -21,6 +21,8 @@ void qv_crossfader_pull(QvCrossfader *crossfader, float *out, int64_t n_frames);
 
 /* For any thread. */
 void qv_crossfader_set_running(QvCrossfader *crossfader, gboolean running); /* fades in or out */
+/* A factor from 0 to 1, which it glides to. The peak, and clipping, come before it. */
+void qv_crossfader_set_volume(QvCrossfader *crossfader, float gain);
 void qv_crossfader_set_held(QvCrossfader *crossfader,
                             gboolean held); /* a pause that the device needs */
 int64_t

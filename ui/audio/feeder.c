@@ -5,7 +5,7 @@
 /* A block is rendered in one go. At any rate it must be a small part of the crossfader's ring. */
 #define BLOCK_FRAMES 1024L
 #define MAX_BLOCK_S 0.05
-#define SEAM_FRAMES 256L /* crossfaded where a loop joins, and faded where a route ends */
+#define SEAM_FRAMES 256L /* crossfaded where a loop joins */
 #define PRIME_S 0.3      /* written before a take is cued */
 /* The audio callback cannot signal, so the thread looks: for a spare take, and for room. */
 #define TAKE_POLL_US 3000
@@ -77,17 +77,6 @@ static void join_seam(QvFeeder *self, int64_t n_frames)
     self->has_seam = FALSE;
 }
 
-static void fade_to_end(QvFeeder *self, int64_t n_frames)
-{
-    int n_channels = qv_source_n_channels(self->source);
-    int64_t n_left = self->route.end - self->position;
-    for (int64_t i = MAX(0, n_left - SEAM_FRAMES); i < n_frames; i++) {
-        double gain = 0.5 - 0.5 * cos(G_PI * (double)(n_left - i) / SEAM_FRAMES);
-        for (int64_t s = i * n_channels; s < (i + 1) * n_channels; s++)
-            self->block[s] *= gain;
-    }
-}
-
 /* Returns FALSE at the end of the sound, or on error. */
 static gboolean feed_block(QvFeeder *self, GError **error)
 {
@@ -102,8 +91,6 @@ static gboolean feed_block(QvFeeder *self, GError **error)
         return FALSE;
     if (self->has_seam)
         join_seam(self, MIN(n_read, SEAM_FRAMES));
-    if (self->route.end)
-        fade_to_end(self, n_read);
     self->position += n_read;
     int64_t n_frames = n_read;
     const float *frames = qv_adapter_convert(self->adapter, self->block, &n_frames);

@@ -7,7 +7,7 @@
 typedef struct QvFeeder QvFeeder;
 
 /* Where to play from. On reaching loop_end, if that is not 0, it goes on from loop_start.
- * On reaching `end`, if that is not 0, it has faded out, and finishes. */
+ * On reaching `end`, if that is not 0, it finishes. */
 typedef struct {
     int64_t start, loop_start, loop_end, end;
 } QvRoute;

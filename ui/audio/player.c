@@ -21,11 +21,12 @@ struct _QvPlayer {
     QvProject *auditioned; /* plays in place of `project`, or NULL */
     QvRoute route_before;  /* the audition */
     gboolean playing, running;
-    gboolean is_stalled; /* and the user has been told */
+    gboolean is_stalled;   /* and the user has been told */
+    gboolean has_released; /* the device, to another player */
     guint tick;
     int n_render_underruns, n_device_underruns; /* when last looked at */
     gint64 next_underrun_message_us;
-    double peak;
+    double peak, volume;
 };
 
 G_DEFINE_FINAL_TYPE(QvPlayer, qv_player, G_TYPE_OBJECT)
@@ -57,12 +58,15 @@ static void qv_player_class_init(QvPlayerClass *class)
     g_signal_new("changed", QV_TYPE_PLAYER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 0);
     g_signal_new("message", QV_TYPE_PLAYER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
                  G_TYPE_STRING);
+    g_signal_new("device-refused", QV_TYPE_PLAYER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
+                 G_TYPE_BOOLEAN, 0);
 }
 
 static void qv_player_init(QvPlayer *self)
 {
     self->device = g_strdup("");
     self->n_speakers = STEREO;
+    self->volume = 1;
 }
 
 QvPlayer *qv_player_new(QvSource *source, const QvProject *project)
@@ -125,6 +129,13 @@ static void return_from_audition(QvPlayer *self)
 static void on_device_failed(QvPlayer *self)
 {
     const char *reason = qv_output_failure(self->output);
+    gboolean is_freed = FALSE;
+    if (reason)
+        g_signal_emit_by_name(self, "device-refused", &is_freed);
+    if (is_freed) {
+        qv_player_open_device(self, NULL);
+        return;
+    }
     g_autofree char *message = reason
                                    ? g_strdup_printf(_("No sound device to play on (%s)"), reason)
                                    : g_strdup(_("The sound device has gone, so playback stopped"));
@@ -147,6 +158,7 @@ static void on_device_stalled(QvPlayer *self)
 static void on_device_opened(QvPlayer *self)
 {
     self->is_stalled = FALSE;
+    qv_player_set_volume(self, self->volume);
     self->feeder = qv_feeder_new(qv_output_crossfader(self->output), self->source,
                                  self->auditioned ? self->auditioned : self->project);
     qv_feeder_set_route(self->feeder, self->route);
@@ -257,13 +269,23 @@ void qv_player_open_device(QvPlayer *self, const char *device)
         .rate_hz = qv_source_rate_hz(self->source),
         .n_channels = qv_source_n_channels(self->source) > STEREO ? self->n_speakers : STEREO,
     };
+    self->has_released = FALSE;
     self->output = qv_output_open(self->device, wanted);
     start_ticking(self);
 }
 
+gboolean qv_player_release_device(QvPlayer *self)
+{
+    if (!self->output || self->playing)
+        return FALSE;
+    close_device(self);
+    self->has_released = TRUE;
+    return TRUE;
+}
+
 gboolean qv_player_has_device(QvPlayer *self)
 {
-    return self->output && !self->is_stalled;
+    return (self->output || self->has_released) && !self->is_stalled;
 }
 
 gboolean qv_player_is_playing(QvPlayer *self)
@@ -334,6 +356,13 @@ void qv_player_audition(QvPlayer *self, const QvProject *project, QvRange time_s
 gboolean qv_player_is_auditioning(QvPlayer *self)
 {
     return self->auditioned != NULL;
+}
+
+void qv_player_set_volume(QvPlayer *self, double gain)
+{
+    self->volume = CLAMP(gain, 0, 1);
+    if (self->output && qv_output_crossfader(self->output))
+        qv_crossfader_set_volume(qv_output_crossfader(self->output), (float)self->volume);
 }
 
 double qv_player_peak(QvPlayer *self)

@@ -1,6 +1,7 @@
 /* Plays a source through a project. It emits "changed" when it starts, stops or moves, and
- * "message", with a string, when the user should know something. No call waits for the device, or
- * for rendering. */
+ * "message", with a string, when the user should know something. "device-refused" comes when the
+ * device will not open: return TRUE to have it tried again. No call waits for the device, or for
+ * rendering. */
 #pragma once
 
 #include "edit/project.h"
@@ -19,6 +20,9 @@ void qv_player_set_project(QvPlayer *self, const QvProject *project);
 void qv_player_choose_device(QvPlayer *self, const char *device, int n_speakers);
 /* Starts to open `device`, or the chosen one for NULL. Without a device, playing tries again. */
 void qv_player_open_device(QvPlayer *self, const char *device);
+/* Lets another player have the device, unless it is playing. Playing opens it again. Returns
+ * whether it had one and gave it up. */
+gboolean qv_player_release_device(QvPlayer *self);
 /* FALSE once it has failed, and for as long as it does not answer. */
 gboolean qv_player_has_device(QvPlayer *self);
 
@@ -36,5 +40,7 @@ void qv_player_set_loop(QvPlayer *self, QvRange time_s);
 void qv_player_audition(QvPlayer *self, const QvProject *project, QvRange time_s);
 gboolean qv_player_is_auditioning(QvPlayer *self);
 
-/* The greatest magnitude played since the last "changed". */
+/* A factor from 0 to 1 on what goes to the device. */
+void qv_player_set_volume(QvPlayer *self, double gain);
+/* The greatest magnitude played since the last "changed", before the volume. */
 double qv_player_peak(QvPlayer *self);

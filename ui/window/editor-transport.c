@@ -10,6 +10,8 @@
 #define METER_RANGE_DB 60
 #define FOLLOW_MARGIN 0.03 /* of the view, left of the playhead when the page has turned */
 #define METER_FALL 0.02    /* of its length, at each of the player's ticks */
+#define VOLUME_STEP 0.05   /* of the slider, for a key */
+#define VOLUME_POWER 3 /* from the slider to the gain, as in sound servers: halfway is −18 dB */
 
 static GVariant *state_of(QvEditor *self, const char *name)
 {
@@ -189,6 +191,29 @@ static void init_device_menu(QvEditor *self)
                                           g_object_unref);
 }
 
+static void on_volume(QvEditor *self, double slider)
+{
+    qv_player_set_volume(self->player, pow(slider, VOLUME_POWER));
+}
+
+static void init_volume(QvEditor *self)
+{
+    /* For none, for all, and then for what lies between. */
+    const char *icons[] = {"audio-volume-muted-symbolic", "audio-volume-high-symbolic",
+                           "audio-volume-low-symbolic", "audio-volume-medium-symbolic", NULL};
+    GtkWidget *button = gtk_scale_button_new(0, 1, VOLUME_STEP, icons);
+    gtk_scale_button_set_value(GTK_SCALE_BUTTON(button), 1);
+    gtk_widget_set_tooltip_text(button, _("Listening volume. It does not change an export."));
+    gtk_accessible_update_property(GTK_ACCESSIBLE(button), GTK_ACCESSIBLE_PROPERTY_LABEL,
+                                   _("Listening volume"), -1);
+    gtk_widget_set_focus_on_click(gtk_widget_get_first_child(button), FALSE);
+    g_signal_connect_object(button, "value-changed", G_CALLBACK(on_volume), self,
+                            G_CONNECT_SWAPPED);
+    qv_settings_bind(button, "value", "volume");
+    gtk_box_insert_child_after(GTK_BOX(gtk_widget_get_parent(self->clip_light)), button,
+                               self->clip_light);
+}
+
 static void update_meter(QvEditor *self, gboolean playing)
 {
     double peak = qv_player_peak(self->player);
@@ -265,6 +290,7 @@ void qv_editor_init_transport(QvEditor *self)
     self->player =
         qv_player_new(qv_document_source(self->document), qv_document_project(self->document));
     qv_player_choose_device(self->player, device, n_speakers);
+    init_volume(self);
     watch(self, self->document, "changed", on_edit);
     watch(self, self->document, "state-changed", on_selection);
     watch(self, self->player, "changed", on_player_changed);

@@ -27,10 +27,13 @@ static const Key KEYS[] = {
     {"<Control>s", "win.save", N_("Save"), TO_WORDS},
     {"<Control><Shift>s", "win.save-as", N_("Save as"), TO_WORDS},
     {"<Control>e", "win.export", N_("Export"), TO_WORDS},
+    {"<Control><Alt>e", "editor.export-span", N_("Export the span"), TO_WORDS},
     {"<Control><Shift>e", "win.export-mask", N_("Export the layer’s mask"), TO_WORDS},
     {"<Control><Shift>i", "win.import-mask", N_("Import a mask"), TO_WORDS},
+    {"F1", "win.help", N_("Help"), TO_WORDS},
     {"<Control>question", "win.shortcuts", N_("Keyboard shortcuts"), TO_WORDS},
-    {"<Control>q|<Control>w", "window.close", N_("Close"), TO_WORDS},
+    {"<Control>w", "window.close", N_("Close the window"), TO_WORDS},
+    {"<Control>q", "win.quit", N_("Quit"), TO_WORDS},
     {.title = N_("Editing")},
     {"<Control>z", "editor.undo", N_("Undo"), TO_WORDS},
     {"<Control><Shift>z|<Control>y", "editor.redo", N_("Redo"), TO_WORDS},
@@ -38,6 +41,8 @@ static const Key KEYS[] = {
     {"Return|KP_Enter", "editor.listen", N_("Listen to the selection"), TO_BUTTONS},
     {"Delete|KP_Delete", "editor.remove-sound", N_("Remove the selection’s sound"), TO_FIELDS},
     {"j", "editor.heal-selection", N_("Heal the selection, or else the layer"), TO_WORDS},
+    {"<Shift>g", "editor.adjust-gain", N_("Change the selection’s gain"), TO_WORDS},
+    {"<Shift>p", "editor.adjust-pitch", N_("Change the selection’s pitch"), TO_WORDS},
     {"<Control>c", "editor.copy-sound", N_("Copy the selection’s sound"), TO_FIELDS},
     {"<Control>v", "editor.paste-sound", N_("Paste, mixing"), TO_FIELDS},
     {"<Control><Shift>v", "editor.paste-replacing", N_("Paste, replacing"), TO_FIELDS},
@@ -46,10 +51,11 @@ static const Key KEYS[] = {
     {"Menu|<Shift>F10", "editor.selection-menu", N_("The selection’s menu"), TO_LISTS},
     {.title = N_("Selecting")},
     {"<Control>a", "editor.select-all", N_("Select all marks"), TO_FIELDS},
-    {"Escape", "editor.deselect", N_("Deselect the marks and the span"), TO_WORDS},
+    {"Escape", "editor.deselect", N_("Deselect the marks and the span"), TO_FIELDS},
     {"<Control>period", "editor.next-mark", N_("Select the next mark"), TO_FIELDS},
     {"<Control>comma", "editor.previous-mark", N_("Select the previous mark"), TO_FIELDS},
     {"BackSpace", "editor.discard-marks", N_("Discard the selected marks"), TO_FIELDS},
+    {"<Control><Shift>f", "editor.feather-marks", N_("Feather the selected marks"), TO_WORDS},
     {"<Control>j", "editor.marks-to-new-layer", N_("Send the selected marks to a new layer"),
      TO_WORDS},
     {.title = N_("Layers")},
@@ -76,10 +82,12 @@ static const Key KEYS[] = {
     {"<Control>plus|<Control>equal", "editor.zoom-in", N_("Zoom in"), TO_WORDS},
     {"<Control>minus", "editor.zoom-out", N_("Zoom out"), TO_WORDS},
     {"<Control>0", "editor.zoom-to-fit", N_("Show all"), TO_WORDS},
-    {"z", "editor.zoom-to-selection", N_("Zoom to the span or the layer"), TO_WORDS},
+    {"z", "editor.zoom-to-selection", N_("Zoom to the selection"), TO_WORDS},
     {"f", "editor.follow", N_("Follow the playhead"), TO_WORDS},
     {"<Alt>minus", "editor.finer", N_("Finer in pitch"), TO_WORDS},
     {"<Alt>equal|<Alt>plus", "editor.sharper", N_("Sharper in time"), TO_WORDS},
+    {"<Shift>a", "editor.next-axis", N_("Next frequency axis"), TO_WORDS},
+    {"<Shift>w", "editor.show-waveform", N_("Show or hide the waveform"), TO_WORDS},
     {"<Control>t", "editor.transform", N_("Transform settings"), TO_WORDS},
     {.title = N_("Tools")},
     {"bracketright", "editor.enlarge-brush", N_("Larger brush"), TO_WORDS},
@@ -188,6 +196,8 @@ void qv_keys_show(GtkWindow *parent)
         describe(group, (*tool)->key, _((*tool)->label));
     describe(group, "Up Down", _("Transpose the layer; with the pointer, move the marks"));
     describe(group, "Left Right", _("Shift the layer in time; with the pointer, move the marks"));
+    describe(group, "<Alt>Left <Alt>Right", _("Resize the selected marks in time"));
+    describe(group, "<Alt>Up <Alt>Down", _("Resize the selected marks in pitch"));
     AdwPreferencesWindow *window = g_object_new(
         ADW_TYPE_PREFERENCES_WINDOW, "title", _("Keyboard Shortcuts"), "transient-for", parent,
         "destroy-with-parent", TRUE, "default-width", 520, "default-height", 560, NULL);

@@ -1,7 +1,9 @@
 /* Opening: recordings, projects, the demo, and drafts after a crash. */
 #include "window/window-open.h"
 
+#include "application/windows.h"
 #include "edit/project-file.h"
+#include "help/lesson.h"
 #include "io/demo.h"
 #include "io/source-tools.h"
 #include "settings.h"
@@ -124,6 +126,7 @@ static void show_document(QvWindow *self, QvEditor *editor, const Request *reque
     self->draft = request->is_draft ? g_steal_pointer(&self->offered_draft) : qv_draft_new();
     qv_draft_follow(self->draft, document);
     qv_window_set_editor(self, editor);
+    adw_bin_set_child(self->banner, request->path ? NULL : qv_lesson_new(editor));
     if (request->path && !request->is_draft)
         qv_settings_add_recent_file(request->path);
     g_autofree char *warning = qv_source_warning(qv_document_source(document));
@@ -225,16 +228,23 @@ void qv_window_reload_recording(QvWindow *self, gboolean keep_layers)
     start_request(self, request);
 }
 
-static void load_afresh(QvWindow *self)
+static void load_path(QvWindow *self, const char *path)
 {
+    g_free(self->path_to_open);
+    self->path_to_open = g_strdup(path);
     start_loading(self, NULL);
 }
 
 void qv_window_open_path(QvWindow *self, const char *path)
 {
-    g_free(self->path_to_open);
-    self->path_to_open = g_strdup(path);
-    qv_window_guard_changes(self, load_afresh);
+    QvWindow *window = qv_windows_find_file(self, path);
+    if (window == self)
+        qv_window_tell(self, _("That is open in this window already"));
+    if (!window) {
+        window = qv_windows_get_vacant(self);
+        load_path(window, path);
+    }
+    gtk_window_present(GTK_WINDOW(window));
 }
 
 void qv_window_open(QvWindow *self, GFile *file)
@@ -256,26 +266,50 @@ void qv_window_choose_to_open(QvWindow *self)
                              qv_window_open_path);
 }
 
-static void on_draft_response(QvWindow *self, const char *response)
+/* The file that a draft has changes to; NULL for the demo. */
+static char *file_of_draft(const QvDraft *draft)
 {
-    if (g_str_equal(response, "recover"))
-        qv_window_open_path(self, qv_draft_path(self->offered_draft));
-    else if (g_str_equal(response, "discard"))
-        g_clear_pointer(&self->offered_draft, qv_draft_discard);
-    else
+    if (qv_draft_origin(draft))
+        return g_strdup(qv_draft_origin(draft));
+    g_autoptr(QvProject) project = qv_project_load(qv_draft_path(draft), NULL);
+    return project ? g_strdup(project->source_path) : NULL;
+}
+
+/* It takes the place of its own file, if that is open and unchanged. */
+static void recover(QvWindow *self, const char *path)
+{
+    QvDraft *draft = g_steal_pointer(&self->offered_draft);
+    QvWindow *window = qv_windows_find_file(self, path);
+    if (!window || (window->editor && qv_document_is_modified(qv_window_document(window))))
+        window = qv_windows_get_vacant(self);
+    g_clear_pointer(&window->offered_draft, qv_draft_release);
+    window->offered_draft = draft;
+    window->has_offered_draft = FALSE; /* each window may have left one */
+    load_path(window, qv_draft_path(draft));
+    gtk_window_present(GTK_WINDOW(window));
+}
+
+static void on_draft_response(QvWindow *self, const char *response, GObject *dialog)
+{
+    if (g_str_equal(response, "recover")) {
+        recover(self, g_object_get_data(dialog, "qv-path"));
+    } else if (g_str_equal(response, "discard")) {
+        QvDraft *draft = g_steal_pointer(&self->offered_draft);
+        qv_window_offer_draft(self); /* the next, while this one is still locked */
+        qv_draft_discard(draft);
+    } else {
         g_clear_pointer(&self->offered_draft, qv_draft_release);
+    }
 }
 
 void qv_window_offer_draft(QvWindow *self)
 {
     self->has_offered_draft = TRUE;
+    g_clear_pointer(&self->offered_draft, qv_draft_release);
     self->offered_draft = qv_draft_find_abandoned();
     if (!self->offered_draft)
         return;
-    g_autoptr(QvProject) project = qv_project_load(qv_draft_path(self->offered_draft), NULL);
-    const char *path = qv_draft_origin(self->offered_draft);
-    if (!path && project)
-        path = project->source_path;
+    char *path = file_of_draft(self->offered_draft);
     g_autofree char *name = path ? g_filename_display_basename(path) : g_strdup(_("Demo"));
     AdwMessageDialog *dialog = ADW_MESSAGE_DIALOG(
         adw_message_dialog_new(GTK_WINDOW(self), _("Recover Unsaved Work?"), NULL));
@@ -287,6 +321,7 @@ void qv_window_offer_draft(QvWindow *self)
     adw_message_dialog_set_response_appearance(dialog, "recover", ADW_RESPONSE_SUGGESTED);
     adw_message_dialog_set_default_response(dialog, "recover");
     gtk_window_set_title(GTK_WINDOW(dialog), adw_message_dialog_get_heading(dialog));
+    g_object_set_data_full(G_OBJECT(dialog), "qv-path", path, g_free);
     g_signal_connect_object(dialog, "response", G_CALLBACK(on_draft_response), self,
                             G_CONNECT_SWAPPED);
     gtk_window_present(GTK_WINDOW(dialog));

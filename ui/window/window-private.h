@@ -14,7 +14,7 @@ struct _QvWindow {
     AdwWindowTitle *title;
     AdwToastOverlay *toasts;
     GtkStack *pages;
-    AdwBin *editor_page;
+    AdwBin *editor_page, *banner;
     AdwStatusPage *loading_page;
     GtkProgressBar *loading_progress;
     guint loading_timer;
@@ -42,6 +42,7 @@ struct _QvWindow {
 QvDocument *qv_window_document(QvWindow *self); /* NULL on the start page */
 void qv_window_set_editor(QvWindow *self, QvEditor *editor);
 void qv_window_update(QvWindow *self);
+void qv_window_close_for_good(QvWindow *self); /* without asking */
 
 /* All take plain text. A toast passes; the others wait to be read. */
 void qv_window_tell(QvWindow *self, const char *message);

@@ -1,3 +1,5 @@
+#include "application/windows.h"
+#include "help/guide.h"
 #include "settings.h"
 #include "window/keys.h"
 #include "window/window-private.h"
@@ -77,13 +79,15 @@ void qv_window_set_editor(QvWindow *self, QvEditor *editor)
     g_signal_connect_object(editor, "message", G_CALLBACK(qv_window_tell), self, G_CONNECT_SWAPPED);
     g_signal_connect_object(qv_editor_document(editor), "state-changed",
                             G_CALLBACK(qv_window_update), self, G_CONNECT_SWAPPED);
+    qv_windows_share_sound(self);
     qv_window_update(self);
     qv_editor_start(editor);
 }
 
 static gboolean on_drop(QvWindow *self, const GValue *value)
 {
-    qv_window_open(self, g_value_get_object(value));
+    for (GSList *link = g_value_get_boxed(value); link; link = link->next)
+        qv_window_open(self, link->data);
     return TRUE;
 }
 
@@ -94,7 +98,7 @@ static void destroy(gpointer window)
 }
 
 /* It waits for the main loop, since the dialog that asked may still be in its handler. */
-static void close_for_good(QvWindow *self)
+void qv_window_close_for_good(QvWindow *self)
 {
     self->may_close = TRUE;
     g_clear_pointer(&self->draft, qv_draft_discard);
@@ -107,7 +111,7 @@ static void close_for_good(QvWindow *self)
 
 static gboolean qv_window_close_request(GtkWindow *window)
 {
-    qv_window_guard_changes(QV_WINDOW(window), close_for_good);
+    qv_window_guard_changes(QV_WINDOW(window), qv_window_close_for_good);
     return GDK_EVENT_STOP;
 }
 
@@ -132,21 +136,19 @@ static void fill_recent_menu(QvWindow *self)
 }
 
 /* A spectrogram reads best on a dark ground, so that is the default. */
-static void apply_style(GtkSwitch *light)
+static void apply_style(GAction *action)
 {
+    g_autoptr(GVariant) light = g_action_get_state(action);
     adw_style_manager_set_color_scheme(adw_style_manager_get_default(),
-                                       gtk_switch_get_active(light) ? ADW_COLOR_SCHEME_FORCE_LIGHT
+                                       g_variant_get_boolean(light) ? ADW_COLOR_SCHEME_FORCE_LIGHT
                                                                     : ADW_COLOR_SCHEME_PREFER_DARK);
 }
 
 static void remember_settings(QvWindow *self)
 {
-    /* The switch is never shown. It is the property that the menu and the settings share. */
-    g_autoptr(GtkSwitch) light = g_object_ref_sink(GTK_SWITCH(gtk_switch_new()));
-    g_autoptr(GPropertyAction) action = g_property_action_new("light", light, "active");
-    g_action_map_add_action(G_ACTION_MAP(self), G_ACTION(action));
-    qv_settings_bind(light, "active", "light-style");
-    g_signal_connect(light, "notify::active", G_CALLBACK(apply_style), NULL);
+    g_autoptr(GAction) light = qv_settings_new_action("light-style");
+    g_action_map_add_action(G_ACTION_MAP(self), light);
+    g_signal_connect(light, "notify::state", G_CALLBACK(apply_style), NULL);
     apply_style(light);
     qv_settings_bind(self, "default-width", "window-width");
     qv_settings_bind(self, "default-height", "window-height");
@@ -182,6 +184,7 @@ static void qv_window_class_init(QvWindowClass *class)
     gtk_widget_class_bind_template_child(widget, QvWindow, toasts);
     gtk_widget_class_bind_template_child(widget, QvWindow, pages);
     gtk_widget_class_bind_template_child(widget, QvWindow, editor_page);
+    gtk_widget_class_bind_template_child(widget, QvWindow, banner);
     gtk_widget_class_bind_template_child(widget, QvWindow, loading_page);
     gtk_widget_class_bind_template_child(widget, QvWindow, loading_progress);
     gtk_widget_class_bind_template_child(widget, QvWindow, export_bar);
@@ -204,6 +207,8 @@ static void qv_window_init(QvWindow *self)
         {"save-as", qv_window_save_as},
         {"export", qv_window_export},
         {"cancel-export", qv_window_cancel_export},
+        {"help", qv_guide_open},
+        {"quit", qv_windows_quit},
         {"about", show_about},
         {"shortcuts", show_shortcuts},
         {"export-spectrogram", qv_window_export_spectrogram},
@@ -218,7 +223,7 @@ static void qv_window_init(QvWindow *self)
     }
     qv_keys_attach(GTK_WINDOW(self));
     remember_settings(self);
-    GtkDropTarget *drop = gtk_drop_target_new(G_TYPE_FILE, GDK_ACTION_COPY);
+    GtkDropTarget *drop = gtk_drop_target_new(GDK_TYPE_FILE_LIST, GDK_ACTION_COPY);
     g_signal_connect_swapped(drop, "drop", G_CALLBACK(on_drop), self);
     gtk_widget_add_controller(GTK_WIDGET(self), GTK_EVENT_CONTROLLER(drop));
     qv_window_update(self);
@@ -226,5 +231,9 @@ static void qv_window_init(QvWindow *self)
 
 QvWindow *qv_window_new(GtkApplication *application)
 {
-    return g_object_new(QV_TYPE_WINDOW, "application", application, NULL);
+    QvWindow *self = g_object_new(QV_TYPE_WINDOW, "application", application, NULL);
+    /* So that its dialogs do not hold up the other windows. */
+    g_autoptr(GtkWindowGroup) group = gtk_window_group_new();
+    gtk_window_group_add_window(group, GTK_WINDOW(self));
+    return self;
 }
