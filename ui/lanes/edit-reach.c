@@ -113,13 +113,14 @@ static QvRange after_healing(const QvProject *project, QvRange time_s)
     return time_s;
 }
 
-/* With the places to which shifted layers carry the sound of `time_s`. */
-static QvRange after_shifts(const QvProject *project, QvRange time_s)
+/* With the places to which shifted layers, or just those that replace, carry `time_s`. */
+static QvRange after_shifts(const QvProject *project, QvRange time_s, gboolean replacing)
 {
     QvRange reach_s = time_s;
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const QvLayer *layer = qv_project_layer(project, l);
-        if (layer->shift_s != 0 && qv_ranges_meet(layer_s(layer), time_s))
+        if (layer->shift_s != 0 && (layer->replace || !replacing) &&
+            qv_ranges_meet(layer_s(layer), time_s))
             reach_s = qv_ranges_join(
                 reach_s, (QvRange){time_s.low + layer->shift_s, time_s.high + layer->shift_s});
     }
@@ -136,5 +137,7 @@ QvRange qv_edit_reach_s(const QvProject *before, const QvProject *after)
     if (heals)
         time_s = qv_ranges_join(after_healing(before, time_s), after_healing(after, time_s));
     time_s = widened(time_s, SPREAD_S);
-    return qv_ranges_join(after_shifts(before, time_s), after_shifts(after, time_s));
+    /* What a layer silences where it lands, another may have carried further. */
+    time_s = qv_ranges_join(after_shifts(before, time_s, TRUE), after_shifts(after, time_s, TRUE));
+    return qv_ranges_join(after_shifts(before, time_s, FALSE), after_shifts(after, time_s, FALSE));
 }

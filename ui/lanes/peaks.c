@@ -14,10 +14,11 @@
 #define CHUNK_FRAMES (BIN_FRAMES * CHUNK_BINS)
 #define PIECE_FRAMES 4096L /* read at a time, to stay in the processor's cache */
 #define MAX_TRACES 2
-#define REST_US 150000  /* longer than the gaps within a drag, so that one is not rendered in vain \
+#define REST_US                                                                                    \
+    150000              /* longer than the gaps within a drag, so that one is not rendered in vain \
                          */
 #define GATHER_US 80000 /* what is measured meanwhile is drawn in one go */
-#define NICENESS 10     /* sound and the window come first */
+#define RESULT_NICENESS 10 /* rendering yields to sound and the window; reading is brief */
 
 typedef struct {
     float low, high;
@@ -187,7 +188,6 @@ static void keep(Store *store, Track *track, int64_t index, Chunk chunk)
 static gpointer measure_original(gpointer data)
 {
     Store *store = data;
-    setpriority(PRIO_PROCESS, gettid(), NICENESS);
     g_mutex_lock(&store->lock);
     while (!store->closing) {
         int64_t index = choose_chunk(store, &store->original);
@@ -208,7 +208,7 @@ static gpointer measure_original(gpointer data)
 static gpointer measure_result(gpointer data)
 {
     Store *store = data;
-    setpriority(PRIO_PROCESS, gettid(), NICENESS);
+    setpriority(PRIO_PROCESS, gettid(), RESULT_NICENESS);
     g_autoptr(QvRenderer) renderer = NULL;
     guint edition = 0; /* the renderer's; 0 if it is yet to be set up */
     g_mutex_lock(&store->lock);

@@ -33,10 +33,10 @@ struct _QvWaveform {
 
 G_DEFINE_FINAL_TYPE(QvWaveform, qv_waveform, GTK_TYPE_WIDGET)
 
-static QvView lane_view(QvWaveform *self, int scale)
+static QvView lane_view(QvWaveform *self)
 {
-    return qv_viewport_view(self->viewport, scale * gtk_widget_get_width(GTK_WIDGET(self)),
-                            scale * gtk_widget_get_height(GTK_WIDGET(self)));
+    return qv_viewport_view(self->viewport, gtk_widget_get_width(GTK_WIDGET(self)),
+                            gtk_widget_get_height(GTK_WIDGET(self)));
 }
 
 static void invalidate(QvWaveform *self)
@@ -63,7 +63,7 @@ static void fit_scale(QvWaveform *self, const QvView *view, const QvPeak *column
 /* `frames` is a view with a column for each frame. Each piece of line is stroked alone, because
  * Cairo is slow on a long path that crosses many rows many times. */
 static void draw_samples(cairo_t *cr, const QvStrip *strip, const QvView *view,
-                         const QvView *frames, const QvPeak *samples, int scale)
+                         const QvView *frames, const QvPeak *samples, double scale)
 {
     GdkRGBA stale_colour = qv_lane_stale_colour();
     double step = qv_view_pixel_s(frames) / qv_view_pixel_s(view);
@@ -97,7 +97,7 @@ static QvView frames_of(const QvView *view, double rate_hz)
                     .width = (int)(last - first) + 1};
 }
 
-static void draw_traces(QvWaveform *self, cairo_t *cr, const QvView *view, int scale)
+static void draw_traces(QvWaveform *self, cairo_t *cr, const QvView *view, double scale)
 {
     double rate_hz = qv_source_rate_hz(qv_peaks_source(self->peaks));
     gboolean is_line = 1 / (rate_hz * qv_view_pixel_s(view)) >= LINE_PIXELS * scale;
@@ -127,7 +127,7 @@ static void draw_traces(QvWaveform *self, cairo_t *cr, const QvView *view, int s
     }
 }
 
-static GdkTexture *make_texture(QvWaveform *self, const QvView *view, int scale)
+static GdkTexture *make_texture(QvWaveform *self, const QvView *view, double scale)
 {
     guint32 *pixels = g_new0(guint32, (size_t)view->width * view->height);
     cairo_surface_t *surface =
@@ -156,15 +156,17 @@ static void shade(GtkSnapshot *snapshot, const QvView *view, QvRange time_s, Gdk
 static void qv_waveform_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
 {
     QvWaveform *self = QV_WAVEFORM(widget);
-    int scale = gtk_widget_get_scale_factor(widget);
-    QvView view = lane_view(self, 1), fine = lane_view(self, scale);
+    QvView view = lane_view(self), fine = view;
+    graphene_rect_t bounds = qv_texture_cover(widget, &fine.width, &fine.height);
+    fine.start_s = qv_view_time_s(&view, bounds.origin.x);
+    fine.end_s = qv_view_time_s(&view, bounds.origin.x + bounds.size.width);
+    double scale = (double)fine.width / bounds.size.width;
     if (self->texture && (gdk_texture_get_width(self->texture) != fine.width ||
                           gdk_texture_get_height(self->texture) != fine.height))
         g_clear_object(&self->texture);
     if (!self->texture)
         self->texture = make_texture(self, &fine, scale);
-    qv_texture_snapshot(self->texture, widget, &GRAPHENE_RECT_INIT(0, 0, view.width, view.height),
-                        snapshot);
+    qv_texture_snapshot(self->texture, widget, &bounds, snapshot);
     QvRange span_s = qv_ruler_span(self->ruler);
     if (span_s.low < span_s.high)
         shade(snapshot, &view, span_s, qv_lane_accent(SPAN_OPACITY));
@@ -180,7 +182,7 @@ static void on_motion(QvWaveform *self, double x)
 static gboolean on_scroll(QvWaveform *self, double dx, double dy, GtkEventControllerScroll *scroll)
 {
     qv_viewport_scroll(self->viewport, scroll, GRAPHENE_POINT_INIT(dx, dy),
-                       GRAPHENE_POINT_INIT(self->pointer_x / lane_view(self, 1).width, 0.5));
+                       GRAPHENE_POINT_INIT(self->pointer_x / lane_view(self).width, 0.5));
     return GDK_EVENT_STOP;
 }
 
