@@ -9,7 +9,7 @@
 #define NIB_CHANGE 0.05    /* of its height, at which a stroke goes on with another nib */
 #define MAX_NIB_RADIUS 2e4 /* beyond which Cairo takes long over a round cap */
 /* Cairo would take more than a frame over more shapes or points. Then each mark gets a box. */
-#define MAX_SHAPES 48
+#define MAX_SHAPES 40
 #define MAX_POINTS 4000
 
 static void stroke_with_nib(cairo_t *cr, QvPixel radii, double margin)
@@ -113,7 +113,7 @@ static void draw_shapes(const QvOutline *outline, const GPtrArray *marks, cairo_
 static void draw_boxes(const QvOutline *outline, const GArray *boxes, guint32 *pixels, int width,
                        int height)
 {
-    const guint32 white = 0xFFFFFFFF;
+    const guint32 white = 0xB0B0B0B0; /* premultiplied; the picture shows through a crowd */
     graphene_point_t origin = outline->bounds.origin;
     for (guint i = 0; i < boxes->len; i++) {
         QvPixelBox box = g_array_index(boxes, QvPixelBox, i);
@@ -136,7 +136,7 @@ static graphene_rect_t list_visible(QvSelection *selection, const QvView *view, 
     QvRange x = QV_NOTHING, y = QV_NOTHING;
     for (guint i = 0; i < selected->len; i++) {
         QvMark *mark = g_array_index(selected, QvPlacedMark, i).mark;
-        QvBox box = qv_mark_box(mark);
+        QvBox box = qv_selection_boxes(selection)[i];
         box.freq_hz.high *= mark->harmonics;
         QvPixelBox at = qv_pixel_box_of(view, box, 1);
         if (!qv_box_has_place(box) || !qv_pixel_boxes_meet(at, whole(view)))

@@ -7,6 +7,8 @@ struct _QvSelection {
     GArray *marks;
     GHashTable *lookup; /* the same marks, as a set */
     QvProject *project; /* that they lie in */
+    /* Each frame asks for these, so they are kept. `boxes` is NULL until they are measured. */
+    QvBox *boxes, box, bounds;
 };
 
 G_DEFINE_FINAL_TYPE(QvSelection, qv_selection, G_TYPE_OBJECT)
@@ -14,6 +16,7 @@ G_DEFINE_FINAL_TYPE(QvSelection, qv_selection, G_TYPE_OBJECT)
 static void qv_selection_finalize(GObject *object)
 {
     QvSelection *self = QV_SELECTION(object);
+    g_free(self->boxes);
     g_hash_table_unref(self->lookup);
     g_array_unref(self->marks);
     g_clear_pointer(&self->project, qv_project_free);
@@ -113,6 +116,7 @@ void qv_selection_set(QvSelection *self, const QvPlacedMark *marks, guint n_mark
 {
     g_autoptr(GArray) old = self->marks; /* `marks` may lie in it */
     g_hash_table_remove_all(self->lookup);
+    g_clear_pointer(&self->boxes, g_free);
     /* With room for all, so that the set's keys stay where they are. */
     self->marks = g_array_sized_new(FALSE, FALSE, sizeof(QvPlacedMark), n_marks);
     g_array_set_clear_func(self->marks, placed_clear);
@@ -127,27 +131,41 @@ void qv_selection_set(QvSelection *self, const QvPlacedMark *marks, guint n_mark
     g_signal_emit_by_name(self, "changed");
 }
 
+static void measure(QvSelection *self)
+{
+    if (self->boxes)
+        return;
+    self->boxes = g_new(QvBox, self->marks->len + 1);
+    self->box = self->bounds = QV_NO_BOX;
+    for (guint i = 0; i < self->marks->len; i++) {
+        const QvMark *mark = g_array_index(self->marks, QvPlacedMark, i).mark;
+        QvBox bounds;
+        qv_mark_bounds(mark, &bounds.time_s, &bounds.freq_hz);
+        self->bounds = qv_boxes_join(self->bounds, bounds);
+        self->boxes[i] = qv_mark_box(mark);
+        if (qv_box_has_place(self->boxes[i]))
+            self->box = qv_boxes_join(self->box, self->boxes[i]);
+    }
+}
+
 gboolean qv_selection_bounds(QvSelection *self, QvRange *time_s, QvRange *freq_hz)
 {
-    *time_s = *freq_hz = QV_NOTHING;
-    for (guint i = 0; i < self->marks->len; i++) {
-        QvRange seconds, hertz;
-        qv_mark_bounds(g_array_index(self->marks, QvPlacedMark, i).mark, &seconds, &hertz);
-        *time_s = qv_ranges_join(*time_s, seconds);
-        *freq_hz = qv_ranges_join(*freq_hz, hertz);
-    }
+    measure(self);
+    *time_s = self->bounds.time_s;
+    *freq_hz = self->bounds.freq_hz;
     return self->marks->len > 0;
+}
+
+const QvBox *qv_selection_boxes(QvSelection *self)
+{
+    measure(self);
+    return self->boxes;
 }
 
 QvBox qv_selection_box(QvSelection *self)
 {
-    QvBox all = QV_NO_BOX;
-    for (guint i = 0; i < self->marks->len; i++) {
-        QvBox box = qv_mark_box(g_array_index(self->marks, QvPlacedMark, i).mark);
-        if (qv_box_has_place(box))
-            all = qv_boxes_join(all, box);
-    }
-    return all;
+    measure(self);
+    return self->box;
 }
 
 gboolean qv_selection_is_note(QvSelection *self)
