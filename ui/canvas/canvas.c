@@ -206,7 +206,7 @@ static void qv_canvas_init(QvCanvas *self)
     self->drag.points = g_array_new(FALSE, FALSE, sizeof(QvPoint));
     gtk_widget_set_overflow(GTK_WIDGET(self), GTK_OVERFLOW_HIDDEN);
     gtk_widget_set_focusable(GTK_WIDGET(self), TRUE);
-    qv_canvas_set_tool(self, qv_tool_find("brush"));
+    qv_canvas_set_tool(self, &qv_brush_tool);
     qv_canvas_init_input(self);
 }
 

@@ -32,6 +32,7 @@ static void accept_properties(QvEditor *self, GtkWidget *form)
     if (qv_form_control(form, "focus")) {
         layer->focus = FOCUSES[(int)qv_form_value(form, "focus")];
         layer->bank = (QvTransposeBank)qv_form_value(form, "bank");
+        layer->replace = qv_form_value(form, "replace") != 0;
     }
     qv_document_commit(self->document, project, 0);
 }
@@ -84,8 +85,11 @@ static void show_properties(QvEditor *self)
                                          (gboolean)(layer->channels >> c & 1), NULL));
     }
     qv_form_add(form, "channels", _("Channels"), box);
-    if (!layer->heal)
+    if (!layer->heal) {
         add_resolution_choices(form, layer);
+        qv_form_add_switch(form, "replace", _("Replace what it lands on"));
+        qv_form_set_value(form, "replace", layer->replace);
+    }
     gtk_window_set_focus(GTK_WINDOW(form), name);
     gtk_window_present(GTK_WINDOW(form));
 }
