@@ -124,7 +124,8 @@ PaError Pa_OpenStream(PaStream **stream, G_GNUC_UNUSED const PaStreamParameters 
 {
     LOCK;
     ask_server();
-    g_assert_null(opened.pull);
+    if (opened.pull)
+        return paDeviceUnavailable;
     if (outputParameters->channelCount > card.n_channels)
         return paInvalidChannelCount;
     if (sampleRate != card.rate_hz)

@@ -298,6 +298,22 @@ static void test_sweep(void)
     }
 }
 
+/* The card has room for one stream. */
+static void test_device_is_handed_over(void)
+{
+    FakeCard card = {.n_devices = 1, .rate_hz = TEST_RATE, .n_channels = 2};
+    g_auto(Rig) first = playing_rig(card);
+    play_on(&first);
+    g_assert_false(qv_player_release_device(first.player));
+    qv_player_set_playing(first.player, FALSE);
+    g_auto(Rig) second = playing_rig(card);
+    g_signal_connect_swapped(second.player, "device-refused", G_CALLBACK(qv_player_release_device),
+                             first.player);
+    play_on(&second);
+    g_assert_null(strstr(second.messages->str, "No sound device"));
+    g_assert_true(qv_player_has_device(first.player));
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -306,6 +322,7 @@ int main(int argc, char **argv)
     test_add("/player/new-device-is-listed", test_new_device_is_listed);
     test_add("/player/devices-come-and-go", test_devices_come_and_go);
     test_add("/player/stalled-server", test_stalled_server);
+    test_add("/player/device-is-handed-over", test_device_is_handed_over);
     test_add("/player/sweep", test_sweep);
     return g_test_run();
 }

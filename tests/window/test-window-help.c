@@ -27,6 +27,23 @@ static void test_no_lesson_on_a_recording(void)
     g_assert_true(window_find("Save") == window_find("Save the project (Ctrl+S)"));
 }
 
+static void test_fields_and_buttons_keep_their_keys(void)
+{
+    window_open_song("");
+    window_drag((QvPoint){3, 1000}, (QvPoint){4, 1000});
+    g_assert_true(gtk_widget_grab_focus(window_find("Harmonics")));
+    window_keys("<Control>a Delete BackSpace");
+    g_assert_false(window_try_key("period"));
+    g_assert_cmpint(qv_project_n_layers(window_project()), ==, 1);
+    g_assert_cmpuint(window_layer(0)->marks->len, ==, 1);
+    g_assert_false(window_layer(0)->mix.mute);
+
+    g_assert_true(gtk_widget_grab_focus(window_find("Export")));
+    window_keys("Return");
+    g_assert_false(qv_player_is_playing(window_editor()->player));
+    window_dialog("Export Options");
+}
+
 /* A browser that copies the page to seen.html in `folder`, and cannot start without that folder. */
 static void install_browser(const char *folder)
 {
@@ -85,6 +102,8 @@ int main(int argc, char **argv)
     window_test_add("/help/guide", test_guide);
     window_test_add("/help/lesson", test_lesson);
     window_test_add("/help/no-lesson-on-a-recording", test_no_lesson_on_a_recording);
+    window_test_add("/help/fields-and-buttons-keep-their-keys",
+                    test_fields_and_buttons_keep_their_keys);
     window_test_add("/help/changed-recording", test_changed_recording);
     return window_test_run();
 }
