@@ -24,10 +24,6 @@ struct _QvEditor {
     GtkWidget *options; /* a child for each QvToolOption, in order */
     GtkLabel *hint;
     QvOverview *overview;
-    GtkDropDown *colour_map, *channel;
-    GtkAdjustment *top_db, *range_db, *tilt;
-    GtkDrawingArea *legend;
-    GtkLabel *legend_low, *legend_high;
     GtkListBox *layers;
     GtkPopover *layer_popover;
     GtkListView *history;
