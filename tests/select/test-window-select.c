@@ -164,6 +164,14 @@ static void test_open_sides(void)
     g_assert_cmpuint(window_layer(0)->marks->len + window_layer(1)->marks->len, ==, 0);
 }
 
+static void test_handle_at_the_end(void)
+{
+    open_marks(LAYERS(LAYER("", "{\"type\": \"rect\", \"time_s\": [6, 8]}")));
+    window_tap((QvPoint){7, 1000});
+    drag_handle((QvPoint){8, 1000}, (QvPoint){7, 1000}, -1, 0); /* inside, where the view is */
+    assert_range(window_mark(0, 0)->time_s, 6, 7);
+}
+
 static void test_keyboard(void)
 {
     open_three();
@@ -304,6 +312,7 @@ int main(int argc, char **argv)
     window_test_add("/select/hidden-and-locked", test_hidden_and_locked);
     window_test_add("/select/move-and-resize", test_move_and_resize);
     window_test_add("/select/open-sides", test_open_sides);
+    window_test_add("/select/handle-at-the-end", test_handle_at_the_end);
     window_test_add("/select/keyboard", test_keyboard);
     window_test_add("/select/feather", test_feather);
     window_test_add("/select/send", test_send);

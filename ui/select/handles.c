@@ -5,6 +5,7 @@
 #define HANDLE_RADIUS 4
 #define REACH 5         /* of the frame, to either side */
 #define LEAST_SIZE 2    /* to which a drag can shrink the box */
+#define OVERHANG 48     /* a side this far out of view still has its handle */
 #define CROWDED_SIDE 28 /* a shorter one has no room for a handle between its corners */
 
 #define TIME_SIDES (QV_SIDE_LEFT | QV_SIDE_RIGHT)
@@ -26,11 +27,23 @@ unsigned qv_handles_sides(QvSelection *selection)
     return sides_of(selection, qv_selection_box(selection));
 }
 
+/* The view ends where the recording does, so a side just beyond it is brought within reach. */
+static QvRange within_reach(double low, double high, int size)
+{
+    double first = HANDLE_RADIUS + 1, last = size - first;
+    if (low < first && low > -OVERHANG && high > first + 2 * REACH)
+        low = first;
+    if (high > last && high < size + OVERHANG && low < last - 2 * REACH)
+        high = last;
+    return (QvRange){round(low), round(high)};
+}
+
 static QvPixelBox frame_of(QvBox box, const QvView *view)
 {
     QvPixelBox frame = qv_pixel_box_grown(qv_pixel_box_of(view, box, 1), FRAME_GAP);
-    return (QvPixelBox){round(frame.left), round(frame.top), round(frame.right),
-                        round(frame.bottom)};
+    QvRange x = within_reach(frame.left, frame.right, view->width);
+    QvRange y = within_reach(frame.top, frame.bottom, view->height);
+    return (QvPixelBox){x.low, y.low, x.high, y.high};
 }
 
 unsigned qv_handles_at(QvSelection *selection, const QvView *view, QvPixel at)
