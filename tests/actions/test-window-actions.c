@@ -138,6 +138,28 @@ static void test_span(void)
     assert_selected_on(0, "Removed");
 }
 
+static void test_menu(void)
+{
+    open_with_box();
+    window_activate("editor.selection-menu");
+    window_click("Copy");
+    g_assert_true(gtk_window_get_focus(window_front()) == GTK_WIDGET(window_canvas()));
+    window_activate("editor.selection-menu");
+    window_click("Discard Marks");
+    g_assert_cmpuint(window_layer(0)->marks->len, ==, 0);
+}
+
+static void test_paste_at_playhead(void)
+{
+    window_open_song("");
+    window_drag_ruler(1, 2);
+    window_keys("<Control>c Escape");
+    window_drag_ruler(5, 5);
+    window_keys("<Control>v");
+    assert_selected_on(0, "Pasted");
+    g_assert_cmpfloat_with_epsilon(window_layer(0)->shift_s, 4, 0.02);
+}
+
 static void test_refusals(void)
 {
     window_open_song("");
@@ -159,6 +181,8 @@ int main(int argc, char **argv)
     window_test_add("/actions/bar-follows", test_bar_follows);
     window_test_add("/actions/paste", test_paste);
     window_test_add("/actions/span", test_span);
+    window_test_add("/actions/menu", test_menu);
+    window_test_add("/actions/paste-at-playhead", test_paste_at_playhead);
     window_test_add("/actions/refusals", test_refusals);
     return window_test_run();
 }

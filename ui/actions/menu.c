@@ -33,9 +33,11 @@ static void add_layers(GMenu *section, const QvProject *project)
         if (!layer->locked)
             g_menu_append_item(layers, item);
     }
-    g_menu_append_submenu(section, _("Send to La_yer"), G_MENU_MODEL(layers));
+    g_menu_append_submenu(section, _("Send to Layer"), G_MENU_MODEL(layers));
 }
 
+/* No mnemonics: after one has closed the menu, the next press never reaches the canvas (GTK 4.8).
+ */
 static GMenu *new_model(QvActions *self)
 {
     QvDocument *document = self->editor->document;
@@ -43,31 +45,31 @@ static GMenu *new_model(QvActions *self)
     gboolean on_marks = !on_span && qv_selection_marks(qv_selection_of(document))->len > 0;
     GMenu *menu = g_menu_new(), *section = add_section(menu);
     if (on_span || on_marks) {
-        add_item(section, _("_Listen"), "editor.listen", "Return");
-        add_item(section, _("_Remove"), "editor.remove-sound", "Delete");
-        add_item(section, _("_Heal"), "editor.heal-selection", "j");
-        add_item(section, _("_Gain…"), "editor.adjust-gain", "<Shift>g");
-        add_item(section, _("P_itch…"), "editor.adjust-pitch", "<Shift>p");
+        add_item(section, _("Listen"), "editor.listen", "Return");
+        add_item(section, _("Remove"), "editor.remove-sound", "Delete");
+        add_item(section, _("Heal"), "editor.heal-selection", "j");
+        add_item(section, _("Gain…"), "editor.adjust-gain", "<Shift>g");
+        add_item(section, _("Pitch…"), "editor.adjust-pitch", "<Shift>p");
         section = add_section(menu);
-        add_item(section, _("_Copy"), "editor.copy-sound", "<Control>c");
+        add_item(section, _("Copy"), "editor.copy-sound", "<Control>c");
     }
     if (self->copied) {
-        add_item(section, _("_Paste"), "editor.paste-sound", "<Control>v");
-        add_item(section, _("Paste _Over"), "editor.paste-replacing", "<Control><Shift>v");
+        add_item(section, _("Paste"), "editor.paste-sound", "<Control>v");
+        add_item(section, _("Paste Over"), "editor.paste-replacing", "<Control><Shift>v");
     }
     if (g_menu_model_get_n_items(G_MENU_MODEL(section)) > 0)
         section = add_section(menu);
     if (on_span) {
-        add_item(section, _("_Fade In"), "editor.fade-in", "comma");
-        add_item(section, _("Fade O_ut"), "editor.fade-out", "period");
-        add_item(section, _("_Export Span…"), "editor.export-span", "<Control><Alt>e");
+        add_item(section, _("Fade In"), "editor.fade-in", "comma");
+        add_item(section, _("Fade Out"), "editor.fade-out", "period");
+        add_item(section, _("Export Span…"), "editor.export-span", "<Control><Alt>e");
     } else if (on_marks) {
-        add_item(section, _("_Feather…"), "editor.feather-marks", NULL);
-        add_item(section, _("Send to _New Layer"), "editor.marks-to-new-layer", "<Control>j");
+        add_item(section, _("Feather…"), "editor.feather-marks", NULL);
+        add_item(section, _("Send to New Layer"), "editor.marks-to-new-layer", "<Control>j");
         add_layers(section, qv_document_project(document));
-        add_item(section, _("_Discard Marks"), "editor.discard-marks", "BackSpace");
+        add_item(section, _("Discard Marks"), "editor.discard-marks", "BackSpace");
     } else {
-        add_item(section, _("Select _All"), "editor.select-all", "<Control>a");
+        add_item(section, _("Select All"), "editor.select-all", "<Control>a");
     }
     return menu;
 }
@@ -133,6 +135,8 @@ static gboolean forget_menu(gpointer editor)
 /* An item closes the menu before it acts. */
 static void on_closed(QvActions *self)
 {
+    if (gtk_widget_get_mapped(self->floating))
+        gtk_widget_grab_focus(GTK_WIDGET(self->editor->canvas));
     g_idle_add_full(G_PRIORITY_DEFAULT, forget_menu, g_object_ref(self->editor), g_object_unref);
 }
 
