@@ -9,7 +9,7 @@
 /* A square of the window, in pixels, that lies on the picture and that both tones cross. */
 #define SQUARE_LEFT 300
 #define SQUARE_TOP 250
-#define SQUARE_SIDE 400
+#define SQUARE_SIDE 340
 #define LEAST_COLOUR 64 /* between red and blue, out of 255; the window itself is grey */
 #define MAX_TITLE_WORDS 256
 

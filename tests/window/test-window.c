@@ -57,7 +57,7 @@ static void test_crash_and_recover(void)
     driver_open_song();
     driver_drag((QvPoint){3, 1000}, (QvPoint){4, 1000});
     driver_xdotool("key h keydown ctrl");
-    driver_drag((QvPoint){3, 2000}, (QvPoint){3, 4000});
+    driver_drag((QvPoint){7, 2000}, (QvPoint){7, 4000}); /* clear of the selection's bar */
     driver_xdotool("keyup ctrl key m");
     WAIT_UNTIL(has_muted_draft());
     driver_kill();
