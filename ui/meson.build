@@ -14,7 +14,7 @@ ui_deps = [
   dependency('soxr'),
 ]
 
-ui_sources = files('document.c', 'draft.c', 'settings.c')
+ui_sources = files('document.c', 'draft.c', 'settings.c', 'step-name.c')
 foreach part : ['actions', 'application', 'audio', 'canvas', 'help', 'lanes', 'look', 'select', 'tools', 'window']
   subdir(part)
 endforeach

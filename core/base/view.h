@@ -4,9 +4,6 @@
 #include <glib.h>
 #include <math.h>
 
-/* An initialiser may leave out the last field, for the log axis. */
-#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
-
 /* Every frequency axis is even in log(hz + knee_hz): linear below its knee, and log above. */
 #define QV_KNEE_LOG_HZ 0.0
 #define QV_KNEE_MEL_HZ 700.0   /* as in the mel scale's definition */

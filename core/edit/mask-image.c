@@ -26,7 +26,8 @@ gboolean qv_mask_image_view(const QvSource *source, const QvTransformSettings *s
                      qv_bank_band(bank, 1)->centre_hz / margin,
                      qv_bank_band(bank, n_bands - 2)->centre_hz * margin,
                      (int)MIN(ceil(duration_s * PIXELS_PER_S), MAX_WIDTH),
-                     0};
+                     0,
+                     QV_KNEE_LOG_HZ};
     view->height = (int)lround(settings->bins_per_octave * log2(view->high_hz / view->low_hz));
     return TRUE;
 }

@@ -187,15 +187,15 @@ guint64 qv_mask_row_digest(const QvMask *mask, double hz)
     return digest;
 }
 
-QV_VECTORISED static void apply(const QvShape *shape, QvMaskRow row, const QvEar *ear, float *m,
-                                float *w)
+QV_VECTORISED static void apply(const QvShape *shape, QvMaskRow row, const QvSenseReader *senses,
+                                float *m, float *w)
 {
     QvColumns columns = {0, 0};
     row.hz = hz_for(shape, row.hz);
     if (qv_shape_reaches(shape, row.hz)) {
         columns = qv_mask_row_columns(&row, shape->time_s);
-        if (ear && qv_mark_listens(shape->mark))
-            ear->hear(shape->mark, &row, w, ear->data);
+        if (senses && qv_mark_listens(shape->mark))
+            senses->read(shape->mark, &row, w, senses->data);
         else
             qv_shape_row(shape, &row, w);
     }
@@ -220,20 +220,20 @@ QV_VECTORISED static void apply(const QvShape *shape, QvMaskRow row, const QvEar
     }
 }
 
-static void apply_all(const QvMask *mask, const QvMaskRow *row, const QvEar *ear, float *weights,
-                      float *scratch)
+static void apply_all(const QvMask *mask, const QvMaskRow *row, const QvSenseReader *senses,
+                      float *weights, float *scratch)
 {
     memset(weights, 0, sizeof(float) * row->n_columns);
     Zone zone = zone_at(mask, row->hz);
     for (guint i = 0; i < zone.n_shapes; i++)
-        apply(zone.shapes[i], *row, ear, weights, scratch);
+        apply(zone.shapes[i], *row, senses, weights, scratch);
 }
 
-static float value_at(const QvMask *mask, const QvEar *ear, double hz, double time_s)
+static float value_at(const QvMask *mask, const QvSenseReader *senses, double hz, double time_s)
 {
     QvMaskRow row = {hz, time_s, INSTANT_S, 1};
     float value = 0, scratch = 0;
-    apply_all(mask, &row, ear, &value, &scratch);
+    apply_all(mask, &row, senses, &value, &scratch);
     return value;
 }
 
@@ -257,25 +257,26 @@ static gboolean is_level(const QvMask *mask, const QvMaskRow *row)
 
 QvFill qv_mask_row(const QvMask *mask, const QvMaskRow *row, float *weights, float *scratch)
 {
-    return qv_mask_row_by_ear(mask, row, NULL, weights, scratch);
+    return qv_mask_row_sensed(mask, row, NULL, weights, scratch);
 }
 
-QvFill qv_mask_row_by_ear(const QvMask *mask, const QvMaskRow *row, const QvEar *ear,
+QvFill qv_mask_row_sensed(const QvMask *mask, const QvMaskRow *row, const QvSenseReader *senses,
                           float *weights, float *scratch)
 {
     if (!qv_mask_row_digest(mask, row->hz))
         return QV_FILL_ZERO;
     if (is_level(mask, row)) {
-        weights[0] = value_at(mask, ear, row->hz, MAX(0, row->start_s - row->step_s) + INSTANT_S);
+        weights[0] =
+            value_at(mask, senses, row->hz, MAX(0, row->start_s - row->step_s) + INSTANT_S);
         return weights[0] == 0 ? QV_FILL_ZERO : QV_FILL_CONSTANT;
     }
-    apply_all(mask, row, ear, weights, scratch);
+    apply_all(mask, row, senses, weights, scratch);
     /* A cell that an end of the recording cuts takes the edge value too. */
     int64_t n_before = qv_mask_row_columns(row, (QvRange){-INFINITY, 0}).end;
     int64_t after = qv_mask_row_columns(row, (QvRange){mask->extent.duration_s, INFINITY}).first;
-    float first = n_before > 0 ? value_at(mask, ear, row->hz, INSTANT_S) : 0;
+    float first = n_before > 0 ? value_at(mask, senses, row->hz, INSTANT_S) : 0;
     float last = after < row->n_columns
-                     ? value_at(mask, ear, row->hz, mask->extent.duration_s - INSTANT_S)
+                     ? value_at(mask, senses, row->hz, mask->extent.duration_s - INSTANT_S)
                      : 0;
     for (int64_t n = 0; n < n_before; n++)
         weights[n] = first;

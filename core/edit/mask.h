@@ -49,13 +49,13 @@ QvFill qv_mask_row(const QvMask *mask, const QvMaskRow *row, float *weights, flo
 
 /* Gives the weights of the marks that listen, which without one are 1. */
 typedef struct {
-    void (*hear)(const QvMark *mark, const QvMaskRow *row, float *weights, gpointer data);
+    void (*read)(const QvMark *mark, const QvMaskRow *row, float *weights, gpointer data);
     gpointer data;
-} QvEar;
+} QvSenseReader;
 
-QvFill qv_mask_row_by_ear(const QvMask *mask, const QvMaskRow *row, const QvEar *ear,
+QvFill qv_mask_row_sensed(const QvMask *mask, const QvMaskRow *row, const QvSenseReader *senses,
                           float *weights, float *scratch);
-/* The marks that it would ask an ear about. */
+/* The marks that it would ask a QvSenseReader about. */
 const GPtrArray *qv_mask_listeners(const QvMask *mask);
 
 /* Equal digests mean equal rows at `hz` within the mask's span, whichever mask they come from.

@@ -22,7 +22,7 @@ typedef struct {
 
 typedef struct {
     const QvWeighting *job;
-    QvSenseBand heard;
+    QvSenseBand sensed;
     Weights weights;
     float *row_values, *factor, *mask_scratch;
     float complex *row, *scratch;
@@ -81,8 +81,8 @@ QV_VECTORISED static void multiply(Weigher *self, const QvFactor *factor, const 
                                    Weights *weights)
 {
     float *mask = self->factor, offset = factor->offset, slope = factor->slope;
-    QvEar ear = {qv_senses_hear, &self->heard};
-    QvFill fill = qv_mask_row_by_ear(factor->mask, row, &ear, mask, self->mask_scratch);
+    QvSenseReader reader = {qv_senses_read, &self->sensed};
+    QvFill fill = qv_mask_row_sensed(factor->mask, row, &reader, mask, self->mask_scratch);
     if (fill != QV_FILL_VARYING) {
         weights->level *= offset + slope * (fill == QV_FILL_ZERO ? 0 : mask[0]);
         return;
@@ -99,9 +99,9 @@ static void weigh_row(Weigher *self, const QvMaskRow *row, Weights *weights)
 {
     const QvWeighting *job = self->job;
     weights->varying = FALSE;
-    weights->level = has_channel(job->channels, self->heard.channel) ? 1 : 0;
+    weights->level = has_channel(job->channels, self->sensed.channel) ? 1 : 0;
     for (int i = 0; i < job->n_factors && weights->level != 0; i++)
-        if (has_channel(job->factors[i].channels, self->heard.channel))
+        if (has_channel(job->factors[i].channels, self->sensed.channel))
             multiply(self, &job->factors[i], row, weights);
 }
 
@@ -137,8 +137,8 @@ static void weigh(Weigher *self, QvRow grid_row, int channel)
     double slice_s = (double)job->grid->slice_frames / job->grid->rate_hz;
     QvMaskRow row = {band->centre_hz, job->start_s, slice_s / (double)band->n_columns,
                      band->n_columns};
-    self->heard.channel = channel;
-    self->heard.bandwidth_hz = band->bandwidth_hz;
+    self->sensed.channel = channel;
+    self->sensed.bandwidth_hz = band->bandwidth_hz;
     if (job->is_wide)
         weigh_cell(self, row, cell_hz(grid_row.bank, grid_row.band, TRUE));
     else
@@ -174,7 +174,7 @@ gboolean qv_weighting_add(const QvWeighting *weighting, const float complex *in,
     g_autofree float *rows = g_new(float, 4 * n_columns + QV_THINNING_SPARE);
     Weigher self = {
         .job = weighting,
-        .heard = {.senses = weighting->senses},
+        .sensed = {.senses = weighting->senses},
         .weights = {.values = rows},
         .row_values = rows + n_columns,
         .factor = rows + 2 * n_columns,

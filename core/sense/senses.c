@@ -206,7 +206,7 @@ gboolean qv_senses_prepare(QvSenses *senses, QvWorkers *workers, const QvSenseSp
     g_autoptr(GPtrArray) lacking = g_ptr_array_new();
     for (const QvSenseSpan *span = spans; span < spans + n_spans; span++) {
         guint64 key = qv_senses_key(span->mark);
-        double slack_s = senses->survey->step_s / 2; /* as in qv_senses_hear() */
+        double slack_s = senses->survey->step_s / 2; /* as in qv_senses_read() */
         int64_t first = hop_at(senses, span->time_s.low + slack_s);
         for (int64_t j = first; j <= MAX(first, hop_at(senses, span->time_s.high - slack_s)); j++) {
             Hop *hop = hold(senses, j);
@@ -272,7 +272,7 @@ QV_VECTORISED static void resample(const float *restrict known, int n_known, dou
     }
 }
 
-void qv_senses_hear(const QvMark *mark, const QvMaskRow *row, float *weights, gpointer band)
+void qv_senses_read(const QvMark *mark, const QvMaskRow *row, float *weights, gpointer band)
 {
     const QvSenses *senses = ((const QvSenseBand *)band)->senses;
     double step_s = senses->survey->step_s;

@@ -27,15 +27,16 @@ typedef struct {
 gboolean qv_senses_prepare(QvSenses *senses, QvWorkers *workers, const QvSenseSpan *spans,
                            int n_spans, GError **error);
 
-/* A QvEar's data, for one band of one channel. */
+/* A QvSenseReader's data, for one band of one channel. */
 typedef struct {
     const QvSenses *senses;
     int channel;
     double bandwidth_hz;
 } QvSenseBand;
 
-/* A QvEar's function, for rows within the prepared spans. Threads may call this together. */
-void qv_senses_hear(const QvMark *mark, const QvMaskRow *row, float *weights, gpointer band);
+/* A QvSenseReader's function, for rows within the prepared spans. Threads may call this together.
+ */
+void qv_senses_read(const QvMark *mark, const QvMaskRow *row, float *weights, gpointer band);
 
 /* For a picture, with no preparing: both [n_bands][QV_SURVEY_COLUMNS], over all channels. The
  * weights are those of a tonal mark without balance, unless `mark` is noise. Threads may call this

@@ -188,7 +188,9 @@ static void draw_frames(const Probe *probe)
     wait_for_tint_ms(probe);
     qv_viewport_show(probe->canvas->viewport.time, 0.1, SHOWN_S);
     double lag = wait_for_tint_ms(probe);
-    printf("%f %f %f %f\n", panning, zooming, frame_ms(probe, paint), lag);
+    double painting = frame_ms(probe, paint);
+    g_action_group_activate_action(qv_editor_actions(probe->editor), "select-all", NULL);
+    printf("%f %f %f %f %f\n", panning, zooming, painting, lag, frame_ms(probe, pan));
 }
 
 static void transpose(QvProject *project)

@@ -13,6 +13,7 @@ enum {
     ZOOMING,
     PAINTING,
     TINT_LAG,
+    PANNING_SELECTED,
     N_FIGURES
 };
 
@@ -61,6 +62,8 @@ void bench_window(void)
     bench_row("window: a frame while panning, zooming, painting", "%.1f, %.1f, %.1f ms",
               bench_median(warm[PANNING]), bench_median(warm[ZOOMING]),
               bench_median(warm[PAINTING]));
+    bench_row("window: a frame while panning with every mark selected", "%.1f ms",
+              bench_median(warm[PANNING_SELECTED]));
     bench_row("window: until all 5,000 strokes are sharp again after a zoom", "%.0f ms",
               bench_median(warm[TINT_LAG]));
 }

@@ -11,9 +11,13 @@
 
 static QvView view_of(const QvSource *source, double fraction)
 {
-    return (QvView){0,          fraction * qv_source_duration_s(source),
-                    125,        MIN(16000, qv_source_rate_hz(source) / 2),
-                    PLOT_WIDTH, PLOT_HEIGHT};
+    return (QvView){0,
+                    fraction * qv_source_duration_s(source),
+                    125,
+                    MIN(16000, qv_source_rate_hz(source) / 2),
+                    PLOT_WIDTH,
+                    PLOT_HEIGHT,
+                    QV_KNEE_LOG_HZ};
 }
 
 static Axis time_axis(const QvView *view)

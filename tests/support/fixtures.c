@@ -8,6 +8,9 @@
 
 void test_init(int *argc, char ***argv)
 {
+    /* Meson's setting stays in force here, but the programs that a test starts would fill the whole
+     * of their reserved heap with it. */
+    g_unsetenv("MALLOC_PERTURB_");
     g_test_init(argc, argv, NULL);
 }
 

@@ -63,7 +63,8 @@ static gboolean check_picture(Case *self)
                        self->hz / case_log_between(self, 1.01, 100),
                        self->hz * case_log_between(self, 1.01, 100),
                        (int)case_log_between(self, 1, 900),
-                       (int)case_log_between(self, 1, 500)};
+                       (int)case_log_between(self, 1, 500),
+                       zoom % 2 ? QV_KNEE_MEL_HZ : QV_KNEE_LOG_HZ};
         g_autofree float *levels_db = g_new(float, (size_t)view.width *view.height);
         g_assert_true(qv_picture_wait(picture, &view, NULL));
         g_assert_true(qv_picture_levels(picture, &view, levels_db));

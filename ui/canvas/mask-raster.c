@@ -136,9 +136,9 @@ static void update_lines(QvMaskRaster *raster, const QvMask *mask, QvSenseRaster
             continue;
         raster->digests[y] = digest;
         guint8 *line = raster->weights + (size_t)y * view->width;
-        QvFill fill =
-            qv_mask_row_by_ear(mask, &row, raster->listens ? &(QvEar){read_weights, senses} : NULL,
-                               weights, weights + view->width);
+        QvFill fill = qv_mask_row_sensed(
+            mask, &row, raster->listens ? &(QvSenseReader){read_weights, senses} : NULL, weights,
+            weights + view->width);
         if (fill == QV_FILL_VARYING)
             quantize(weights, view->width, line);
         else

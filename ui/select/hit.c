@@ -120,9 +120,12 @@ static void hit_layer(const QvLayer *layer, const QvView *view, QvPixelBox area,
 {
     g_autoptr(GHashTable) groups = g_hash_table_new(NULL, NULL);
     g_autofree gboolean *touched = g_new(gboolean, layer->marks->len);
+    /* A mark of a moved layer is also hit where it now sounds. */
+    gboolean is_moved = !layer->heal && (layer->shift_s != 0 || layer->semitones != 0);
+    QvView moved = qv_view_before_move(view, layer->shift_s, layer->semitones);
     for (guint i = 0; i < layer->marks->len; i++) {
         const QvMark *mark = layer->marks->pdata[i];
-        touched[i] = touches(mark, view, area);
+        touched[i] = touches(mark, view, area) || (is_moved && touches(mark, &moved, area));
         if (touched[i] && mark->group != 0)
             g_hash_table_add(groups, GINT_TO_POINTER(mark->group));
     }

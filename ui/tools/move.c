@@ -4,7 +4,7 @@
 
 #include <glib/gi18n.h>
 
-/* A hand that drags up or down wanders this far sideways without meaning to. */
+/* A hand that drags along one axis wanders this far along the other without meaning to. */
 #define SLACK_PIXELS 10
 
 static const char *refusal(const QvLayer *layer)
@@ -21,7 +21,10 @@ static gboolean apply_move(const QvDrag *drag, QvProject *project)
         return FALSE;
     double steps = drag->shift || drag->control ? 100 : 1;
     double interval = 12 * log2(end.hz / start.hz), later_s = end.time_s - start.time_s;
-    if (fabs(interval) >= 0.5 / steps)
+    double across = fabs(later_s) / qv_view_pixel_s(&drag->view);
+    double up = fabs(qv_view_y(&drag->view, end.hz) - qv_view_y(&drag->view, start.hz));
+    gboolean wanders = steps == 1 && across > 2 * SLACK_PIXELS && up < SLACK_PIXELS;
+    if (fabs(interval) >= 0.5 / steps && !wanders)
         layer->semitones = round((layer->semitones + interval) * steps) / steps;
     layer->semitones = CLAMP(layer->semitones, -QV_MAX_SEMITONES, QV_MAX_SEMITONES);
     double slack_s = steps > 1 ? 0 : SLACK_PIXELS * qv_view_pixel_s(&drag->view);

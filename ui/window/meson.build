@@ -1,5 +1,4 @@
 ui_sources += files(
-  '../step-name.c',
   'cut-label.c',
   'editor-forms.c',
   'editor-history.c',
