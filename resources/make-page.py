@@ -15,20 +15,20 @@ from pathlib import Path
 from urllib.parse import unquote
 
 
-def plain(markup):
+def plain(markup: str) -> str:
     return re.sub(r"<[^>]*>", "", markup)
 
 
-def anchor(heading):
+def anchor(heading: str) -> str:
     """The name that Git hosts give a heading, so that the same links work there."""
     return re.sub(r"[^\w\- ]", "", html.unescape(plain(heading)).lower()).replace(" ", "-")
 
 
-def main(cmark, style, page, output, depfile, *names):
+def main(cmark: str, style: str, page: str, output: str, depfile: str, *names: str) -> None:
     body = subprocess.check_output([cmark, "--extension", "table", page], encoding="utf-8")
-    pictures = []
+    pictures: list[str] = []
 
-    def embed(match):
+    def embed(match: re.Match[str]) -> str:
         path = Path(page).parent / unquote(match[1])
         if not path.is_file():
             print(f"{page}: there is no picture {path}", file=sys.stderr)
@@ -37,7 +37,7 @@ def main(cmark, style, page, output, depfile, *names):
         data = base64.b64encode(path.read_bytes()).decode()
         return f'<img src="data:{mimetypes.guess_type(path.name)[0]};base64,{data}"'
 
-    title = plain(re.search(r"<h1>(.*?)</h1>", body)[1])
+    title = plain(re.findall(r"<h1>(.*?)</h1>", body)[0])
     contents = "".join(
         f'<a href="#{anchor(heading)}">{plain(heading)}</a>\n'
         for heading in re.findall(r"<h2>(.*?)</h2>", body)
