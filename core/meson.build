@@ -10,7 +10,7 @@ core_deps = [
 ]
 
 core_sources = []
-foreach part : ['base', 'transform', 'transpose', 'io', 'decode', 'edit', 'sense', 'pick', 'heal', 'render', 'picture']
+foreach part : ['base', 'transform', 'transpose', 'io', 'decode', 'edit', 'sense', 'pick', 'heal', 'notes', 'transcribe', 'render', 'picture']
   subdir(part)
 endforeach
 

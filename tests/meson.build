@@ -27,6 +27,7 @@ test_env = {
 # Each folder names its programs, and any sources and libraries that they all need. Those in
 # window_test_names get a desktop and window/harness.h, so that folder comes first.
 foreach folder : ['window', 'actions', 'app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'lanes', 'look',
+  'note-edits', 'note-render', 'note-tool', 'notes', 'transcribe',
   'pick', 'picture', 'render', 'select', 'sense', 'sweep', 'transform', 'transpose', 'ui']
   test_names = []
   window_test_names = []

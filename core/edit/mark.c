@@ -16,6 +16,7 @@ QvMark *qv_mark_new(QvMarkType type)
         .radius_s = 0.05,
         .radius_semitones = 1,
         .hardness = 0.5,
+        .note = {.certainty = 1, .vibrato = 1, .drift = 1},
     };
     return mark;
 }

@@ -16,6 +16,7 @@ typedef enum {
     QV_MARK_TONAL,
     QV_MARK_TRANSIENT,
     QV_MARK_NOISE,
+    QV_MARK_NOTE, /* only in a layer of notes, and no part of a mask */
 } QvMarkType;
 
 typedef enum {
@@ -52,6 +53,18 @@ typedef enum {
     QV_SCALE_LINEAR,
 } QvImageScale;
 
+/* A note that was played, during its mark's time_s, and what is to happen to it. The mark's points,
+ * if it has any, are the curve of its fundamental as it was played. */
+typedef struct {
+    double hz;        /* the middle of that curve */
+    double certainty; /* 0 to 1, of a note that was found; 1 for one that the user has given */
+    double semitones, shift_s, gain_db;
+    double vibrato, drift; /* factors on the curve's fast and slow parts; 1 leaves them */
+    gboolean mute;
+    gboolean copy; /* it takes nothing away, and adds the sound of the note that it is a copy of */
+    gboolean keep_formants;
+} QvNote;
+
 typedef struct QvMark {
     QvMarkType type;
     QvMarkMode mode;
@@ -72,6 +85,8 @@ typedef struct QvMark {
     QvGreyImage *image;         /* owned, unless it is borrowed from `image_owner` */
     struct QvMark *image_owner; /* a reference; NULL but in a copy */
 
+    QvNote note;
+
     double balance;    /* tonal, transient: −1 … 1, the higher the more counts as tonal */
     QvRange profile_s; /* noise */
 } QvMark;
@@ -88,7 +103,7 @@ QvMark *qv_mark_copy(const QvMark *mark);
 /* Does its weight follow from the sound, and not from a shape? */
 static inline gboolean qv_mark_listens(const QvMark *mark)
 {
-    return mark->type >= QV_MARK_TONAL;
+    return mark->type >= QV_MARK_TONAL && mark->type <= QV_MARK_NOISE;
 }
 
 /* Outside these ranges the weight is 0. */

@@ -29,6 +29,7 @@ typedef struct {
     gboolean copy;           /* it takes nothing away, and adds its sound */
     gboolean replace;        /* it silences what lies where its sound lands */
     gboolean hidden, locked; /* in the window: no overlay, and no painting */
+    gboolean has_notes;      /* its marks, even if it has none yet, are all QV_MARK_NOTE */
     gboolean heal;           /* it takes no share, and replaces what it covers */
     uint64_t channels;       /* bit c for channel c; QV_ALL_CHANNELS by default */
 } QvLayer;

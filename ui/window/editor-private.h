@@ -53,6 +53,8 @@ char *qv_editor_channel_name(QvEditor *self, int channel);
 void qv_editor_init_actions(QvEditor *self);
 void qv_editor_init_lanes(QvEditor *self);
 void qv_editor_init_marks(QvEditor *self);
+void qv_editor_init_note_tool(QvEditor *self);
+void qv_editor_init_notes(QvEditor *self);
 void qv_editor_init_forms(QvEditor *self);
 void qv_editor_init_history(QvEditor *self);
 void qv_editor_init_look(QvEditor *self);

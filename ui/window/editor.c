@@ -266,6 +266,8 @@ QvEditor *qv_editor_new(QvDocument *document, GError **error)
     qv_editor_init_lanes(self);
     qv_editor_init_marks(self);
     qv_editor_init_actions(self);
+    qv_editor_init_notes(self);
+    qv_editor_init_note_tool(self);
     return g_steal_pointer(&self);
 }
 

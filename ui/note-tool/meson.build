@@ -1,0 +1,3 @@
+ui_sources += files(
+  'editor-note-tool.c',
+)
