@@ -1,2 +1,7 @@
 core_sources += files(
+  'fit.c',
+  'mixture.c',
+  'note-model.c',
+  'partials.c',
+  'separate.c',
 )
