@@ -72,12 +72,28 @@ void qv_mark_bounds(const QvMark *mark, QvRange *time_s, QvRange *freq_hz)
             *freq_hz = including(*freq_hz, point.hz);
         }
     }
+    if (mark->type == QV_MARK_NOTE) {
+        *freq_hz = (QvRange){mark->note.hz, mark->note.hz};
+        for (guint i = 0; i < mark->points->len; i++)
+            *freq_hz = including(*freq_hz, g_array_index(mark->points, QvPoint, i).hz);
+    }
     gboolean is_stroke = mark->type == QV_MARK_STROKE;
     double reach_s = is_stroke ? mark->radius_s : mark->feather_s;
     double ratio = exp2((is_stroke ? mark->radius_semitones : mark->feather_semitones) / 12);
     *time_s = (QvRange){time_s->low - reach_s, time_s->high + reach_s};
     *freq_hz = (QvRange){freq_hz->low / ratio, freq_hz->high * ratio};
     freq_hz->high *= mark->harmonics;
+}
+
+static guint64 note_digest(const QvNote *note)
+{
+    double numbers[] = {note->hz,      note->semitones, note->shift_s,
+                        note->gain_db, note->vibrato,   note->drift,
+                        note->mute,    note->copy,      note->keep_formants};
+    guint64 digest = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
+        digest = qv_digest_add_double(digest, numbers[i]);
+    return digest;
 }
 
 guint64 qv_mark_digest(const QvMark *mark)
@@ -101,6 +117,8 @@ guint64 qv_mark_digest(const QvMark *mark)
                         mark->profile_s.low,
                         mark->profile_s.high};
     guint64 digest = mark->image ? mark->image->digest : 0;
+    if (mark->type == QV_MARK_NOTE)
+        digest = note_digest(&mark->note);
     for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
         digest = qv_digest_add_double(digest, numbers[i]);
     for (guint i = 0; i < mark->points->len; i++) {

@@ -106,8 +106,8 @@ static inline gboolean qv_mark_listens(const QvMark *mark)
     return mark->type >= QV_MARK_TONAL && mark->type <= QV_MARK_NOISE;
 }
 
-/* Outside these ranges the weight is 0. */
+/* Outside these ranges the weight is 0. For a note, they hold its fundamental as it was played. */
 void qv_mark_bounds(const QvMark *mark, QvRange *time_s, QvRange *freq_hz);
 
-/* Equal for marks that give the same mask. Never 0. */
+/* Equal for marks that give the same mask, and for notes that sound the same. Never 0. */
 guint64 qv_mark_digest(const QvMark *mark);

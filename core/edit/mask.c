@@ -100,6 +100,8 @@ QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s
     time_s = (QvRange){MIN(time_s.low, extent->duration_s), MAX(time_s.high, 0)};
     for (guint i = 0; i < marks->len; i++) {
         const QvMark *mark = marks->pdata[i];
+        if (mark->type == QV_MARK_NOTE)
+            continue;
         QvShape shape = shape_of(mark, extent);
         gboolean near = shape.time_s.low <= time_s.high && shape.time_s.high >= time_s.low;
         if (!near && mark->mode == QV_MODE_INTERSECT && mark->strength == 1) {

@@ -4,6 +4,7 @@ core_sources += files(
   'mark.c',
   'mask-image.c',
   'mask.c',
+  'note.c',
   'open.c',
   'project-load.c',
   'project-save.c',

@@ -130,14 +130,49 @@ static gboolean read_mark(Reader *reader, JsonNode *node, GPtrArray *marks)
     return qv_check_memory(2.0 * (double)reader->n_pixels, reader->error);
 }
 
+static gboolean read_note(Reader *reader, JsonNode *node, const QvKey *keys, GPtrArray *notes)
+{
+    if (++reader->n_marks > QV_MAX_MARKS)
+        return refuse(reader, _("is past the limit of %d notes and marks"), QV_MAX_MARKS);
+    QvMark *note = qv_mark_new(QV_MARK_NOTE);
+    g_ptr_array_add(notes, note);
+    if (!read_object(reader, node, keys, note))
+        return FALSE;
+    if (note->time_s.low == note->time_s.high)
+        return refuse(reader, _("needs a time_s of two different times"));
+    const QvPoint *curve = (const QvPoint *)note->points->data;
+    for (guint i = 1; i < note->points->len; i++)
+        if (curve[i].time_s < curve[i - 1].time_s)
+            return refuse(reader, _("needs the points of its curve in order of time"));
+    return TRUE;
+}
+
+static gboolean has_key(JsonNode *node, const char *name)
+{
+    JsonNode *value = JSON_NODE_HOLDS_OBJECT(node)
+                          ? json_object_get_member(json_node_get_object(node), name)
+                          : NULL;
+    return value && !JSON_NODE_HOLDS_NULL(value);
+}
+
+static gboolean read_layer(Reader *reader, JsonNode *node, QvProject *project)
+{
+    if (qv_project_n_layers(project) == QV_MAX_LAYERS)
+        return refuse(reader, _("is past the limit of %d layers"), QV_MAX_LAYERS);
+    QvLayer *layer = qv_project_insert_layer(project, -1, NULL);
+    layer->has_notes = has_key(node, "notes");
+    if (layer->has_notes && has_key(node, "marks"))
+        return refuse(reader, _("has both “marks” and “notes”, but a layer holds only one kind"));
+    return read_object(reader, node, qv_layer_keys, layer);
+}
+
 static gboolean read_element(Reader *reader, JsonNode *node, const QvKey *key, void *field)
 {
     QvRange range = {key->low, key->high};
-    if (key->kind == QV_KEY_LAYERS) {
-        if (qv_project_n_layers(field) == QV_MAX_LAYERS)
-            return refuse(reader, _("is past the limit of %d layers"), QV_MAX_LAYERS);
-        return read_object(reader, node, qv_layer_keys, qv_project_insert_layer(field, -1, NULL));
-    }
+    if (key->kind == QV_KEY_LAYERS)
+        return read_layer(reader, node, field);
+    if (key->kind == QV_KEY_MARKS && key->members)
+        return read_note(reader, node, key->members, *(GPtrArray **)field);
     if (key->kind == QV_KEY_MARKS)
         return read_mark(reader, node, *(GPtrArray **)field);
     if (key->kind == QV_KEY_CHANNELS) {

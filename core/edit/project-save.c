@@ -120,7 +120,8 @@ static void write_value(Writer *writer, const QvKey *key, const void *field)
         write_objects(writer, qv_layer_keys, ((const QvProject *)field)->layers, "  ");
         break;
     case QV_KEY_MARKS:
-        write_objects(writer, qv_mark_keys, *(GPtrArray *const *)field, "    ");
+        write_objects(writer, key->members ? key->members : qv_mark_keys,
+                      *(GPtrArray *const *)field, "    ");
         break;
     }
 }
@@ -130,12 +131,16 @@ static gboolean is_unset(const QvKey *key, const void *field)
 {
     switch (key->kind) {
     case QV_KEY_NUMBER:
+        if (key->omit_one)
+            return *(const double *)field == 1;
         return (key->low != 0 || key->omit_zero) && *(const double *)field == 0;
     case QV_KEY_INTEGER:
     case QV_KEY_WORD:
         return key->omit_zero && *(const int *)field == 0;
     case QV_KEY_BOOLEAN:
         return !*(const gboolean *)field;
+    case QV_KEY_POINTS:
+        return !key->required && (*(GArray *const *)field)->len == 0;
     case QV_KEY_NUMBERS:
         return (*(GArray *const *)field)->len == 0;
     case QV_KEY_TEXT:
@@ -158,6 +163,8 @@ static void write_object(Writer *writer, const QvKey *keys, const void *object)
     for (const QvKey *key = keys; key->name; key++) {
         const void *field = (const char *)object + key->offset;
         if (!qv_key_applies(key, object) || is_unset(key, field))
+            continue;
+        if (key->kind == QV_KEY_MARKS && !key->members != !((const QvLayer *)object)->has_notes)
             continue;
         g_string_append_printf(writer->text, "%s\"%s\": ", separator, key->name);
         write_value(writer, key, field);

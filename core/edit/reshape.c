@@ -70,6 +70,8 @@ static double reshaped_hz(const QvReshape *reshape, double hz)
 QvMark *qv_mark_reshaped(const QvMark *mark, const QvReshape *reshape)
 {
     QvMark *copy = qv_mark_copy(mark);
+    if (mark->type == QV_MARK_NOTE)
+        return copy;
     copy->time_s =
         (QvRange){reshaped_s(reshape, mark->time_s.low), reshaped_s(reshape, mark->time_s.high)};
     copy->freq_hz = (QvRange){reshaped_hz(reshape, mark->freq_hz.low),

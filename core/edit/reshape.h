@@ -33,5 +33,6 @@ QvReshape qv_reshape_shift(double later_s, double octaves);
 /* What takes one box to the other. Along an axis with an open side it only shifts. */
 QvReshape qv_reshape_between(QvBox from, QvBox to);
 
-/* A new mark, within what a project file can hold. Its feather is as wide as before. */
+/* A new mark, within what a project file can hold. Its feather is as wide as before. A note stays
+ * where it was played. */
 QvMark *qv_mark_reshaped(const QvMark *mark, const QvReshape *reshape);

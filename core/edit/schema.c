@@ -1,5 +1,7 @@
 #include "edit/schema.h"
 
+#include "edit/note.h"
+
 #define MAX_S 1e9
 #define MAX_HZ 1e7
 
@@ -59,6 +61,29 @@ const QvKey qv_mark_keys[] = {
     {0},
 };
 
+#define NOTE_KEY(field, of_kind)                                                                   \
+    .name = #field, .kind = QV_KEY_##of_kind, .offset = offsetof(QvMark, note.field)
+
+static const QvKey NOTE_KEYS[] = {
+    {KEY(QvMark, time_s, RANGE), .low = -MAX_S, .high = MAX_S, .required = TRUE},
+    {NOTE_KEY(hz, NUMBER), .low = QV_MIN_NOTE_HZ, .high = MAX_HZ, .required = TRUE},
+    {NOTE_KEY(semitones, NUMBER), .low = -QV_MAX_SEMITONES, .high = QV_MAX_SEMITONES},
+    {NOTE_KEY(gain_db, NUMBER), .low = -200, .high = 100},
+    {NOTE_KEY(mute, BOOLEAN)},
+    {NOTE_KEY(shift_s, NUMBER), .low = -QV_MAX_SHIFT_S, .high = QV_MAX_SHIFT_S},
+    {NOTE_KEY(copy, BOOLEAN)},
+    {NOTE_KEY(keep_formants, BOOLEAN)},
+    {NOTE_KEY(vibrato, NUMBER), .high = QV_MAX_NOTE_FACTOR, .omit_one = TRUE},
+    {NOTE_KEY(drift, NUMBER), .high = QV_MAX_NOTE_FACTOR, .omit_one = TRUE},
+    {NOTE_KEY(certainty, NUMBER), .high = 1, .omit_one = TRUE},
+    {.name = "curve",
+     .kind = QV_KEY_POINTS,
+     .offset = offsetof(QvMark, points),
+     .low = -MAX_S,
+     .high = MAX_S},
+    {0},
+};
+
 const QvKey qv_layer_keys[] = {
     {KEY(QvLayer, name, TEXT)},
     {KEY(QvLayer, colour, COLOUR)},
@@ -76,6 +101,10 @@ const QvKey qv_layer_keys[] = {
     {KEY(QvLayer, channels, CHANNELS), .high = 63},
     {KEY(QvLayer, focus, WORD), .words = qv_focus_words, .omit_zero = TRUE},
     {KEY(QvLayer, marks, MARKS)},
+    {.name = "notes",
+     .kind = QV_KEY_MARKS,
+     .offset = offsetof(QvLayer, marks),
+     .members = NOTE_KEYS},
     {0},
 };
 

@@ -20,7 +20,7 @@ typedef enum {
     QV_KEY_OBJECT,   /* the keys in `members`, from this key's offset */
     QV_KEY_VERSION,
     QV_KEY_LAYERS,
-    QV_KEY_MARKS,
+    QV_KEY_MARKS, /* or notes, if `members` has their keys */
 } QvKeyKind;
 
 typedef struct QvKey QvKey;
@@ -35,6 +35,7 @@ struct QvKey {
     unsigned mark_types; /* a bit for each type of mark that has this key; 0 for all */
     gboolean required;
     gboolean omit_zero; /* a number, integer or word that is not written when it is 0 */
+    gboolean omit_one;  /* a factor that is not written when it is 1 */
 };
 
 extern const QvKey qv_project_keys[], qv_layer_keys[], qv_mark_keys[];

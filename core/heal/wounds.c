@@ -28,7 +28,7 @@ static int64_t frame_at(double frame)
 GArray *qv_wounds_find(const QvLayer *layer, int rate_hz)
 {
     g_autoptr(GArray) spans = g_array_new(FALSE, FALSE, sizeof(QvFrames));
-    for (guint i = 0; i < layer->marks->len; i++) {
+    for (guint i = 0; !layer->has_notes && i < layer->marks->len; i++) {
         const QvMark *mark = layer->marks->pdata[i];
         QvRange time_s, freq_hz;
         qv_mark_bounds(mark, &time_s, &freq_hz);

@@ -15,7 +15,7 @@ QvProject *qv_project_copy_with_covers(const QvProject *project)
     QvProject *covered = qv_project_copy(project);
     for (int l = qv_project_n_layers(project); l-- > 0;) {
         const QvLayer *layer = qv_project_layer(project, l);
-        if (!layer->replace || layer->heal || layer->mix.mute)
+        if (!layer->replace || layer->heal || layer->has_notes || layer->mix.mute)
             continue;
         int below = l + 1;
         while (below < qv_project_n_layers(covered) && qv_project_layer(covered, below)->copy)

@@ -31,7 +31,7 @@ static int by_start(gconstpointer a, gconstpointer b)
 GArray *qv_coverage_new(const QvLayer *layer, double margin_s)
 {
     GArray *ranges = g_array_new(FALSE, FALSE, sizeof(QvRange));
-    for (guint i = 0; !layer->heal && i < layer->marks->len; i++) {
+    for (guint i = 0; !layer->heal && !layer->has_notes && i < layer->marks->len; i++) {
         const QvMark *mark = layer->marks->pdata[i];
         QvRange time_s = time_of(mark);
         time_s = (QvRange){time_s.low - margin_s, time_s.high + margin_s};

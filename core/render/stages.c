@@ -50,7 +50,7 @@ static gboolean commutes_with_all(Effect effect, const GArray *others)
 
 GArray *qv_stages_new(const QvLayer *layer, const QvBankParams *params, QvRange time_s)
 {
-    if (layer->focus == QV_FOCUS_PITCH)
+    if (layer->focus == QV_FOCUS_PITCH || layer->has_notes)
         return NULL;
     g_autoptr(GArray) stages = g_array_new(FALSE, FALSE, sizeof(QvStage));
     g_array_set_clear_func(stages, stage_clear);
