@@ -1,8 +1,10 @@
 #include "render/budget.h"
 
 #include "base/error.h"
+#include "edit/note.h"
 #include "render/coverage.h"
 #include "render/mixer.h"
+#include "render/note-fits.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -11,6 +13,7 @@
 #define SLICES_IN_PLACE 2
 #define SLICES_TRANSPOSED 4
 #define TRANSPOSER_SLICES 2 /* its state and its output, in the bytes of a share */
+#define NOTE_COPIES 3       /* of an edited note: as it is taken, with its gain, and transposed */
 
 /* From this time on, so many more bytes and layers are held. */
 typedef struct {
@@ -58,6 +61,49 @@ static void add_shares(GArray *steps, const QvGridParams *grid, const QvLayer *l
     }
 }
 
+/* A layer of notes holds its share and its edited notes for `held_s` around what is rendered.
+ * Returns FALSE if it needs no fit. */
+static gboolean add_notes(GArray *steps, const QvGridParams *grid, const QvLayer *layer,
+                          double held_s, gboolean needs_share)
+{
+    double second_bytes = sizeof(float) * (double)grid->rate_hz * grid->n_channels;
+    guint n_before = steps->len;
+    if (needs_share && layer->marks->len > 0)
+        add_stay(steps, layer, QV_EVERYTHING, second_bytes * held_s * NOTE_COPIES);
+    for (guint i = 0; i < layer->marks->len; i++) {
+        const QvMark *note = layer->marks->pdata[i];
+        if (!qv_note_is_edited(note))
+            continue;
+        QvFrames frames = qv_note_frames(note, grid->rate_hz);
+        double start_s = (double)frames.start / grid->rate_hz + note->note.shift_s + layer->shift_s;
+        double length_s = (double)(frames.end - frames.start) / grid->rate_hz;
+        double n_bytes = second_bytes * fmin(length_s, held_s) * NOTE_COPIES;
+        Step both[] = {{start_s - held_s / 2, n_bytes, 0},
+                       {start_s + length_s + held_s / 2, -n_bytes, 0}};
+        g_array_append_vals(steps, both, G_N_ELEMENTS(both));
+    }
+    return steps->len > n_before;
+}
+
+/* Returns the bytes of the fits. */
+static double add_note_layers(GArray *steps, const QvGridParams *grid, const QvProject *project,
+                              gboolean interactive)
+{
+    double hop_s = (double)qv_grid_slice_frames_for(grid) / 2 / grid->rate_hz;
+    double held_s = hop_s * (SLICES_IN_PLACE + (interactive ? 2 * QV_SPARE_HOPS : 0));
+    gboolean needs_fits = FALSE, any_marks_below = FALSE;
+    for (int l = qv_project_n_layers(project); l-- > 0;) {
+        const QvLayer *layer = qv_project_layer(project, l);
+        if (layer->has_notes)
+            needs_fits |=
+                add_notes(steps, grid, layer, held_s, any_marks_below || !is_neutral(project, l));
+        any_marks_below |= !layer->has_notes;
+    }
+    return needs_fits
+               ? qv_note_fits_n_bytes(grid->rate_hz, grid->n_channels, (int)g_get_num_processors())
+               : 0;
+}
+
 /* What is held where the bytes are most. */
 static Step busiest(GArray *steps)
 {
@@ -79,12 +125,13 @@ gboolean qv_budget_check(const QvGridParams *grid, const QvProject *project, gbo
     /* A slice, its spectra and a share, with what is needed to make them. */
     double work_bytes = slice_frames * 24 * grid->n_channels;
     int n_layers = qv_project_n_layers(project);
+    g_autoptr(GArray) steps = g_array_new(FALSE, FALSE, sizeof(Step));
+    grid_bytes += add_note_layers(steps, grid, project, interactive);
     if (grid->whole_frames > 0)
-        return qv_check_memory(grid_bytes + n_layers * work_bytes, error);
+        return qv_check_memory(grid_bytes + n_layers * work_bytes + busiest(steps).n_bytes, error);
     grid_bytes += n_layers > 0 ? work_bytes : 0;
     if (!qv_check_memory(grid_bytes, error))
         return FALSE;
-    g_autoptr(GArray) steps = g_array_new(FALSE, FALSE, sizeof(Step));
     for (int l = 0; l < n_layers; l++)
         if (interactive || !is_neutral(project, l))
             add_shares(steps, grid, qv_project_layer(project, l), interactive);

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     guint layer_id;
-    gboolean copy;
+    gboolean copy, has_notes;
     double gain;
     gboolean is_transposed;
     QvTransposeSettings transposition;
@@ -26,11 +26,13 @@ typedef struct {
     GArray *coverage; /* to the ends of the slices that it meets */
     GArray *loans;
     gboolean has_in_place, has_played; /* among the prepared spans */
+    gboolean has_edits;                /* of notes, where they lie */
 } Track;
 
 struct QvMixer {
     const QvGrid *grid;
     QvSlices *slices;
+    QvNoteMixer *notes;
     QvWorkers *workers;
     QvTransposerPool *transposers;
     gboolean interactive;
@@ -40,12 +42,25 @@ struct QvMixer {
     QvFrames prepared;
 };
 
-QvMixer *qv_mixer_new(const QvGrid *grid, QvSlices *slices, QvWorkers *workers,
+static guint64 note_share_digest(gconstpointer notes, int layer, QvFrames frames)
+{
+    return qv_note_mixer_share_digest(notes, layer, frames);
+}
+
+static gboolean add_note_share(gconstpointer notes, int layer, QvFrames frames, int channel,
+                               float *signal)
+{
+    return qv_note_mixer_add_share(notes, layer, frames, channel, signal);
+}
+
+QvMixer *qv_mixer_new(const QvGrid *grid, QvSlices *slices, QvNoteMixer *notes, QvWorkers *workers,
                       gboolean interactive)
 {
     QvMixer *self = g_new0(QvMixer, 1);
     self->grid = grid;
     self->slices = slices;
+    self->notes = notes;
+    qv_slices_set_notes(slices, (QvNoteShares){note_share_digest, add_note_share, notes});
     self->workers = workers;
     self->transposers = qv_transposer_pool_new(grid, workers);
     self->interactive = interactive;
@@ -101,6 +116,7 @@ void qv_mixer_set_project(QvMixer *mixer, const QvProject *project)
     const QvGrid *grid = mixer->grid;
     int n_layers = qv_project_n_layers(project);
     g_autofree gboolean *changed = g_new0(gboolean, n_layers);
+    qv_note_mixer_set_project(mixer->notes, project, changed);
     qv_slices_set_project(mixer->slices, project, changed);
     Track *made = g_new0(Track, n_layers);
     for (int l = 0; l < n_layers; l++) {
@@ -108,6 +124,7 @@ void qv_mixer_set_project(QvMixer *mixer, const QvProject *project)
         if (!layer->heal)
             made[l] = (Track){.layer_id = layer->id,
                               .copy = layer->copy,
+                              .has_notes = layer->has_notes,
                               .gain = qv_project_stem_gain(project, l),
                               .is_transposed = layer->semitones != 0,
                               .transposition = transposition_of(layer),
@@ -164,14 +181,21 @@ static int n_spare(const QvMixer *self)
     return self->interactive ? QV_SPARE_HOPS : 0;
 }
 
+/* Notes are fitted only when they are heard, so that those without edits cost nothing. */
+static gboolean is_kept_ready(const QvMixer *self, const Track *track)
+{
+    return self->interactive && !track->has_notes;
+}
+
 static gboolean wants_in_place(const QvMixer *self, const Track *track, gboolean for_stems)
 {
-    return !track->copy && (for_stems || self->interactive || share_gain(self, track) != 0);
+    return !track->copy &&
+           (for_stems || is_kept_ready(self, track) || share_gain(self, track) != 0);
 }
 
 static gboolean wants_played(const QvMixer *self, const Track *track)
 {
-    return is_apart(track) && (track->gain != 0 || self->interactive);
+    return is_apart(track) && (track->gain != 0 || is_kept_ready(self, track));
 }
 
 /* May the layer's share sound within so many hops of `frames`? A mask holds its value past the
@@ -181,7 +205,8 @@ static gboolean is_near(const QvMixer *self, const Track *track, QvFrames frames
     int64_t margin = n_hops * self->grid->hop_frames;
     int64_t start = MIN(frames.start - margin, qv_slices_recording(self->slices).end),
             end = MAX(frames.end + margin, 0);
-    return qv_coverage_meets(track->coverage, (QvRange){(double)start / self->grid->rate_hz,
+    return track->has_notes ||
+           qv_coverage_meets(track->coverage, (QvRange){(double)start / self->grid->rate_hz,
                                                         (double)end / self->grid->rate_hz});
 }
 
@@ -214,15 +239,22 @@ QvFrames qv_mixer_input(const QvMixer *mixer, QvFrames frames)
     return input;
 }
 
-typedef struct {
-    const QvSlices *slices;
-    int layer;
-} Share;
-
-static gboolean add_share(gconstpointer data, QvFrames frames, int channel, float *signal)
+static gboolean add_share(const QvMixer *self, int layer, QvFrames frames, int channel,
+                          float *signal)
 {
-    const Share *share = data;
-    return qv_slices_add_share(share->slices, span_of(share->layer, frames), channel, signal);
+    return self->tracks[layer].has_notes
+               ? qv_note_mixer_add_share(self->notes, layer, frames, channel, signal)
+               : qv_slices_add_share(self->slices, span_of(layer, frames), channel, signal);
+}
+
+/* What a layer transposes and shifts: its share, after any edits of its notes. */
+static gboolean add_edited_share(const QvMixer *self, int layer, QvFrames frames, int channel,
+                                 float *signal)
+{
+    gboolean any = add_share(self, layer, frames, channel, signal);
+    if (self->tracks[layer].has_notes)
+        any |= qv_note_mixer_add_edits(self->notes, layer, frames, channel, signal);
+    return any;
 }
 
 /* Adds `played` to the run that it goes on from, or starts one. */
@@ -263,8 +295,7 @@ static void settle_loans(QvMixer *self, int layer)
                       self->prepared.end);
         QvFrames played = played_frames(self, track, hop);
         if (!qv_frames_is_empty(played) &&
-            qv_slices_add_share(self->slices, span_of(layer, share_under(self, track, played)), 0,
-                                NULL))
+            add_edited_share(self, layer, share_under(self, track, played), 0, NULL))
             lend(self, track, played);
     }
     for (guint i = track->loans->len; i-- > 0;) {
@@ -280,12 +311,29 @@ typedef struct {
     const Loan *loan;
 } Transposition;
 
+static gboolean read_edited_share(gconstpointer data, QvFrames frames, int channel, float *signal)
+{
+    const Transposition *job = data;
+    return add_edited_share(job->mixer, job->layer, frames, channel, signal);
+}
+
 static void transpose(int index, gpointer jobs)
 {
     const Transposition *job = (Transposition *)jobs + index;
-    qv_transposer_make(job->loan->transposer,
-                       (QvSoundReader){add_share, &(Share){job->mixer->slices, job->layer}},
+    qv_transposer_make(job->loan->transposer, (QvSoundReader){read_edited_share, job},
                        job->loan->prepared, n_spare(job->mixer));
+}
+
+static void want_share(QvMixer *self, int layer, QvFrames frames, GArray *spans)
+{
+    if (self->tracks[layer].has_notes) {
+        qv_note_mixer_want_share(self->notes, layer, frames);
+        return;
+    }
+    g_array_append_vals(spans, (QvShareSpan[]){span_of(layer, frames)}, 1);
+    for (int l = 0; l < layer; l++)
+        if (self->tracks[l].has_notes && !self->tracks[l].copy)
+            qv_note_mixer_want_share(self->notes, l, with_slices_of(self->grid, frames, frames));
 }
 
 /* A layer that is far from its marks has no spans, and costs nothing more. */
@@ -299,11 +347,14 @@ static GArray *choose_spans(QvMixer *self, QvFrames frames, gboolean for_stems)
             wants_in_place(self, track, for_stems) && is_near(self, track, frames, n_spare(self));
         track->has_played = wants_played(self, track) && !qv_frames_is_empty(played) &&
                             is_near(self, track, share_under(self, track, played), n_spare(self));
+        track->has_edits = track->has_notes && !is_apart(track) && track->gain != 0;
         if (track->has_in_place)
-            g_array_append_vals(spans, (QvShareSpan[]){span_of(l, frames)}, 1);
+            want_share(self, l, frames, spans);
         if (track->has_played)
-            g_array_append_vals(spans,
-                                (QvShareSpan[]){span_of(l, share_under(self, track, played))}, 1);
+            want_share(self, l, share_under(self, track, played), spans);
+        if (track->has_edits || (track->has_notes && track->has_played))
+            qv_note_mixer_want_edits(self->notes, l,
+                                     track->has_edits ? frames : share_under(self, track, played));
     }
     return spans;
 }
@@ -311,7 +362,8 @@ static GArray *choose_spans(QvMixer *self, QvFrames frames, gboolean for_stems)
 gboolean qv_mixer_prepare(QvMixer *mixer, QvFrames frames, gboolean for_stems, GError **error)
 {
     g_autoptr(GArray) spans = choose_spans(mixer, frames, for_stems);
-    if (!qv_slices_prepare(mixer->slices, (QvShareSpan *)spans->data, (int)spans->len,
+    if (!qv_note_mixer_prepare(mixer->notes, error) ||
+        !qv_slices_prepare(mixer->slices, (QvShareSpan *)spans->data, (int)spans->len,
                            n_spare(mixer), error)) {
         /* The slices have gone, so a change to them would not show. */
         for (int l = 0; l < mixer->n_tracks; l++)
@@ -334,15 +386,15 @@ gboolean qv_mixer_prepare(QvMixer *mixer, QvFrames frames, gboolean for_stems, G
 }
 
 /* These two add a channel of a layer to signal[end − start], as qv_slices_add_share() does: its
- * share where that lies, and its own sound where that is played. */
+ * share where that lies, and its own sound where that is played. For notes in a layer that is not
+ * apart, the second is only what their edits change. */
 typedef gboolean (*AddPart)(const QvMixer *self, int layer, QvFrames frames, int channel,
                             float *signal);
 
 static gboolean add_in_place(const QvMixer *self, int layer, QvFrames frames, int channel,
                              float *signal)
 {
-    return self->tracks[layer].has_in_place &&
-           qv_slices_add_share(self->slices, span_of(layer, frames), channel, signal);
+    return self->tracks[layer].has_in_place && add_share(self, layer, frames, channel, signal);
 }
 
 static gboolean add_played(const QvMixer *self, int layer, QvFrames frames, int channel,
@@ -351,11 +403,13 @@ static gboolean add_played(const QvMixer *self, int layer, QvFrames frames, int 
     const Track *track = &self->tracks[layer];
     QvFrames played = played_frames(self, track, frames);
     int64_t start = unshifted(track, frames).start;
+    if (track->has_edits)
+        return qv_note_mixer_add_edits(self->notes, layer, frames, channel, signal);
     if (!track->has_played || qv_frames_is_empty(played))
         return FALSE;
     if (!track->is_transposed)
-        return qv_slices_add_share(self->slices, span_of(layer, played), channel,
-                                   signal ? signal + (played.start - start) : NULL);
+        return add_edited_share(self, layer, played, channel,
+                                signal ? signal + (played.start - start) : NULL);
     gboolean any = FALSE;
     for (guint i = 0; i < track->loans->len; i++) {
         const Loan *loan = &g_array_index(track->loans, Loan, i);

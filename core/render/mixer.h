@@ -2,6 +2,7 @@
  * share out of that and puts its own sound in. */
 #pragma once
 
+#include "render/note-mixer.h"
 #include "render/slices.h"
 
 /* Kept to each side when interactive: playback renders ahead, and steps back for an edit. */
@@ -9,9 +10,9 @@
 
 typedef struct QvMixer QvMixer;
 
-/* Borrows all three. An interactive one keeps every layer ready, so that a mute or a solo is only a
- * mix. */
-QvMixer *qv_mixer_new(const QvGrid *grid, QvSlices *slices, QvWorkers *workers,
+/* Borrows all four. An interactive one keeps every layer of marks ready, so that a mute or a solo
+ * is only a mix. */
+QvMixer *qv_mixer_new(const QvGrid *grid, QvSlices *slices, QvNoteMixer *notes, QvWorkers *workers,
                       gboolean interactive);
 void qv_mixer_free(QvMixer *mixer);
 

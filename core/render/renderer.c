@@ -26,6 +26,7 @@ struct QvRenderer {
     QvWorkers *workers;
     QvGrid *grid;
     QvSlices *slices;
+    QvNoteMixer *notes;
     QvMixer *mixer;
     double remainder_gain;
     int remainder_stem; /* covers have no stems */
@@ -39,6 +40,7 @@ static void free_slices(QvRenderer *self)
 {
     g_clear_pointer(&self->mixer, qv_mixer_free);
     g_clear_pointer(&self->slices, qv_slices_free);
+    g_clear_pointer(&self->notes, qv_note_mixer_free);
 }
 
 static gboolean suits_a_stream(const QvProject *project, QvEngine engine, GError **error)
@@ -51,6 +53,8 @@ static gboolean suits_a_stream(const QvProject *project, QvEngine engine, GError
             const QvMark *mark = marks->pdata[i];
             if (mark->type == QV_MARK_IMAGE && isinf(mark->time_s.low))
                 cause = _("An image mark needs time_s on a stream, whose duration is not known");
+            if (mark->type == QV_MARK_NOTE)
+                cause = _("Notes cannot be rendered from a stream. Save the sound as a file first");
         }
     }
     if (cause)
@@ -130,8 +134,12 @@ static gboolean set_covered_project(QvRenderer *self, const QvProject *project, 
     if (!self->slices) {
         self->slices = qv_slices_new(self->grid, self->source, self->workers);
         qv_slices_set_senses(self->slices, self->senses);
-        self->mixer =
-            qv_mixer_new(self->grid, self->slices, self->workers, self->options.interactive);
+        int64_t spare_frames =
+            self->options.interactive ? QV_SPARE_HOPS * self->grid->hop_frames : 0;
+        self->notes =
+            qv_note_mixer_new(self->grid, self->source, self->senses, self->workers, spare_frames);
+        self->mixer = qv_mixer_new(self->grid, self->slices, self->notes, self->workers,
+                                   self->options.interactive);
     }
     QvProject *old = self->project;
     self->project = qv_project_copy(project);

@@ -4,7 +4,9 @@
  *
  * Weights on two banks cannot be multiplied, so the marks on the wide bank work on sound, and what
  * they change is the share's "correction". A layer below takes its share of the corrections above
- * away from its own. So it gets what they leave, and far from a short mark nothing changes. */
+ * away from its own. So it gets what they leave, and far from a short mark nothing changes.
+ *
+ * A layer of notes has no mask, so to those below all of its share is a correction. */
 #include "render/share.h"
 
 #include "base/digest.h"
@@ -21,7 +23,7 @@ typedef struct {
     GArray *stages;       /* NULL if they are all on the project's bank */
     QvMask *staged_mask;  /* with stages, of the marks on that bank */
     guint64 *row_digests; /* [n_bands] of the pitch part's mask; NULL if it takes no share */
-    QvRange reach_hz;     /* of the share; only set in a slice with stages */
+    QvRange reach_hz;     /* of the share; only set in a slice with corrections */
 
     guint64 correction_digest; /* 0 if it has none */
     gboolean corrects_below;
@@ -32,6 +34,8 @@ typedef struct {
 struct QvSliceMasks {
     const QvGrid *grid;
     const QvSenses *senses;
+    QvNoteShares notes;
+    QvFrames frames;
     QvMaskExtent extent;
     QvRange time_s;
     int n_layers, n_bands;
@@ -45,7 +49,7 @@ static const QvMask *pitch_mask(const Layer *layer)
 
 static gboolean takes_from_below(const Layer *layer)
 {
-    return layer->row_digests && !layer->settings->copy;
+    return (layer->row_digests || layer->correction_digest) && !layer->settings->copy;
 }
 
 static QvMask *mask_new(const QvSliceMasks *masks, GPtrArray *marks)
@@ -58,6 +62,11 @@ static void lay_layer(const QvSliceMasks *masks, Layer *layer)
     const QvBank *bank = masks->grid->bank;
     g_mutex_init(&layer->lock);
     layer->mask = mask_new(masks, layer->settings->marks);
+    if (layer->settings->has_notes && masks->notes.digest) {
+        layer->correction_digest =
+            masks->notes.digest(masks->notes.data, (int)(layer - masks->layers), masks->frames);
+        layer->reach_hz = QV_EVERYTHING;
+    }
     if (qv_mask_is_empty(layer->mask) || layer->settings->heal)
         return;
     QvRange within_s = {MIN(masks->time_s.low, masks->extent.duration_s),
@@ -105,25 +114,28 @@ static void plan_correction(const QvSliceMasks *masks, Layer *layer)
 }
 
 QvSliceMasks *qv_slice_masks_new(const QvGrid *grid, const QvProject *project, int64_t slice,
-                                 double duration_s)
+                                 double duration_s, QvNoteShares notes)
 {
     QvSliceMasks *self = g_new0(QvSliceMasks, 1);
     self->grid = grid;
-    self->time_s = (QvRange){(double)qv_grid_slice_start(grid, slice) / grid->rate_hz,
-                             (double)qv_grid_slice_start(grid, slice + 2) / grid->rate_hz};
+    self->notes = notes;
+    self->frames =
+        (QvFrames){qv_grid_slice_start(grid, slice), qv_grid_slice_start(grid, slice + 2)};
+    self->time_s = (QvRange){(double)self->frames.start / grid->rate_hz,
+                             (double)self->frames.end / grid->rate_hz};
     self->n_layers = qv_project_n_layers(project);
     self->n_bands = qv_bank_n_bands(grid->bank);
     self->layers = g_new0(Layer, self->n_layers);
     self->extent = (QvMaskExtent){duration_s,
                                   {qv_bank_band(grid->bank, 1)->centre_hz,
                                    qv_bank_band(grid->bank, self->n_bands - 2)->centre_hz}};
-    gboolean any_stages = FALSE;
+    gboolean any_corrects = FALSE;
     for (int l = 0; l < self->n_layers; l++) {
         self->layers[l].settings = qv_project_layer(project, l);
         lay_layer(self, &self->layers[l]);
-        any_stages |= self->layers[l].stages != NULL;
+        any_corrects |= self->layers[l].stages || self->layers[l].correction_digest;
     }
-    for (int l = 0; any_stages && l < self->n_layers; l++)
+    for (int l = 0; any_corrects && l < self->n_layers; l++)
         if (self->layers[l].row_digests)
             plan_correction(self, &self->layers[l]);
     return self;
@@ -153,7 +165,8 @@ guint64 qv_slice_masks_digest(const QvSliceMasks *masks, int layer)
             continue;
         digest = qv_digest_add(digest, k);
         for (const Layer *other = masks->layers; other <= own; other++)
-            if (other == own || (takes_from_below(other) && other->row_digests[k]))
+            if (other == own ||
+                (takes_from_below(other) && other->row_digests && other->row_digests[k]))
                 digest = qv_digest_add(qv_digest_add(digest, other->row_digests[k]),
                                        other->settings->channels);
     }
@@ -308,9 +321,26 @@ static void follow_stages(Corrector *self, gboolean any_above)
 static void add_correction(const QvSliceMasks *masks, Layer *layer, const float complex *spectra,
                            float complex *out);
 
+static float complex *notes_correction_new(const QvSliceMasks *masks, const Layer *layer)
+{
+    const QvGrid *grid = masks->grid;
+    g_autoptr(QvFloats) signals = qv_grid_new_signals(grid);
+    float complex *spectra = qv_grid_new_spectra(grid);
+    for (int c = 0; c < grid->n_channels; c++) {
+        float *signal = signals + c * grid->signal_stride;
+        masks->notes.add(masks->notes.data, (int)(layer - masks->layers), masks->frames, c, signal);
+        for (int64_t i = 0; i < grid->slice_frames; i++)
+            signal[i] *= grid->window[i];
+        qv_fft_real_f(grid->slice_frames, signal, spectra + c * grid->spectrum_stride);
+    }
+    return spectra;
+}
+
 static float complex *correction_new(const QvSliceMasks *masks, const Layer *layer,
                                      const float complex *spectra)
 {
+    if (layer->settings->has_notes)
+        return notes_correction_new(masks, layer);
     const QvGrid *grid = masks->grid;
     Corrector self = {masks, layer, spectra, .above = qv_grid_new_spectra(grid)};
     gboolean any_above = FALSE;

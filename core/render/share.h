@@ -7,12 +7,20 @@
 #include "sense/senses.h"
 #include "transform/grid.h"
 
+/* The shares of the layers of notes, which are made elsewhere. A digest is 0 for silence, and `add`
+ * is that of a QvSoundReader. */
+typedef struct {
+    guint64 (*digest)(gconstpointer data, int layer, QvFrames frames);
+    gboolean (*add)(gconstpointer data, int layer, QvFrames frames, int channel, float *signal);
+    gconstpointer data;
+} QvNoteShares;
+
 /* The masks of a project's layers over one slice. Threads may share it. */
 typedef struct QvSliceMasks QvSliceMasks;
 
-/* Borrows `grid` and `project`. */
+/* Borrows `grid` and `project`. With `notes` all NULL, notes take nothing. */
 QvSliceMasks *qv_slice_masks_new(const QvGrid *grid, const QvProject *project, int64_t slice,
-                                 double duration_s);
+                                 double duration_s, QvNoteShares notes);
 void qv_slice_masks_free(QvSliceMasks *masks);
 
 /* Before they are shared, if any mark listens. Borrows `senses`. */

@@ -2,7 +2,6 @@
 
 #include "render/coverage.h"
 #include "render/ends.h"
-#include "render/share.h"
 #include "transform/fft.h"
 
 typedef struct {
@@ -29,6 +28,7 @@ struct QvSlices {
     QvSource *source;
     QvEnds *ends;
     QvSenses *senses;
+    QvNoteShares notes;
     QvWorkers *workers;
     const QvProject *project;
     GHashTable *held;       /* Slice by index */
@@ -58,7 +58,7 @@ static void slice_make_masks(Slice *slice)
     if (slice->masks)
         return;
     slice->masks = qv_slice_masks_new(owner->grid, owner->project, slice->index,
-                                      qv_source_duration_s(owner->source));
+                                      qv_source_duration_s(owner->source), owner->notes);
     qv_slice_masks_set_senses(slice->masks, owner->senses);
 }
 
@@ -196,6 +196,11 @@ QvSlices *qv_slices_new(const QvGrid *grid, QvSource *source, QvWorkers *workers
 void qv_slices_set_senses(QvSlices *slices, QvSenses *senses)
 {
     slices->senses = senses;
+}
+
+void qv_slices_set_notes(QvSlices *slices, QvNoteShares notes)
+{
+    slices->notes = notes;
 }
 
 void qv_slices_free(QvSlices *slices)

@@ -4,6 +4,7 @@
 
 #include "base/workers.h"
 #include "edit/project.h"
+#include "render/share.h"
 #include "sense/senses.h"
 #include "transform/grid.h"
 
@@ -16,11 +17,15 @@ void qv_slices_free(QvSlices *slices);
 /* Before the first project, if any mark may listen. Borrows the senses of the source. */
 void qv_slices_set_senses(QvSlices *slices, QvSenses *senses);
 
+/* Before the first project. The layers below notes take from what these leave, so the notes' shares
+ * must be ready under all the slices of such a layer's spans. */
+void qv_slices_set_notes(QvSlices *slices, QvNoteShares notes);
+
 /* A share goes on past these frames, as the recording is continued (ends.h). */
 QvFrames qv_slices_recording(const QvSlices *slices);
 
-/* Borrows `project` until the next call. changed[n_layers] tells the layers whose share of a
- * slice that is held is no longer what it was. */
+/* Borrows `project` until the next call. changed[n_layers], or NULL, tells the layers whose share
+ * of a slice that is held is no longer what it was. */
 void qv_slices_set_project(QvSlices *slices, const QvProject *project, gboolean *changed);
 
 /* Frames start … end − 1 of a layer's share. */

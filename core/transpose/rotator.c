@@ -176,33 +176,45 @@ QV_VECTORISED static void hand_upwards(const QvBlockWork *block, int band)
     }
 }
 
+/* Of the middle of the step into a column. */
+static double column_ratio(const QvBlockWork *block, const QvRatio *ratio, int64_t start,
+                           int column)
+{
+    double column_frames = (double)block->bands->hop_frames / block->n_columns;
+    return qv_ratio_at(ratio, (double)start + (column - 0.5) * column_frames);
+}
+
 void qv_rotator_steer(QvBlockWork *block, const QvRatio *ratio, int64_t start)
 {
     measure_heights(block);
     sum_downwards(block);
     double *excess = (double *)qv_block_spare_row(block, 0);
-    double column_frames = (double)block->bands->hop_frames / block->n_columns;
     for (int i = 0; i < block->n_columns; i++)
-        excess[i] = qv_ratio_at(ratio, (double)start + (i - 0.5) * column_frames) - 1;
+        excess[i] = column_ratio(block, ratio, start, i) - 1;
     for (int k = first_moving(block); k < block->end; k++) {
         find_steps(block, k, excess);
         hand_upwards(block, k);
     }
 }
 
-void qv_rotator_advance(QvBlockWork *block, guint32 *angles)
+void qv_rotator_advance(QvBlockWork *block, const QvRatio *ratio, int64_t start, guint32 *angles)
 {
     int first = first_moving(block), end = block->end, n_bands = block->bands->n_bands;
     int64_t stride = block->row_stride * qv_block_rows_per_band(block->bands);
     const gint32 *peaks = qv_block_band_row(block, 0, PEAK);
     guint32 *steps = qv_block_band_row(block, 0, ANGLE);
     g_autofree guint32 *other = g_memdup2(angles, sizeof *angles * n_bands);
+    gint32 pull = (gint32)qv_turns_fix(MIN(QV_SETTLE_HZ * block->column_s, 0.25));
     /* The columns are even in number, so the last one lands in `angles`. */
     for (int i = 0, n = block->n_columns; i < n; i++) {
         const guint32 *restrict last = i % 2 ? other : angles;
         guint32 *restrict now = i % 2 ? angles : other;
         for (int64_t k = first, at = first * stride + i; k < end; k++, at += stride)
             now[k] = steps[at] += last[peaks[at]];
+        if (!ratio->settles || column_ratio(block, ratio, start, i) != 1)
+            continue;
+        for (int64_t k = first, at = first * stride + i; k < end; k++, at += stride)
+            now[k] = steps[at] -= (guint32)CLAMP((gint32)now[k], -pull, pull);
     }
 }
 

@@ -17,7 +17,12 @@ typedef struct {
     double least, most;
     double (*at)(gconstpointer data, double frame);
     gconstpointer data;
+    /* Where it is exactly 1, each partial drifts back to the phase that it has in the sound, by up
+     * to QV_SETTLE_HZ. From then on the output is the sound. */
+    gboolean settles;
 } QvRatio;
+
+#define QV_SETTLE_HZ 2.5
 
 static inline double qv_ratio_at(const QvRatio *ratio, double frame)
 {

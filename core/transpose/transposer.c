@@ -52,8 +52,9 @@ struct QvTransposer {
 gboolean qv_transpose_settings_equal(const QvTransposeSettings *a, const QvTransposeSettings *b)
 {
     return a->ratio.least == b->ratio.least && a->ratio.most == b->ratio.most &&
-           a->ratio.at == b->ratio.at && a->ratio.data == b->ratio.data && a->phase == b->phase &&
-           a->bank == b->bank && a->keep_formants == b->keep_formants;
+           a->ratio.at == b->ratio.at && a->ratio.data == b->ratio.data &&
+           a->ratio.settles == b->ratio.settles && a->phase == b->phase && a->bank == b->bank &&
+           a->keep_formants == b->keep_formants;
 }
 
 QvTransposerPool *qv_transposer_pool_new(const QvGrid *grid, QvWorkers *workers)
@@ -246,14 +247,15 @@ static void put_work_back(QvTransposerPool *pool, QvBlockWork *work)
 }
 
 /* Tasks start in order and start no others, so the block before is never waited for in vain. After
- * silence, for which `work` is NULL, the angles are 0, as if the transposer had just been borrowed. */
+ * silence, for which `work` is NULL, the angles are 0, as if the transposer had just been borrowed.
+ */
 static void advance_in_turn(QvTransposer *self, int64_t block, QvBlockWork *work)
 {
     g_mutex_lock(&self->lock);
     while (self->next_to_advance < block)
         g_cond_wait(&self->advanced, &self->lock);
     if (work)
-        qv_rotator_advance(work, self->angles);
+        qv_rotator_advance(work, &self->settings.ratio, block * self->tiling.hop, self->angles);
     else
         memset(self->angles, 0, sizeof(guint32) * self->pool->bands->n_bands);
     self->next_to_advance++;
