@@ -10,6 +10,7 @@ typedef struct {
     int64_t stretch;
     guint64 key; /* of the fit; 0 until it is asked for */
     QvFrames frames;
+    QvFrames sounding;    /* the rest of those are 0, so a transposer can skip them */
     float *taken, *given; /* the second has the notes' gains, and is yet to be transposed */
     gboolean is_kept;
 } Part;
@@ -243,6 +244,25 @@ static void separate_alike(const QvNoteFit *fit, Part *part, const GPtrArray *no
         add_to_part(part, sound, like, (float)qv_phrase_note_gain(like), &part->given);
 }
 
+static QvFrames find_sounding(const Part *part)
+{
+    int64_t n = part->frames.end - part->frames.start, first = n, end = 0;
+    const float *const both[] = {part->taken, part->given};
+    for (size_t s = 0; s < G_N_ELEMENTS(both); s++) {
+        for (int c = 0; both[s] && c < part->owner->stage->n_channels; c++) {
+            const float *signal = both[s] + c * n;
+            int64_t own_first = 0, own_end = n;
+            while (own_first < first && signal[own_first] == 0)
+                own_first++;
+            while (own_end > end && signal[own_end - 1] == 0)
+                own_end--;
+            first = own_first;
+            end = own_end;
+        }
+    }
+    return (QvFrames){part->frames.start + first, part->frames.start + end};
+}
+
 void qv_phrase_sound_separate(const QvNoteFit *fit, gpointer data)
 {
     Part *part = data;
@@ -262,6 +282,7 @@ void qv_phrase_sound_separate(const QvNoteFit *fit, gpointer data)
     }
     if (last)
         separate_alike(fit, part, alike, last);
+    part->sounding = find_sounding(part);
 }
 
 typedef struct {
@@ -281,7 +302,10 @@ static gboolean add_parts(gconstpointer data, QvFrames frames, int channel, floa
             continue;
         const Part *part = g_hash_table_lookup(parts->sound->parts, &j);
         g_assert(part);
-        const float *signals = parts->is_given ? part->given : part->taken;
+        common = qv_frames_common(common, part->sounding);
+        const float *signals = qv_frames_is_empty(common) ? NULL
+                               : parts->is_given          ? part->given
+                                                          : part->taken;
         if (signals && signal)
             add_scaled(signals + channel * (part->frames.end - part->frames.start) +
                            (common.start - part->frames.start),

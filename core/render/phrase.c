@@ -3,7 +3,8 @@
 #include "base/digest.h"
 #include "edit/note.h"
 
-#define GLIDE_S 0.06 /* about as fast as a singer changes pitch */
+#define GLIDE_S 0.06              /* about as fast as a singer changes pitch */
+#define LEVEL_GLIDE_SEMITONES 0.5 /* the most that tuning moves a note */
 #define FADE_S 0.04
 /* A neighbour goes through the transposer from before the glide, and until its phases are its own
  * again. So it fades between two equal sounds, and cannot dip. */
@@ -79,11 +80,19 @@ QvPhrase *qv_phrase_new_whole(const QvPhraseNote *notes, int n_notes, int rate_h
     return phrase;
 }
 
+/* Two level notes may be one key struck twice, whose attack must not be bent far. */
+static gboolean may_glide(const QvMark *note, const QvMark *next)
+{
+    return note->points->len > 0 || next->points->len > 0 || note->note.keep_formants ||
+           next->note.keep_formants ||
+           fabs(next->note.semitones - note->note.semitones) <= LEVEL_GLIDE_SEMITONES;
+}
+
 static gboolean may_join(const QvPhraseNote *note, const QvPhraseNote *next)
 {
     const QvNote *a = &note->note->note, *b = &next->note->note;
     return !a->mute && !b->mute && a->shift_s == b->shift_s && note->takes == next->takes &&
-           qv_note_runs_into(note->note, next->note);
+           qv_note_runs_into(note->note, next->note) && may_glide(note->note, next->note);
 }
 
 /* The nearest in pitch of the notes that `index` runs into, and that no other does; or −1. */

@@ -15,12 +15,13 @@
 #define BATCH_BYTES (64 << 20)
 #define MOST_THREADS_FED 8 /* each gets a share, whatever the bytes */
 #define BLOCK_FRAMES 16384 /* mixed at a time, within the cache */
+#define PROMPT_S 0.4       /* of notes at a time in playback, so that an edit waits for few fits */
 
 struct QvRenderer {
     QvHealer *healer;
     QvSource *source; /* the healer's */
     QvSenses *senses;
-    gboolean listens;
+    gboolean listens, has_notes;
     QvProject *project; /* with its covers */
     QvRenderOptions options;
     QvWorkers *workers;
@@ -146,6 +147,9 @@ static gboolean set_covered_project(QvRenderer *self, const QvProject *project, 
     qv_mixer_set_project(self->mixer, self->project);
     g_clear_pointer(&old, qv_project_free);
     self->remainder_gain = qv_project_stem_gain(self->project, qv_project_n_layers(self->project));
+    self->has_notes = FALSE;
+    for (int l = 0; l < qv_project_n_layers(self->project); l++)
+        self->has_notes |= qv_project_layer(self->project, l)->has_notes;
     self->ready = (QvFrames){0};
     return TRUE;
 }
@@ -216,7 +220,10 @@ static QvFrames next_batch(const QvRenderer *self, gboolean for_stems)
         int n_sounding = qv_mixer_n_sounding(self->mixer, hop, for_stems);
         n_shares += MAX(n_sounding, 1);
     }
-    return (QvFrames){self->position, qv_grid_hop_start(grid, end)};
+    QvFrames frames = {self->position, qv_grid_hop_start(grid, end)};
+    if (self->has_notes && self->options.interactive)
+        frames.end = MIN(frames.end, frames.start + (int64_t)(PROMPT_S * grid->rate_hz));
+    return frames;
 }
 
 static gboolean prepare(QvRenderer *self, gboolean for_stems, GError **error)

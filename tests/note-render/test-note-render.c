@@ -1,8 +1,11 @@
 #include "edit/note.h"
+#include "io/wav-stream.h"
 #include "render/budget.h"
 #include "support/fixtures.h"
 
 #include <complex.h>
+#include <fcntl.h>
+#include <unistd.h>
 
 #define RATE 8000L /* keeps it quick */
 #define N (8 * RATE)
@@ -234,6 +237,47 @@ static void test_line_stays_joined(void)
     }
 }
 
+static void test_repeated_note_is_not_bent(void)
+{
+    g_autofree double *signal = g_new0(double, N);
+    add_tone(signal, (QvRange){1, 2}, 262, level);
+    add_tone(signal, (QvRange){2, 3}, 262, level);
+    g_autofree double *out =
+        render_layers(signal, "{'notes': [{'time_s': [1, 2], 'hz': 262, 'semitones': 5}, "
+                              "{'time_s': [2, 3], 'hz': 262}]}");
+    int64_t second = 2 * RATE + RATE / 20;
+    g_assert_cmpfloat(test_snr_db(signal + second, out + second, RATE / 5), >, 15);
+}
+
+static void test_channels(void)
+{
+    g_autofree double *mono = two_notes(), *frames = g_new(double, 2 * N);
+    for (int64_t i = 0; i < 2 * N; i++)
+        frames[i] = mono[i / 2];
+    g_autoptr(QvSource) source = qv_source_new_from_frames(frames, N, 2, RATE);
+    g_autoptr(QvProject) project = test_project("'layers': [{'channels': [1], 'notes': [{" LOW
+                                                ", 'semitones': 3}, {" HIGH "}]}]");
+    g_autofree double *out = test_render(source, project, NULL);
+    for (int64_t i = 0; i < N; i++) {
+        g_assert_cmpfloat(out[2 * i], ==, mono[i]);
+        mono[i] = out[2 * i + 1];
+    }
+    assert_level(mono, 3, 220, 0);
+    assert_level(mono, 3, 220 * exp2(3.0 / 12), 1);
+}
+
+static void test_stream_is_refused(void)
+{
+    test_write_sound("in.wav", (double[16]){0}, 16, QV_FORMAT_PCM16);
+    int fd = open("in.wav", O_RDONLY | O_CLOEXEC);
+    g_autoptr(QvSource) stream = qv_wav_stream_open(fd, NULL);
+    g_autoptr(QvProject) project = test_project("'layers': [{'notes': [{" LOW "}]}]");
+    g_autoptr(GError) error = NULL;
+    g_assert_null(qv_renderer_new(stream, project, NULL, &error));
+    test_assert_error_has(error, "Notes cannot be rendered from a stream");
+    close(fd);
+}
+
 #define BUSY                                                                                       \
     "'layers': [{'gain_db': -3, 'marks': [{'type': 'rect', 'time_s': [5, 6]}]}, {'notes': [{" LOW  \
     ", 'semitones': %d, 'shift_s': 0.7}, {" HIGH ", 'semitones': -2, 'keep_formants': true}]}, "   \
@@ -306,6 +350,9 @@ int main(int argc, char **argv)
     test_add("/note-render/flat-note-is-tuned", test_flat_note_is_tuned);
     test_add("/note-render/vibrato-is-halved", test_vibrato_is_halved);
     test_add("/note-render/line-stays-joined", test_line_stays_joined);
+    test_add("/note-render/repeated-note-is-not-bent", test_repeated_note_is_not_bent);
+    test_add("/note-render/channels", test_channels);
+    test_add("/note-render/stream-is-refused", test_stream_is_refused);
     test_add("/note-render/any-threads-and-engine", test_any_threads_and_engine);
     test_add("/note-render/seeks-and-edits-in-playback", test_seeks_and_edits_in_playback);
     test_add("/note-render/memory-counts-edited-notes", test_memory_counts_edited_notes);
