@@ -16,6 +16,7 @@ typedef struct {
     char **inputs, *input; /* the first of them */
     char *output, *out_dir, *edits, *stems, *format, *engine, *type, *quality_text;
     char *range, *colours, *span, *detail; /* of a picture */
+    char *sensitivity;
     gboolean dither, json, fit;
     int n_inputs, n_threads, slice_frames, transition_frames, width, height;
     QvSampleFormat sample_format; /* what `format` says */
@@ -29,6 +30,7 @@ typedef struct {
 /* An error in G_OPTION_ERROR is a wrong call. */
 gboolean qv_command_info(const QvCall *call, GError **error);
 gboolean qv_command_render(const QvCall *call, GError **error);
+gboolean qv_command_notes(const QvCall *call, GError **error);
 gboolean qv_command_spectrogram(const QvCall *call, GError **error);
 gboolean qv_command_analyze(const QvCall *call, GError **error);
 gboolean qv_command_synthesize(const QvCall *call, GError **error);

@@ -74,7 +74,8 @@ static void add_layers(GString *text, const QvProject *project)
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const QvLayer *layer = qv_project_layer(project, l);
         add_text(g_string_append(text, l ? ", {" : "{"), "name", layer->name);
-        add_number(text, "marks", layer->marks->len);
+        add_number(text, "marks", layer->has_notes ? 0 : layer->marks->len);
+        add_number(text, "notes", layer->has_notes ? layer->marks->len : 0);
         add_number(text, "semitones", layer->semitones);
         add_flag(text, "heal", layer->heal);
         add_mix(text, &layer->mix);

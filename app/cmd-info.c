@@ -50,8 +50,9 @@ gboolean qv_command_info(const QvCall *call, GError **error)
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const QvLayer *layer = qv_project_layer(project, l);
         g_autofree char *layer_name = qv_printable(layer->name);
-        g_print(_("Layer:     %s (marks: %u), %+g semitones, "), layer_name, layer->marks->len,
-                layer->semitones);
+        g_print(layer->has_notes ? _("Layer:     %s (notes: %u), %+g semitones, ")
+                                 : _("Layer:     %s (marks: %u), %+g semitones, "),
+                layer_name, layer->marks->len, layer->semitones);
         print_mix(&layer->mix);
         if (layer->focus != QV_FOCUS_PITCH)
             g_print(_(", focus %s"), qv_focus_words[layer->focus]);

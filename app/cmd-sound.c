@@ -7,8 +7,6 @@
 
 #include <glib/gi18n.h>
 
-#define MAX_THREADS 256
-
 typedef struct {
     QvProgress bar;
     GCancellable *cancellable;
@@ -105,8 +103,6 @@ gboolean qv_command_render(const QvCall *call, GError **error)
     if (call->engine && !g_str_equal(call->engine, "sliced") && !g_str_equal(call->engine, "whole"))
         return qv_wrong_call(error, _("--engine is “%s”, but must be sliced or whole"),
                              call->engine);
-    if (call->n_threads < 0 || call->n_threads > MAX_THREADS)
-        return qv_wrong_call(error, _("--threads must be from 1 to %d"), MAX_THREADS);
     if (call->out_dir)
         return qv_render_batch(call, error);
     g_autoptr(QvSource) source = NULL;

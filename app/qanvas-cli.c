@@ -7,6 +7,8 @@
 #include <locale.h>
 #include <signal.h>
 
+#define MAX_THREADS 256
+
 typedef struct {
     const char *name, *arguments, *summary, *example;
     const char *const *options;
@@ -23,6 +25,8 @@ static const Command COMMANDS[] = {
      OPTIONS("output", "out-dir", "edits", "stems", "engine", "format", "dither", "type", "quality",
              "fit", "threads", "slice", "transition"),
      qv_command_render},
+    {"notes", "IN -o OUT", N_("Find the notes, and write a project, a MIDI file or CSV"),
+     "piano.wav -o piano.mid", OPTIONS("output", "sensitivity", "threads"), qv_command_notes},
     {"spectrogram", "IN -o OUT.png", N_("Draw the constant-Q picture, after any edits"),
      "song.qanvas -o song.png --width 2400",
      OPTIONS("output", "edits", "width", "height", "range", "colours", "span", "detail"),
@@ -100,6 +104,9 @@ static GOptionContext *options_of(const Command *command, QvCall *call)
          "Q"},
         {"fit", 0, 0, G_OPTION_ARG_NONE, &call->fit,
          _("If it would clip, lower the sound and all stems by one gain"), NULL},
+        {"sensitivity", 0, 0, G_OPTION_ARG_STRING, &call->sensitivity,
+         _("From 0, for the surest notes only, to 100, for all that may be one (default: 50)"),
+         "S"},
         {"threads", 0, 0, G_OPTION_ARG_INT, &call->n_threads,
          _("Threads (default: one for each processor)"), "N"},
         {"slice", 0, 0, G_OPTION_ARG_INT, &call->slice_frames,
@@ -212,6 +219,8 @@ static gboolean run(int argc, char **argv, QvCall *call, GError **error)
     if (g_strv_contains((const char *const *)call->inputs, "-") &&
         (command->run != qv_command_render || call->out_dir))
         return qv_wrong_call(error, _("Only render reads a stream, and only with -o"));
+    if (call->n_threads < 0 || call->n_threads > MAX_THREADS)
+        return qv_wrong_call(error, _("--threads must be from 1 to %d"), MAX_THREADS);
     return check_encoding(call, error) && command->run(call, error);
 }
 
@@ -236,9 +245,9 @@ int main(int argc, char **argv)
     QvCall call = {.transition_frames = -1, .width = 1600, .height = 900};
     g_autoptr(GError) error = NULL;
     gboolean ok = run(argc - 1, argv + 1, &call, &error);
-    char *texts[] = {call.output, call.out_dir, call.edits, call.stems,
-                     call.format, call.engine,  call.type,  call.quality_text,
-                     call.range,  call.colours, call.span,  call.detail};
+    char *texts[] = {call.output, call.out_dir, call.edits,        call.stems, call.format,
+                     call.engine, call.type,    call.quality_text, call.range, call.colours,
+                     call.span,   call.detail,  call.sensitivity};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_free(texts[i]);
     if (ok)

@@ -3,7 +3,7 @@
 _qanvas_cli() {
     local word=${COMP_WORDS[COMP_CWORD]} choices=
     case $COMP_CWORD:${COMP_WORDS[COMP_CWORD - 1]}:$word in
-    1:*) choices='info render spectrogram analyze synthesize --help --version' ;;
+    1:*) choices='info render notes spectrogram analyze synthesize --help --version' ;;
     *:--format:*) choices='pcm16 pcm24 pcm32 float double' ;;
     *:--type:*) choices='wav flac aiff caf w64 mp3 ogg opus' ;;
     *:--colours:*) choices='ember sea grey' ;;

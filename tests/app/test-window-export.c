@@ -147,6 +147,27 @@ static void test_picture_onto_the_recording(void)
     assert_levels("song.wav", 0, 0);
 }
 
+static void test_midi(void)
+{
+    window_open_song(", 'layers': [{'name': 'Tune', 'notes': [{'time_s': [1, 2], 'hz': 440, "
+                     "'semitones': 3}]}]");
+    window_activate("win.export-midi");
+    window_choose_file("tune.mid");
+    WAIT_UNTIL(window_shows("Exported “tune.mid”"));
+    g_autofree char *bytes = NULL;
+    gsize n_bytes = 0;
+    g_assert_true(g_file_get_contents("tune.mid", &bytes, &n_bytes, NULL));
+    /* After 1920 ticks, key 72 is struck. */
+    g_assert_nonnull(memmem(bytes, n_bytes, "Tune\x8F\x00\x90\x48", 8));
+}
+
+static void test_midi_without_notes(void)
+{
+    window_open_song("");
+    window_activate("win.export-midi");
+    window_dialog("No Notes to Export");
+}
+
 int main(int argc, char **argv)
 {
     window_test_init(&argc, &argv);
@@ -157,5 +178,7 @@ int main(int argc, char **argv)
     window_test_add("/window-export/onto-a-hard-link", test_onto_a_hard_link);
     window_test_add("/window-export/edit-during-the-export", test_edit_during_the_export);
     window_test_add("/window-export/picture-onto-the-recording", test_picture_onto_the_recording);
+    window_test_add("/window-export/midi-without-notes", test_midi_without_notes);
+    window_test_add("/window-export/midi", test_midi);
     return window_test_run();
 }

@@ -14,6 +14,7 @@ typedef struct {
     QvCrossfader *crossfader;
     QvFeeder *feeder;
     QvProject *project;
+    GThread *card;
     atomic_bool stopping;
     int n_changes;
 } Stage;
@@ -63,7 +64,37 @@ static void paint(Stage *stage)
     qv_feeder_set_project(stage->feeder, stage->project);
 }
 
-static void print_latency(Stage *stage, void (*change)(Stage *stage))
+/* Another each time: the next that starts, whose sound is needed at once. */
+static QvNote *edit_next_note(Stage *stage)
+{
+    QvLayer *layer = qv_project_layer(stage->project, 0);
+    double now_s = (double)qv_feeder_status(stage->feeder).position / TEST_RATE;
+    g_autoptr(GPtrArray) notes = g_ptr_array_ref(layer->marks);
+    QvNote *edited = NULL;
+    qv_layer_clear(layer);
+    for (guint i = 0; i < notes->len; i++) {
+        QvMark *note = notes->pdata[i];
+        g_autoptr(QvMark) copy = !edited && note->time_s.low >= now_s ? qv_mark_copy(note) : NULL;
+        edited = copy ? &copy->note : edited;
+        g_ptr_array_add(layer->marks, qv_mark_ref(copy ? copy : note));
+    }
+    g_assert_nonnull(edited);
+    return edited;
+}
+
+static void transpose_note(Stage *stage)
+{
+    edit_next_note(stage)->semitones += 2;
+    qv_feeder_set_project(stage->feeder, stage->project);
+}
+
+static void mute_note(Stage *stage)
+{
+    edit_next_note(stage)->mute ^= TRUE;
+    qv_feeder_set_project(stage->feeder, stage->project);
+}
+
+static double latency_ms(Stage *stage, void (*change)(Stage *stage))
 {
     double ms[BENCH_RUNS];
     for (int i = 0; i < BENCH_RUNS; i++, stage->n_changes++) {
@@ -74,31 +105,54 @@ static void print_latency(Stage *stage, void (*change)(Stage *stage))
             g_usleep(500);
         ms[i] = 1000 * (bench_now_s() - start_s);
     }
-    g_print(" %.0f |", bench_median(ms));
+    return bench_median(ms);
+}
+
+static void start(Stage *stage, QvSource *source)
+{
+    stage->crossfader = qv_crossfader_new((QvAudioShape){TEST_RATE, 2, NULL});
+    stage->feeder = qv_feeder_new(stage->crossfader, source, stage->project);
+    qv_crossfader_set_running(stage->crossfader, TRUE);
+    stage->card = g_thread_new("card", play, stage);
+}
+
+static void stop(Stage *stage)
+{
+    stage->stopping = TRUE;
+    g_thread_join(stage->card);
+    qv_feeder_free(stage->feeder);
+    qv_crossfader_unref(stage->crossfader);
+    qv_project_free(stage->project);
 }
 
 static void print_row(QvSource *source, const char *name, const char *layers)
 {
-    Stage stage = {.crossfader = qv_crossfader_new((QvAudioShape){TEST_RATE, 2, NULL}),
-                   .project = test_project("'layers': [%s]", layers)};
-    stage.feeder = qv_feeder_new(stage.crossfader, source, stage.project);
-    qv_crossfader_set_running(stage.crossfader, TRUE);
-    GThread *card = g_thread_new("card", play, &stage);
+    Stage stage = {.project = test_project("'layers': [%s]", layers)};
+    start(&stage, source);
     void (*const changes[])(Stage *) = {seek, change_gain, toggle_mute, change_interval, paint};
     g_print("| %s |", name);
     for (size_t i = 0; i < G_N_ELEMENTS(changes); i++)
-        print_latency(&stage, changes[i]);
+        g_print(" %.0f |", latency_ms(&stage, changes[i]));
     /* A hand that paints without a pause, for longer than a hop. */
     for (int i = 0; i < 250; i++) {
         paint(&stage);
         g_usleep(16000);
     }
     g_print(" %d |\n", qv_crossfader_n_underruns(stage.crossfader));
-    stage.stopping = TRUE;
-    g_thread_join(card);
-    qv_feeder_free(stage.feeder);
-    qv_crossfader_unref(stage.crossfader);
-    qv_project_free(stage.project);
+    stop(&stage);
+}
+
+void bench_note_audition(const QvProject *project)
+{
+    g_autoptr(QvSource) source = qv_source_open(project->source_path, NULL);
+    Stage stage = {.project = qv_project_copy(project)};
+    start(&stage, source);
+    double seek_ms = latency_ms(&stage, seek), transpose_ms = latency_ms(&stage, transpose_note),
+           mute_ms = latency_ms(&stage, mute_note);
+    bench_row("until it is ready to play: a note is transposed, one is muted, a seek",
+              "%.0f, %.0f, %.0f ms (%d dropouts)", transpose_ms, mute_ms, seek_ms,
+              qv_crossfader_n_underruns(stage.crossfader));
+    stop(&stage);
 }
 
 void bench_audition(void)

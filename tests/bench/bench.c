@@ -128,7 +128,7 @@ int main(int argc, char **argv)
                  {"window", bench_window},       {"stalls", bench_stalls},
                  {"undo", bench_undo},           {"transposition", bench_transposition},
                  {"real", bench_real},           {"layers", bench_layers},
-                 {"audition", bench_audition}};
+                 {"audition", bench_audition},   {"notes", bench_notes}};
     g_autofree char *folder = g_dir_make_tmp("qanvas-bench-XXXXXX", NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
     for (size_t i = 0; i < G_N_ELEMENTS(PARTS); i++)

@@ -47,3 +47,8 @@ void bench_undo(void);
 void bench_transposition(void);
 void bench_real(void);
 void bench_audition(void);
+void bench_notes(void);
+
+/* Rows of bench_notes(). The window opens notes.qanvas. */
+void bench_note_audition(const QvProject *project);
+void bench_note_window(void);

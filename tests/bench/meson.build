@@ -1,4 +1,4 @@
-executable('qanvas-bench', 'bench.c', 'audition.c', 'render.c', 'repair.c', 'transform.c',
+executable('qanvas-bench', 'bench.c', 'audition.c', 'notes.c', 'render.c', 'repair.c', 'transform.c',
   'transposition.c', 'undo.c', 'window.c',
   dependencies: [support_dep, ui_dep],
 )

@@ -3,6 +3,7 @@
 #include "bench/stall-watch.h"
 #include "canvas/canvas-private.h"
 #include "draft.h"
+#include "edit/open.h"
 #include "support/signals.h"
 #include "window/editor-private.h"
 
@@ -53,8 +54,10 @@ static void settle(int ms)
 
 static void open_window(Probe *probe, const char *path)
 {
-    g_autoptr(QvSource) source = qv_source_open(path, NULL);
-    g_autoptr(QvDocument) document = qv_document_new(source, qv_project_new(), NULL);
+    g_autoptr(QvSource) source = NULL;
+    QvProject *project = NULL;
+    g_assert_true(qv_open(path, NULL, &source, &project, NULL));
+    g_autoptr(QvDocument) document = qv_document_new(source, project, NULL);
     probe->editor = qv_editor_new(document, NULL);
     probe->canvas = probe->editor->canvas;
     gtk_widget_set_size_request(GTK_WIDGET(probe->canvas), 1440, 900);
@@ -193,6 +196,20 @@ static void draw_frames(const Probe *probe)
     printf("%f %f %f %f %f\n", panning, zooming, painting, lag, frame_ms(probe, pan));
 }
 
+static void pan_over_notes(Probe *probe)
+{
+    static const double SPANS_S[] = {10, 60, 240};
+    open_window(probe, "notes.qanvas");
+    wait_until_drawn(probe);
+    g_action_group_change_action_state(qv_editor_actions(probe->editor), "tool",
+                                       g_variant_new_string("notes"));
+    for (size_t i = 0; i < G_N_ELEMENTS(SPANS_S); i++) {
+        qv_viewport_show(probe->canvas->viewport.time, 20, SPANS_S[i]);
+        wait_until_drawn(probe);
+        printf("%f ", frame_ms(probe, pan));
+    }
+}
+
 static void transpose(QvProject *project)
 {
     qv_project_layer(project, 0)->semitones++;
@@ -258,6 +275,10 @@ int main(int argc, char **argv)
     g_assert_true(argc == 2 && g_application_register(G_APPLICATION(application), NULL, NULL));
     if (g_str_equal(argv[1], "stall")) {
         watch_stalls(&probe);
+        return 0;
+    }
+    if (g_str_equal(argv[1], "notes")) {
+        pan_over_notes(&probe);
         return 0;
     }
     open_hour(&probe);

@@ -68,6 +68,14 @@ void bench_window(void)
               bench_median(warm[TINT_LAG]));
 }
 
+void bench_note_window(void)
+{
+    double ms[3][BENCH_RUNS];
+    run("notes", ms, G_N_ELEMENTS(ms), 0);
+    bench_row("window: a frame while panning with the note tool: 10 s, 60 s, 240 s in view",
+              "%.1f, %.1f, %.1f ms", ms[0][0], ms[1][0], ms[2][0]);
+}
+
 void bench_stalls(void)
 {
     bench_write_song("song.wav", 180);

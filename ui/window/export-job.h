@@ -14,7 +14,7 @@ struct QvExportJob {
     char *path, *warning;
     QvExport export;
     QvImageScale scale;
-    const char *suffix; /* of the kind of sound file; NULL for a picture */
+    const char *suffix; /* of the kind of sound file; NULL for any other file */
     gboolean stems;
     gboolean is_part;  /* a span, a layer or a solo, and not all of the mix */
     gboolean is_stale; /* the document has been edited since `project` was copied */

@@ -12,6 +12,7 @@ ui_sources += files(
   'layer-row.c',
   'wheel-guard.c',
   'window-export.c',
+  'window-midi.c',
   'window-open.c',
   'window-pictures.c',
   'window-save.c',

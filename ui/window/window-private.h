@@ -76,6 +76,9 @@ QvExportJob *qv_window_new_job(QvWindow *self, QvExportWork work);
 void qv_window_start_job(QvWindow *self, const char *path);
 void qv_window_drop_job(QvWindow *self);
 
+/* window-midi.c */
+void qv_window_export_midi(QvWindow *self);
+
 /* window-pictures.c */
 void qv_window_export_spectrogram(QvWindow *self);
 void qv_window_export_mask(QvWindow *self);

@@ -47,6 +47,7 @@ void qv_window_update(QvWindow *self)
     enable(self, "save", document != NULL);
     enable(self, "save-as", document != NULL);
     enable(self, "export", document && !self->exporting);
+    enable(self, "export-midi", document && !self->exporting);
     enable(self, "export-spectrogram", document && !self->exporting);
     enable(self, "export-mask",
            document && !self->exporting && qv_document_selected_layer(document));
@@ -211,6 +212,7 @@ static void qv_window_init(QvWindow *self)
         {"quit", qv_windows_quit},
         {"about", show_about},
         {"shortcuts", show_shortcuts},
+        {"export-midi", qv_window_export_midi},
         {"export-spectrogram", qv_window_export_spectrogram},
         {"export-mask", qv_window_export_mask},
         {"import-mask", qv_window_import_mask},
