@@ -16,6 +16,12 @@ struct _QvDocument {
     QvSource *source;
     QvHistory *history;
     GtkStringList *steps; /* a name for each state of the history */
+    GArray *found;        /* a QvFound for each, as it was committed */
+    /* The history's present state and its QvFound, with the notes that were found since. */
+    QvProject *project;
+    QvFound present;
+    QvProject *before_step; /* what the user saw before the latest step; or NULL */
+    gboolean is_catching_up;
     char *path;
     char *sound_path; /* the file that holds the source */
     char *fingerprint;
@@ -31,6 +37,10 @@ static void qv_document_finalize(GObject *object)
     qv_source_unref(self->source);
     qv_history_free(self->history);
     g_object_unref(self->steps);
+    g_array_unref(self->found);
+    qv_project_free(self->project);
+    qv_found_clear(&self->present);
+    g_clear_pointer(&self->before_step, qv_project_free);
     g_free(self->path);
     g_free(self->sound_path);
     g_free(self->fingerprint);
@@ -58,7 +68,11 @@ QvDocument *qv_document_new(QvSource *source, QvProject *project, const char *pa
     if (qv_project_n_layers(project) == 0)
         qv_project_insert_auto_layer(project, 0, NULL);
     self->source = qv_source_ref(source);
+    self->project = qv_project_copy(project);
     self->history = qv_history_new(project);
+    self->found = g_array_new(FALSE, TRUE, sizeof(QvFound));
+    g_array_set_clear_func(self->found, (GDestroyNotify)qv_found_clear);
+    g_array_set_size(self->found, 1);
     self->steps = gtk_string_list_new((const char *[]){_("Open"), NULL});
     self->path = g_strdup(path);
     self->fingerprint = qv_source_fingerprint(source);
@@ -73,7 +87,7 @@ QvSource *qv_document_source(QvDocument *self)
 
 const QvProject *qv_document_project(QvDocument *self)
 {
-    return qv_history_current(self->history);
+    return self->project;
 }
 
 const char *qv_document_path(QvDocument *self)
@@ -115,17 +129,30 @@ static void announce(QvDocument *self, guint was_selected)
 }
 
 /* The steps that could have been redone go. */
-static void name_new_step(QvDocument *self)
+static void name_new_step(QvDocument *self, const char *given)
 {
     guint step = qv_document_step(self);
     guint n_replaced = g_list_model_get_n_items(G_LIST_MODEL(self->steps)) - step;
     g_autofree char *name =
-        qv_step_name(qv_history_before_push(self->history), qv_document_project(self));
+        given ? g_strdup(given) : qv_step_name(self->before_step, self->project);
     if (n_replaced != 1 || !g_str_equal(name, gtk_string_list_get_string(self->steps, step)))
         gtk_string_list_splice(self->steps, step, n_replaced, (const char *[]){name, NULL});
 }
 
+static void show_present_step(QvDocument *self)
+{
+    qv_project_free(self->project);
+    self->project = qv_project_copy(qv_history_current(self->history));
+    qv_found_clear(&self->present);
+    self->present = qv_found_copy(&g_array_index(self->found, QvFound, qv_document_step(self)));
+}
+
 gboolean qv_document_commit(QvDocument *self, QvProject *project, guint gesture)
+{
+    return qv_document_commit_as(self, project, (QvCommit){.gesture = gesture});
+}
+
+gboolean qv_document_commit_as(QvDocument *self, QvProject *project, QvCommit how)
 {
     g_autoptr(GError) error = NULL;
     if (!qv_project_check_limits(project, &error)) {
@@ -134,10 +161,41 @@ gboolean qv_document_commit(QvDocument *self, QvProject *project, guint gesture)
         return FALSE;
     }
     guint id = selected_id(self);
-    qv_history_push(self->history, project, gesture);
-    name_new_step(self);
+    int last_step = qv_document_step(self);
+    qv_history_push(self->history, project, how.gesture);
+    if (qv_document_step(self) != last_step) {
+        g_clear_pointer(&self->before_step, qv_project_free);
+        self->before_step = qv_document_copy(self);
+    }
+    QvFound found = qv_found_copy(how.found ? how.found : &self->present);
+    if (qv_project_find_layer(project, found.layer_id) < 0)
+        found.layer_id = 0;
+    g_array_set_size(self->found, qv_document_step(self));
+    g_array_append_val(self->found, found);
+    show_present_step(self);
+    name_new_step(self, how.name);
     announce(self, id);
     return TRUE;
+}
+
+const QvFound *qv_document_found(QvDocument *self)
+{
+    return &self->present;
+}
+
+void qv_document_catch_up(QvDocument *self)
+{
+    if (!qv_found_catch_up(&self->present, self->project))
+        return;
+    qv_history_mark_unsaved(self->history);
+    self->is_catching_up = TRUE;
+    announce(self, selected_id(self));
+    self->is_catching_up = FALSE;
+}
+
+gboolean qv_document_is_catching_up(QvDocument *self)
+{
+    return self->is_catching_up;
 }
 
 gboolean qv_document_can_undo(QvDocument *self)
@@ -174,6 +232,8 @@ void qv_document_go_to_step(QvDocument *self, int step)
 {
     guint id = selected_id(self);
     qv_history_go_to(self->history, step);
+    show_present_step(self);
+    qv_found_catch_up(&self->present, self->project);
     announce(self, id);
 }
 

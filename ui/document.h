@@ -5,6 +5,7 @@
 
 #include "edit/project.h"
 #include "io/source.h"
+#include "notes/found.h"
 
 #include <gio/gio.h>
 
@@ -25,6 +26,21 @@ char *qv_document_title(QvDocument *self);
 QvProject *qv_document_copy(QvDocument *self);
 guint qv_document_new_gesture(QvDocument *self);
 gboolean qv_document_commit(QvDocument *self, QvProject *project, guint gesture);
+
+typedef struct {
+    guint gesture;
+    const char *name;     /* in the history; for NULL it follows from what has changed */
+    const QvFound *found; /* NULL leaves it as it is */
+} QvCommit;
+
+gboolean qv_document_commit_as(QvDocument *self, QvProject *project, QvCommit how);
+
+/* What the present step has had of a search for notes. It lasts until the next edit. */
+const QvFound *qv_document_found(QvDocument *self);
+/* Shows the notes that have been found since, without making a step. */
+void qv_document_catch_up(QvDocument *self);
+/* During a "changed": is that all that has happened? */
+gboolean qv_document_is_catching_up(QvDocument *self);
 
 gboolean qv_document_can_undo(QvDocument *self);
 gboolean qv_document_can_redo(QvDocument *self);

@@ -1,5 +1,7 @@
 #include "step-name.h"
 
+#include "notes/note-step-name.h"
+
 #include <glib/gi18n.h>
 
 QvLabel qv_label_signed(double value)
@@ -241,7 +243,7 @@ char *qv_step_name(const QvProject *before, const QvProject *after)
 {
     /* The chief kinds of change first. Each may count on those before it having found nothing. */
     static char *(*const NAMERS[])(const QvProject *, const QvProject *) = {
-        name_added_layers,    name_gained_marks, name_removed_layers,
+        qv_note_step_name,    name_added_layers, name_gained_marks, name_removed_layers,
         name_discarded_marks, name_order,        name_changed_stem,
     };
     for (size_t i = 0; i < G_N_ELEMENTS(NAMERS); i++) {

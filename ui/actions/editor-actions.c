@@ -148,13 +148,20 @@ void qv_actions_treat(QvActions *self, QvTreatment treatment, double amount, gui
 
 static void remove_sound(QvEditor *editor)
 {
-    qv_actions_treat(qv_actions_of(editor), QV_TREAT_REMOVE, 0, 0);
+    QvActions *self = qv_actions_of(editor);
+    if (qv_actions_on_notes(self))
+        qv_actions_silence_notes(self);
+    else
+        qv_actions_treat(self, QV_TREAT_REMOVE, 0, 0);
 }
 
 static void heal_selection(QvEditor *editor)
 {
     QvActions *self = qv_actions_of(editor);
-    if (has_span(editor) || selected_marks(self)->len > 0)
+    if (qv_actions_on_notes(self))
+        qv_editor_tell(editor,
+                       _("A note cannot be healed. Delete silences it, and Shift+J joins."));
+    else if (has_span(editor) || selected_marks(self)->len > 0)
         qv_actions_treat(self, QV_TREAT_HEAL, 0, 0);
     else
         g_action_group_activate_action(G_ACTION_GROUP(editor->actions), "heal", NULL);
@@ -167,6 +174,15 @@ static QvRange within_recording(QvEditor *editor, QvRange time_s)
     return (QvRange){CLAMP(time_s.low, 0, duration_s), CLAMP(time_s.high, 0, duration_s)};
 }
 
+static void play_once(QvEditor *editor, const QvProject *audition, QvRange time_s)
+{
+    time_s = within_recording(editor, time_s);
+    if (time_s.low < time_s.high)
+        qv_editor_audition(editor, audition, time_s);
+    else
+        qv_editor_tell(editor, _("The selection lies outside the recording"));
+}
+
 /* A span is heard as the mix has it. */
 static void listen_to_selection(QvEditor *editor)
 {
@@ -176,24 +192,32 @@ static void listen_to_selection(QvEditor *editor)
         qv_editor_audition(editor, project, qv_editor_span(editor));
         return;
     }
+    if (qv_actions_on_notes(self)) {
+        QvRange notes_s;
+        g_autoptr(QvProject) alone = qv_actions_new_note_audition(self, &notes_s);
+        play_once(editor, alone, notes_s);
+        return;
+    }
     g_autoptr(QvProject) excerpt = new_excerpt_or_tell(self);
     if (!excerpt)
         return;
     g_autoptr(QvProject) audition = qv_edit_new_audition(project, excerpt);
     QvRange time_s = qv_excerpt_area(excerpt).time_s;
-    time_s = within_recording(editor, (QvRange){time_s.low - RING_S, time_s.high + RING_S});
-    if (time_s.low < time_s.high)
-        qv_editor_audition(editor, audition, time_s);
-    else
-        qv_editor_tell(editor, _("The selection lies outside the recording"));
+    play_once(editor, audition, (QvRange){time_s.low - RING_S, time_s.high + RING_S});
 }
 
 static void copy_sound(QvEditor *editor)
 {
     QvActions *self = qv_actions_of(editor);
+    if (qv_actions_on_notes(self)) {
+        g_clear_pointer(&self->copied, qv_project_free);
+        qv_actions_copy_notes(self);
+        return;
+    }
     QvProject *excerpt = new_excerpt_or_tell(self);
     if (!excerpt)
         return;
+    qv_actions_forget_notes(self);
     g_clear_pointer(&self->copied, qv_project_free);
     qv_edit_leave_out_removed(excerpt, qv_document_project(editor->document));
     self->copied = excerpt;
@@ -226,6 +250,13 @@ static QvPaste aim(QvActions *self)
 static void paste(QvActions *self, gboolean replace)
 {
     QvEditor *editor = self->editor;
+    if (self->copied_notes) {
+        if (replace)
+            qv_editor_tell(editor, _("Notes replace nothing. Ctrl+V mixes them in."));
+        else
+            qv_actions_paste_notes(self);
+        return;
+    }
     if (!self->copied) {
         qv_editor_tell(editor, _("Copy a selection first"));
         return;
@@ -302,6 +333,8 @@ static void actions_free(gpointer data)
 {
     QvActions *self = data;
     g_clear_pointer(&self->copied, qv_project_free);
+    qv_actions_forget_notes(self);
+    qv_actions_close_note_dial(self);
     g_free(self);
 }
 
@@ -326,6 +359,7 @@ void qv_editor_init_actions(QvEditor *self)
                             G_CONNECT_SWAPPED);
     g_signal_connect_object(self->time_ruler, "span-changed", G_CALLBACK(on_span), self,
                             G_CONNECT_SWAPPED);
+    qv_actions_init_notes(actions);
     qv_actions_init_menu(actions);
     qv_actions_init_bar(actions);
 }

@@ -21,7 +21,7 @@ static GMenu *add_section(GMenu *menu)
     return section;
 }
 
-static void add_layers(GMenu *section, const QvProject *project)
+static void add_layers(GMenu *section, const QvProject *project, gboolean of_notes)
 {
     g_autoptr(GMenu) layers = g_menu_new();
     for (int l = 0; l < qv_project_n_layers(project); l++) {
@@ -30,10 +30,40 @@ static void add_layers(GMenu *section, const QvProject *project)
         g_string_replace(label, "_", "__", 0); /* one alone would mark a mnemonic */
         g_autoptr(GMenuItem) item = g_menu_item_new(label->str, NULL);
         g_menu_item_set_action_and_target(item, "editor.marks-to-layer", "u", layer->id);
-        if (!layer->locked)
+        if (!layer->locked && !layer->has_notes == !of_notes)
             g_menu_append_item(layers, item);
     }
     g_menu_append_submenu(section, _("Send to Layer"), G_MENU_MODEL(layers));
+}
+
+static GMenu *new_note_model(QvActions *self)
+{
+    GMenu *menu = g_menu_new(), *section = add_section(menu);
+    gboolean is_silent = qv_actions_notes_all_have(self, QV_NOTE_MUTE);
+    gboolean keeps_formants = qv_actions_notes_all_have(self, QV_NOTE_KEEP_FORMANTS);
+    add_item(section, _("Listen"), "editor.listen", "Return");
+    add_item(section, is_silent ? _("Bring Back") : _("Silence"), "editor.remove-sound", "Delete");
+    add_item(section, _("Gain…"), "editor.adjust-gain", "<Shift>g");
+    add_item(section, _("Pitch…"), "editor.adjust-pitch", "<Shift>p");
+    add_item(section, _("Tune…"), "editor.tune-notes", "<Shift>t");
+    if (qv_actions_notes_have_curve(self)) {
+        add_item(section, _("Vibrato…"), "editor.adjust-vibrato", "<Shift>v");
+        add_item(section, _("Drift…"), "editor.adjust-drift", "<Shift>d");
+    }
+    add_item(section, keeps_formants ? _("Let Formants Move") : _("Keep Formants"),
+             "editor.keep-note-formants", "<Shift>f");
+    add_item(section, _("Reset"), "editor.reset-notes", "<Shift>r");
+    section = add_section(menu);
+    add_item(section, _("Copy"), "editor.copy-sound", "<Control>c");
+    if (self->copied_notes)
+        add_item(section, _("Paste"), "editor.paste-sound", "<Control>v");
+    add_item(section, _("Send to New Layer"), "editor.marks-to-new-layer", "<Control>j");
+    add_layers(section, qv_document_project(self->editor->document), TRUE);
+    section = add_section(menu);
+    add_item(section, _("Split"), "editor.split-notes", "slash");
+    add_item(section, _("Join"), "editor.join-notes", "<Shift>j");
+    add_item(section, _("Discard"), "editor.discard-marks", "BackSpace");
+    return menu;
 }
 
 /* No mnemonics: after one has closed the menu, the next press never reaches the canvas (GTK 4.8).
@@ -53,10 +83,10 @@ static GMenu *new_model(QvActions *self)
         section = add_section(menu);
         add_item(section, _("Copy"), "editor.copy-sound", "<Control>c");
     }
-    if (self->copied) {
+    if (self->copied || self->copied_notes)
         add_item(section, _("Paste"), "editor.paste-sound", "<Control>v");
+    if (self->copied)
         add_item(section, _("Paste Over"), "editor.paste-replacing", "<Control><Shift>v");
-    }
     if (g_menu_model_get_n_items(G_MENU_MODEL(section)) > 0)
         section = add_section(menu);
     if (on_span) {
@@ -66,7 +96,7 @@ static GMenu *new_model(QvActions *self)
     } else if (on_marks) {
         add_item(section, _("Feather…"), "editor.feather-marks", NULL);
         add_item(section, _("Send to New Layer"), "editor.marks-to-new-layer", "<Control>j");
-        add_layers(section, qv_document_project(document));
+        add_layers(section, qv_document_project(document), FALSE);
         add_item(section, _("Discard Marks"), "editor.discard-marks", "BackSpace");
     } else {
         add_item(section, _("Select All"), "editor.select-all", "<Control>a");
@@ -76,7 +106,7 @@ static GMenu *new_model(QvActions *self)
 
 static void show_menu(QvActions *self, graphene_point_t at)
 {
-    g_autoptr(GMenu) model = new_model(self);
+    g_autoptr(GMenu) model = qv_actions_on_notes(self) ? new_note_model(self) : new_model(self);
     gtk_popover_menu_set_menu_model(GTK_POPOVER_MENU(self->menu), G_MENU_MODEL(model));
     gtk_popover_set_pointing_to(self->menu, &(GdkRectangle){(int)at.x, (int)at.y, 1, 1});
     gtk_popover_popup(self->menu);

@@ -5,4 +5,5 @@ ui_sources += files(
   'excerpt.c',
   'floating.c',
   'menu.c',
+  'note-actions.c',
 )

@@ -29,7 +29,10 @@ static gboolean sound_alike(const QvKey *keys, const char *a, const char *b)
 static QvRange mark_s(const QvLayer *layer, guint index)
 {
     QvRange time_s, freq_hz;
-    qv_mark_bounds(layer->marks->pdata[index], &time_s, &freq_hz);
+    const QvMark *mark = layer->marks->pdata[index];
+    if (mark->type == QV_MARK_NOTE)
+        return mark->time_s;
+    qv_mark_bounds(mark, &time_s, &freq_hz);
     return time_s;
 }
 
@@ -113,12 +116,30 @@ static QvRange after_healing(const QvProject *project, QvRange time_s)
     return time_s;
 }
 
+/* With the places to which a layer's notes within `time_s` are moved. A note's neighbours count
+ * too, since what it takes of a shared partial they lose. */
+static QvRange after_note_shifts(const QvLayer *layer, QvRange time_s)
+{
+    QvRange reach_s = time_s;
+    for (guint i = 0; layer->has_notes && i < layer->marks->len; i++) {
+        const QvMark *note = layer->marks->pdata[i];
+        double shift_s = note->note.shift_s + layer->shift_s;
+        if (shift_s != 0 && qv_ranges_meet(note->time_s, time_s))
+            reach_s = qv_ranges_join(
+                reach_s, widened((QvRange){note->time_s.low + shift_s, note->time_s.high + shift_s},
+                                 SPREAD_S));
+    }
+    return reach_s;
+}
+
 /* With the places to which shifted layers, or just those that replace, carry `time_s`. */
 static QvRange after_shifts(const QvProject *project, QvRange time_s, gboolean replacing)
 {
     QvRange reach_s = time_s;
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const QvLayer *layer = qv_project_layer(project, l);
+        if (!replacing)
+            reach_s = qv_ranges_join(reach_s, after_note_shifts(layer, time_s));
         if (layer->shift_s != 0 && (layer->replace || !replacing) &&
             qv_ranges_meet(layer_s(layer), time_s))
             reach_s = qv_ranges_join(

@@ -85,7 +85,7 @@ static void show_properties(QvEditor *self)
                                          (gboolean)(layer->channels >> c & 1), NULL));
     }
     qv_form_add(form, "channels", _("Channels"), box);
-    if (!layer->heal) {
+    if (!layer->heal && !layer->has_notes) {
         add_resolution_choices(form, layer);
         qv_form_add_switch(form, "replace", _("Replace what it lands on"));
         qv_form_set_value(form, "replace", layer->replace);

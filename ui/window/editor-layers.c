@@ -182,23 +182,24 @@ static void update_availability(QvEditor *self)
     const QvLayer *layer = qv_document_selected_layer(document);
     int n_layers = qv_project_n_layers(qv_document_project(document));
     gboolean on_layer = layer != NULL, unlocked = layer && !layer->locked;
+    gboolean has_notes = layer && layer->has_notes, has_mask = unlocked && !has_notes;
     enable(self, "undo", qv_document_can_undo(document));
     enable(self, "redo", qv_document_can_redo(document));
     enable(self, "add-layer", n_layers < QV_MAX_LAYERS);
-    enable(self, "duplicate-layer", on_layer && n_layers < QV_MAX_LAYERS);
+    enable(self, "duplicate-layer", on_layer && !has_notes && n_layers < QV_MAX_LAYERS);
     enable(self, "raise-layer", on_layer && qv_document_selected(document) > 0);
     enable(self, "lower-layer", qv_document_selected(document) + 1 < n_layers);
     enable(self, "layer-properties", on_layer);
     enable(self, "hide-layer", on_layer);
     enable(self, "lock-layer", on_layer);
     enable(self, "remove-layer", unlocked);
-    enable(self, "invert-layer", unlocked);
+    enable(self, "invert-layer", has_mask);
     enable(self, "clear-layer", unlocked);
-    enable(self, "keep-tonal", unlocked && !layer->heal);
-    enable(self, "keep-transient", unlocked && !layer->heal);
-    enable(self, "heal", on_layer);
+    enable(self, "keep-tonal", has_mask && !layer->heal);
+    enable(self, "keep-transient", has_mask && !layer->heal);
+    enable(self, "heal", on_layer && !has_notes);
     enable(self, "split", n_layers + 2 <= QV_MAX_LAYERS);
-    enable(self, "nudge", unlocked && !layer->heal);
+    enable(self, "nudge", has_mask && !layer->heal);
 }
 
 void qv_editor_init_layer_commands(QvEditor *self)

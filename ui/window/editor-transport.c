@@ -108,7 +108,7 @@ static void on_selection(QvEditor *self)
 /* An edit that could be neither seen nor heard would puzzle. */
 static void on_edit(QvEditor *self)
 {
-    if (showing(self) == QV_SHOWING_ORIGINAL)
+    if (showing(self) == QV_SHOWING_ORIGINAL && !qv_document_is_catching_up(self->document))
         show_layers(self);
     else
         update_sound(self);

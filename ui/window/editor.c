@@ -2,6 +2,7 @@
 #include "settings.h"
 #include "window/editor-private.h"
 #include "window/layer-list.h"
+#include "window/slider-option.h"
 #include "window/wheel-guard.h"
 
 #include <glib/gi18n.h>
@@ -114,6 +115,20 @@ static void choose_tool(QvEditor *self, const QvTool *tool)
     gtk_label_set_text(self->hint, _(tool->hint));
     gtk_widget_set_visible(self->options, tool->options != 0);
     qv_canvas_set_tool(self->canvas, tool);
+}
+
+static void limit_sliders(GtkBox *options)
+{
+    for (GtkWidget *option = gtk_widget_get_first_child(GTK_WIDGET(options)); option;
+         option = gtk_widget_get_next_sibling(option)) {
+        if (!GTK_IS_SCALE(gtk_widget_get_last_child(option)))
+            continue;
+        GtkWidget *before = gtk_widget_get_prev_sibling(option);
+        g_autoptr(GtkWidget) held = g_object_ref(option);
+        gtk_box_remove(options, held);
+        option = qv_slider_option_new(held);
+        gtk_box_insert_child_after(options, option, before);
+    }
 }
 
 static void on_tool(GSimpleAction *action, GVariant *name, gpointer data)
@@ -230,6 +245,7 @@ static void qv_editor_init(QvEditor *self)
     self->actions = g_simple_action_group_new();
     qv_editor_add_commands(self, COMMANDS, G_N_ELEMENTS(COMMANDS));
     add_tool_buttons(self);
+    limit_sliders(GTK_BOX(self->options));
     on_option(self);
     choose_tool(self, &qv_brush_tool);
     qv_settings_bind(self->size, "value", "brush-size");

@@ -12,7 +12,7 @@ typedef enum {
     TO_FIELDS,  /* fields for numbers; so do those below */
     TO_BUTTONS, /* whatever Return activates */
     TO_LISTS,   /* whose rows have a menu of their own */
-    TO_ARROWS,  /* all but the canvas, and that too under the pointer tool */
+    TO_ARROWS,  /* all but the canvas, and that too under the pointer and note tools */
 } Yields;
 
 typedef struct {
@@ -58,6 +58,15 @@ static const Key KEYS[] = {
     {"<Control><Shift>f", "editor.feather-marks", N_("Feather the selected marks"), TO_WORDS},
     {"<Control>j", "editor.marks-to-new-layer", N_("Send the selected marks to a new layer"),
      TO_WORDS},
+    {.title = N_("Notes")},
+    {"<Shift>t", "editor.tune-notes", N_("Correct the tuning"), TO_WORDS},
+    {"<Shift>v", "editor.adjust-vibrato", N_("Change the vibrato"), TO_WORDS},
+    {"<Shift>d", "editor.adjust-drift", N_("Change the drift"), TO_WORDS},
+    {"<Shift>f", "editor.keep-note-formants", N_("Keep the formants, or let them move"), TO_WORDS},
+    {"<Shift>r", "editor.reset-notes", N_("Reset to how they were played"), TO_WORDS},
+    {"slash|KP_Divide", "editor.split-notes", N_("Split at the pointer or the playhead"),
+     TO_FIELDS},
+    {"<Shift>j", "editor.join-notes", N_("Join"), TO_WORDS},
     {.title = N_("Layers")},
     {"n|<Control><Shift>n", "editor.add-layer", N_("Add"), TO_WORDS},
     {"<Control>d", "editor.duplicate-layer", N_("Duplicate"), TO_WORDS},
@@ -105,19 +114,20 @@ static const struct {
     {"Right", 0, 0.01}, {"Left", 0, -0.01}, {"<Shift>Right", 0, 0.001}, {"<Shift>Left", 0, -0.001},
 };
 
-static gboolean has_pointer_tool(QvWindow *window)
+static gboolean tool_takes_arrows(QvWindow *window)
 {
     if (!window->editor)
         return FALSE;
     g_autoptr(GVariant) tool =
         g_action_group_get_action_state(qv_editor_actions(window->editor), "tool");
-    return g_str_equal(g_variant_get_string(tool, NULL), "pointer");
+    const char *name = g_variant_get_string(tool, NULL);
+    return g_str_equal(name, "pointer") || g_str_equal(name, "notes");
 }
 
 static gboolean focus_keeps(QvWindow *window, const Key *key)
 {
     GtkWidget *focus = gtk_root_get_focus(GTK_ROOT(window));
-    if (key->yields == TO_ARROWS && has_pointer_tool(window))
+    if (key->yields == TO_ARROWS && tool_takes_arrows(window))
         return TRUE;
     if (!focus || !gtk_widget_get_mapped(focus) || !g_str_has_prefix(key->action, "editor."))
         return FALSE;
@@ -194,8 +204,9 @@ void qv_keys_show(GtkWindow *parent)
     }
     for (const QvTool *const *tool = qv_tools; *tool; tool++)
         describe(group, (*tool)->key, _((*tool)->label));
-    describe(group, "Up Down", _("Transpose the layer; with the pointer, move the marks"));
-    describe(group, "Left Right", _("Shift the layer in time; with the pointer, move the marks"));
+    describe(group, "Up Down", _("Transpose the layer, or move the selected marks or notes"));
+    describe(group, "Left Right",
+             _("Shift the layer in time, or move the selected marks or notes"));
     describe(group, "<Alt>Left <Alt>Right", _("Resize the selected marks in time"));
     describe(group, "<Alt>Up <Alt>Down", _("Resize the selected marks in pitch"));
     AdwPreferencesWindow *window = g_object_new(

@@ -108,6 +108,17 @@ static void trace_cross(cairo_t *cr, double x, double y)
     cairo_close_path(cr);
 }
 
+/* A note's head and stem. */
+static void trace_note(cairo_t *cr, double x, double y)
+{
+    double radius = 0.6 * SWATCH_RADIUS, stem = radius / 2;
+    cairo_translate(cr, x, y + radius);
+    cairo_arc(cr, 0, 0, radius, 0, 1.7 * G_PI);
+    cairo_line_to(cr, radius - stem, -3 * radius);
+    cairo_line_to(cr, radius, -3 * radius);
+    cairo_close_path(cr);
+}
+
 static void draw_swatch(G_GNUC_UNUSED GtkDrawingArea *area, cairo_t *cr, int width, int height,
                         gpointer data)
 {
@@ -115,6 +126,8 @@ static void draw_swatch(G_GNUC_UNUSED GtkDrawingArea *area, cairo_t *cr, int wid
     const QvLayer *layer = layer_in(self, qv_document_project(self->document));
     if (layer && layer->heal)
         trace_cross(cr, width / 2.0, height / 2.0);
+    else if (layer && layer->has_notes)
+        trace_note(cr, width / 2.0, height / 2.0);
     else
         cairo_arc(cr, width / 2.0, height / 2.0, SWATCH_RADIUS, 0, 2 * G_PI);
     if (layer) {
@@ -132,6 +145,9 @@ static char *summary_of(const QvMix *mix, const QvLayer *layer)
     if (layer && layer->heal)
         return g_strdup(_("heals"));
     GString *text = g_string_new(NULL);
+    if (layer && layer->has_notes && mix->gain_db == 0)
+        g_string_append_printf(text, ngettext("%u note", "%u notes", layer->marks->len),
+                               layer->marks->len);
     if (mix->gain_db != 0)
         g_string_append_printf(text, _("%s dB "), qv_label_signed(mix->gain_db).text);
     if (layer && layer->semitones != 0)
@@ -194,7 +210,8 @@ static void show_heading(QvLayerRow *self, const QvLayer *layer, const char *sum
     }
     if (!g_str_equal(gtk_label_get_text(self->summary), summary))
         gtk_label_set_text(self->summary, summary);
-    gint64 swatch_look = layer ? 2 * (gint64)layer->colour + (layer->heal != FALSE) : -1;
+    gint64 swatch_look =
+        layer ? 3 * (gint64)layer->colour + (layer->has_notes ? 2 : layer->heal != FALSE) : -1;
     if (swatch_look != self->swatch_look)
         gtk_widget_queue_draw(GTK_WIDGET(self->swatch));
     self->swatch_look = swatch_look;
@@ -221,14 +238,14 @@ void qv_layer_row_refresh(QvLayerRow *self)
     gtk_adjustment_set_value(self->shift, layer ? layer->shift_s : 0);
     show_move_options(self, layer);
     show_flags(self, layer, selected);
-    gboolean heals = layer && layer->heal;
+    gboolean heals = layer && layer->heal, has_mask = layer && !layer->has_notes;
     const QvMark *split = layer && !heals ? qv_layer_find_split(layer) : NULL;
     gtk_adjustment_set_value(self->balance, split ? split->balance : 0);
     gtk_check_button_set_active(self->heal, heals);
     gtk_widget_set_visible(self->balance_control, split != NULL);
     gtk_widget_set_visible(self->gain_control, !heals);
-    gtk_widget_set_visible(self->layer_controls, layer && !heals);
-    gtk_widget_set_visible(GTK_WIDGET(self->heal), layer && (heals || !qv_layer_listens(layer)));
+    gtk_widget_set_visible(self->layer_controls, has_mask && !heals);
+    gtk_widget_set_visible(GTK_WIDGET(self->heal), has_mask && (heals || !qv_layer_listens(layer)));
     gtk_widget_set_visible(self->details, selected);
     self->refreshing = FALSE;
 }
