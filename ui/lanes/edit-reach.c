@@ -3,7 +3,8 @@
 #include "edit/schema.h"
 
 /* A mark colours the whole of each 6 s slice that it meets, and healing and transposition listen
- * a few seconds further. */
+ * a few seconds further. A note's ring, and the fit that it shares with its neighbours, reach less
+ * far. */
 #define SPREAD_S 12.0
 #define WOUND_GAP_S 0.01 /* marks that are closer may be healed as one wound */
 
@@ -19,8 +20,9 @@ static gboolean sound_alike(const QvKey *keys, const char *a, const char *b)
         size_t size = key->kind < G_N_ELEMENTS(SIZES) ? SIZES[key->kind] : 0;
         if (g_str_equal(key->name, "hidden") || g_str_equal(key->name, "locked"))
             continue;
-        if (key->members ? !sound_alike(key->members, a + key->offset, b + key->offset)
-                         : memcmp(a + key->offset, b + key->offset, size) != 0)
+        if (key->kind == QV_KEY_OBJECT
+                ? !sound_alike(key->members, a + key->offset, b + key->offset)
+                : memcmp(a + key->offset, b + key->offset, size) != 0)
             return FALSE;
     }
     return TRUE;
@@ -29,10 +31,7 @@ static gboolean sound_alike(const QvKey *keys, const char *a, const char *b)
 static QvRange mark_s(const QvLayer *layer, guint index)
 {
     QvRange time_s, freq_hz;
-    const QvMark *mark = layer->marks->pdata[index];
-    if (mark->type == QV_MARK_NOTE)
-        return mark->time_s;
-    qv_mark_bounds(mark, &time_s, &freq_hz);
+    qv_mark_bounds(layer->marks->pdata[index], &time_s, &freq_hz);
     return time_s;
 }
 

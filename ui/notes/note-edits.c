@@ -1,10 +1,11 @@
 #include "notes/note-edits.h"
 
+#include "edit/note.h"
 #include "notes/note-changes.h"
 
 #include <glib/gi18n.h>
 
-#define NOTES_COLOUR 0x5CD6E8
+#define NOTES_COLOUR 0x33d6ff
 /* The curve of a struck or plucked note strays from its middle by less than this, as an RMS. */
 #define SUNG_CENTS 8.0
 #define MIN_SUNG_POINTS 4
@@ -21,10 +22,7 @@ QvRange qv_note_heard_s(const QvMark *note)
 
 gboolean qv_note_is_untouched(const QvMark *note)
 {
-    const QvNote *edits = &note->note;
-    return edits->certainty < 1 && edits->semitones == 0 && edits->shift_s == 0 &&
-           edits->gain_db == 0 && edits->vibrato == 1 && edits->drift == 1 && !edits->mute &&
-           !edits->copy;
+    return note->note.certainty < 1 && !note->note.copy && !qv_note_is_edited(note);
 }
 
 gboolean qv_note_is_sung(const QvMark *note)
@@ -235,24 +233,31 @@ void qv_notes_reset(QvProject *project, const GArray *notes)
     change_notes(project, notes, as_played, NULL);
 }
 
-/* The other notes stay, silenced, since they keep their own sound out of the chosen ones. */
+/* The other notes stay, on a muted layer, since they keep their own sound out of the chosen ones.
+ */
 QvProject *qv_notes_new_audition(const QvProject *project, const GArray *notes)
 {
     QvProject *audition = qv_project_copy(project);
     audition->remainder = (QvMix){.mute = TRUE};
-    for (int l = 0; l < qv_project_n_layers(audition); l++) {
+    for (int l = qv_project_n_layers(audition); l-- > 0;) {
         QvLayer *layer = qv_project_layer(audition, l);
         g_autoptr(GHashTable) chosen = qv_notes_in_layer(notes, layer);
         layer->mix.solo = FALSE;
-        if (!layer->heal)
-            layer->mix.mute = g_hash_table_size(chosen) == 0;
+        layer->mix.mute |= !layer->heal;
         if (g_hash_table_size(chosen) == 0)
             continue;
+        QvLayer *heard = qv_project_duplicate_layer(audition, l);
+        heard->mix.mute = FALSE;
+        qv_layer_clear(heard);
         g_autoptr(GPtrArray) old = qv_layer_take_marks(layer);
         for (guint i = 0; i < old->len; i++) {
-            QvMark *note = qv_mark_copy(old->pdata[i]);
-            note->note.mute = !g_hash_table_contains(chosen, old->pdata[i]);
-            g_ptr_array_add(layer->marks, note);
+            if (g_hash_table_contains(chosen, old->pdata[i])) {
+                QvMark *note = qv_mark_copy(old->pdata[i]);
+                note->note.mute = FALSE;
+                g_ptr_array_add(heard->marks, note);
+            } else {
+                g_ptr_array_add(layer->marks, qv_mark_ref(old->pdata[i]));
+            }
         }
     }
     return audition;

@@ -1,4 +1,5 @@
 /* The edits that change which sound a note is: resizing, splitting and joining. */
+#include "edit/note.h"
 #include "notes/note-changes.h"
 #include "notes/note-edits.h"
 
@@ -14,9 +15,7 @@ static guint sound_hash(gconstpointer note)
 
 static gboolean sound_equal(gconstpointer a, gconstpointer b)
 {
-    const QvMark *one = a, *other = b;
-    return one->time_s.low == other->time_s.low && one->time_s.high == other->time_s.high &&
-           one->note.hz == other->note.hz;
+    return qv_note_compare(a, b) == 0;
 }
 
 static gint compare_doubles(gconstpointer a, gconstpointer b)
@@ -116,7 +115,7 @@ GArray *qv_notes_split(QvProject *project, const GArray *notes, double at_s)
 
 static gint compare_starts(gconstpointer a, gconstpointer b)
 {
-    return compare_doubles(&(*(QvMark *const *)a)->time_s.low, &(*(QvMark *const *)b)->time_s.low);
+    return qv_note_compare(*(QvMark *const *)a, *(QvMark *const *)b);
 }
 
 /* How far in pitch `next` is from going on from `last`, or INFINITY if it cannot. */
