@@ -17,7 +17,9 @@
 #define SWELL_WORTH 0.55
 #define BODY_COLUMNS 6
 #define SOUNDING 0.3
-#define GAP_COLUMNS 5 /* of not sounding end a note */
+#define GAP_COLUMNS 5    /* of not sounding end a note */
+#define LEGATO_COLUMNS 4 /* a note that ends so near the start of another ends exactly there, */
+#define LEGATO_KEYS 7    /* if it is within a fifth */
 
 #define CLICK_COLUMNS 4       /* to each side */
 #define CLICK_PROMINENCE_DB 9 /* of a partial over its surroundings; noise stays below */
@@ -105,7 +107,7 @@ static double start_certainty(QvPianoRoll *roll, Place at)
     if (strength < LEAST_CERTAINTY / 2 || !is_peak(roll, at, strength))
         return 0;
     double body = mean_sounding(roll, at, 1, 1 + BODY_COLUMNS);
-    double certainty = round(100 * pow(strength, 0.75) * pow(body, 0.25)) / 100;
+    double certainty = round(100 * strength * sqrt(strength) * sqrt(body)) / 100;
     /* A doubtful start does not end the note that sounds, and would lie on top of it. */
     gboolean is_taken = mean_sounding(roll, at, -SWELL_COLUMNS, -PEAK_COLUMNS) > 0.5;
     return certainty >= (is_taken ? QV_USUAL_CERTAINTY : LEAST_CERTAINTY) ? certainty : 0;
@@ -138,11 +140,24 @@ static gboolean is_struck_again(QvPianoRoll *roll, Place at, double certainty)
     return FALSE;
 }
 
+/* How many columns after `end` the next note of a legato line starts; 0 if there is none. */
+static int legato_offset(QvPianoRoll *roll, Place end)
+{
+    for (int i = 0; i <= 2 * LEGATO_COLUMNS; i++) {
+        int later = i % 2 ? -(i + 1) / 2 : i / 2;
+        for (int key = end.key - LEGATO_KEYS; key <= end.key + LEGATO_KEYS; key++)
+            if (start_certainty(roll, (Place){end.column + later, key}) >= QV_USUAL_CERTAINTY)
+                return later;
+    }
+    return 0;
+}
+
 /* Its band in each column. */
 static GArray *follow_note(QvPianoRoll *roll, Place at, double certainty)
 {
     GArray *bands = g_array_new(FALSE, FALSE, sizeof(double));
     int band = cell_at(roll, at, 1)->band, length = SHORTEST_COLUMNS;
+    int64_t first_column = at.column;
     for (int i = 0; i < MIN(length + GAP_COLUMNS, LONGEST_COLUMNS); i++, at.column++) {
         if (i >= SHORTEST_COLUMNS) {
             if (is_struck_again(roll, at, certainty))
@@ -156,7 +171,8 @@ static GArray *follow_note(QvPianoRoll *roll, Place at, double certainty)
         double value = band;
         g_array_append_val(bands, value);
     }
-    return g_array_set_size(bands, (guint)length);
+    length += legato_offset(roll, (Place){first_column + length, at.key});
+    return g_array_set_size(bands, (guint)CLAMP(length, SHORTEST_COLUMNS, (int)bands->len));
 }
 
 /* NULL if it lies outside the recording. */

@@ -143,8 +143,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="the built note-columns")
     parser.add_argument("folder", type=pathlib.Path, help="for the examples, 80 MB a set")
-    parser.add_argument("--sets", type=int, default=12)
-    parser.add_argument("--steps", type=int, default=16000)
+    parser.add_argument("--sets", type=int, default=9)
+    parser.add_argument("--steps", type=int, default=15000)
     options = parser.parse_args()
     options.folder.mkdir(exist_ok=True)
     layers = train(Examples(make_sets(options.folder, options.sets, options.program)),
