@@ -18,6 +18,7 @@
     <file alias="icons/scalable/actions/qv-move-symbolic.svg">icons/qv-move-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-noise-symbolic.svg">icons/qv-noise-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-note-symbolic.svg">icons/qv-note-symbolic.svg</file>
+    <file alias="icons/scalable/actions/qv-partial-symbolic.svg">icons/qv-partial-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-pointer-symbolic.svg">icons/qv-pointer-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-span-symbolic.svg">icons/qv-span-symbolic.svg</file>
     <file alias="icons/scalable/actions/qv-split-symbolic.svg">icons/qv-split-symbolic.svg</file>

@@ -9,6 +9,8 @@
 
 static const char *refusal(const QvLayer *layer)
 {
+    if (layer->has_notes)
+        return _("Notes are moved with the note tool (D)");
     return layer->heal ? _("A heal layer has no sound to move. The pointer (Q) moves its marks.")
                        : NULL;
 }

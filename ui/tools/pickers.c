@@ -1,4 +1,4 @@
-/* The wand, the note picker and the attack picker. */
+/* The wand, the partial picker and the attack picker. */
 #include "pick/pick.h"
 #include "tools/tool.h"
 
@@ -71,11 +71,11 @@ const QvTool qv_wand_tool = {
     .finish = finish_wand,
 };
 
-const QvTool qv_note_tool = {
+const QvTool qv_partial_tool = {
     .name = "note",
-    .label = N_("Note Picker"),
-    .hint = N_("Click a note’s lowest partial to take the note. Ctrl subtracts."),
-    .icon = "qv-note-symbolic",
+    .label = N_("Partial Picker"),
+    .hint = N_("Click a partial or a beep to take it from onset to end. Ctrl subtracts."),
+    .icon = "qv-partial-symbolic",
     .key = "g",
     .cursor = "crosshair",
     .options = QV_OPTION_WHOLE_NOTE | QV_OPTION_STRENGTH,

@@ -1,18 +1,12 @@
 #include "tools/tool.h"
 
-const QvTool *const qv_tools[] = {&qv_pointer_tool,
-                                  &qv_brush_tool,
-                                  &qv_eraser_tool,
-                                  &qv_box_tool,
-                                  &qv_lasso_tool,
-                                  &qv_span_tool,
-                                  &qv_band_tool,
-                                  &qv_wand_tool,
-                                  &qv_note_tool,
-                                  &qv_attack_tool,
-                                  &qv_noise_tool,
-                                  &qv_move_tool,
-                                  NULL};
+const QvTool *const qv_tools[] = {&qv_pointer_tool, &qv_notes_tool,
+                                  &qv_brush_tool,   &qv_eraser_tool,
+                                  &qv_box_tool,     &qv_lasso_tool,
+                                  &qv_span_tool,    &qv_band_tool,
+                                  &qv_wand_tool,    &qv_partial_tool,
+                                  &qv_attack_tool,  &qv_noise_tool,
+                                  &qv_move_tool,    NULL};
 
 const QvTool *qv_tool_find(const char *name)
 {

@@ -67,9 +67,9 @@ typedef struct {
     char *(*describe)(const QvDrag *drag, const QvProject *before, const QvProject *now);
 } QvTool;
 
-extern const QvTool qv_pointer_tool, qv_brush_tool, qv_eraser_tool, qv_box_tool, qv_lasso_tool,
-    qv_span_tool, qv_band_tool, qv_wand_tool, qv_note_tool, qv_attack_tool, qv_noise_tool,
-    qv_move_tool;
+extern const QvTool qv_pointer_tool, qv_notes_tool, qv_brush_tool, qv_eraser_tool, qv_box_tool,
+    qv_lasso_tool, qv_span_tool, qv_band_tool, qv_wand_tool, qv_partial_tool, qv_attack_tool,
+    qv_noise_tool, qv_move_tool;
 /* In the tool bar's order, ending with NULL. */
 extern const QvTool *const qv_tools[];
 
