@@ -1,1 +1,1 @@
-test_names = []
+window_test_names = ['test-window-note-tool']

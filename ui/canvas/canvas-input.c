@@ -1,5 +1,6 @@
 /* The pointer on the canvas: tools, zoom and pan. */
 #include "canvas/canvas-private.h"
+#include "note-tool/note-tool.h"
 #include "picture/axis.h"
 #include "select/pointer.h"
 
@@ -53,9 +54,11 @@ static gboolean is_at(QvCanvas *self, double x, double y)
 
 static void on_motion(QvCanvas *self, double x, double y)
 {
-    if (self->before)
+    if (self->before || qv_note_tool_is_pressed(self))
         return;
     move_pointer(self, x, y);
+    if (self->tool == &qv_notes_tool)
+        qv_note_tool_hover(self);
     if (self->tool == &qv_pointer_tool)
         qv_pointer_hover(self, (QvPixel){x, y});
 }
@@ -64,8 +67,20 @@ static void on_leave(QvCanvas *self)
 {
     if (!self->before)
         g_array_set_size(self->drag.points, 0);
+    if (self->tool == &qv_notes_tool)
+        qv_note_tool_hover(self);
     g_signal_emit_by_name(self, "readout", "");
     gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+/* Takes `project`. The layer that was painted on is selected, since it may be a new one. */
+static gboolean commit(QvCanvas *self, QvProject *project)
+{
+    if (!qv_document_commit(self->document, project, self->gesture))
+        return FALSE;
+    if (!self->tool->makes_layer)
+        qv_document_select(self->document, self->drag.layer);
+    return TRUE;
 }
 
 /* Each move commits the drag so far, so that it is seen and heard while it is made. */
@@ -82,7 +97,7 @@ static void apply_tool(QvCanvas *self, GtkEventController *controller)
     g_autoptr(QvProject) project = qv_project_copy(self->before);
     self->applying = TRUE;
     if (self->tool->apply && self->tool->apply(&self->drag, project))
-        qv_document_commit(self->document, g_steal_pointer(&project), self->gesture);
+        commit(self, g_steal_pointer(&project));
     self->applying = FALSE;
 }
 
@@ -128,19 +143,46 @@ static const char *refusal(QvCanvas *self)
         return NULL;
     if (!layer)
         return _("The remainder is what no layer takes. Select or add a layer to paint on.");
-    if (layer->locked)
+    if (layer->locked && (!layer->has_notes || self->tool == &qv_move_tool))
         return _("This layer is locked");
     return self->tool->refusal ? self->tool->refusal(layer) : NULL;
+}
+
+/* Would a mark on it be seen, and change no sound? */
+static gboolean is_plain(const QvLayer *layer)
+{
+    return qv_layer_is_selectable(layer) && !layer->has_notes && !layer->heal && !layer->copy &&
+           !layer->mix.mute && !layer->mix.solo && layer->mix.gain_db == 0 &&
+           layer->semitones == 0 && layer->shift_s == 0;
+}
+
+/* A layer of notes takes no marks. They go to the top plain layer, which is made if need be. */
+static int layer_to_paint(QvCanvas *self, QvProject *project)
+{
+    const QvLayer *layer = qv_document_selected_layer(self->document);
+    int selected = qv_document_selected(self->document);
+    if (!layer || !layer->has_notes || self->tool->makes_layer || self->tool == &qv_pointer_tool)
+        return selected;
+    for (int l = 0; l < qv_project_n_layers(project); l++)
+        if (is_plain(qv_project_layer(project, l)))
+            return l;
+    qv_project_insert_auto_layer(project, selected, NULL);
+    return selected;
 }
 
 static void on_drag_begin(QvCanvas *self, double x, double y, GtkEventController *gesture)
 {
     gtk_widget_grab_focus(GTK_WIDGET(self));
+    GdkModifierType modifiers = gtk_event_controller_get_current_event_state(gesture);
+    if (self->tool == &qv_notes_tool) {
+        on_motion(self, x, y);
+        qv_note_tool_press(self, modifiers);
+        return;
+    }
     if (refusal(self)) {
         g_signal_emit_by_name(self, "message", refusal(self));
         return;
     }
-    GdkModifierType modifiers = gtk_event_controller_get_current_event_state(gesture);
     if (self->tool == &qv_pointer_tool)
         qv_pointer_press(self, (QvPixel){x, y}, (modifiers & GDK_SHIFT_MASK) != 0);
     else if (self->tool != &qv_move_tool)
@@ -150,15 +192,21 @@ static void on_drag_begin(QvCanvas *self, double x, double y, GtkEventController
     move_pointer(self, x, y);
     self->before = qv_document_copy(self->document);
     self->gesture = qv_document_new_gesture(self->document);
-    self->drag.layer = qv_document_selected(self->document);
+    self->drag.layer = layer_to_paint(self, self->before);
     apply_tool(self, gesture);
 }
 
 static void on_drag_update(QvCanvas *self, double dx, double dy, GtkGestureDrag *gesture)
 {
     double x = 0, y = 0;
-    if (!self->before || !gtk_gesture_drag_get_start_point(gesture, &x, &y) ||
-        is_at(self, x + dx, y + dy))
+    if (!gtk_gesture_drag_get_start_point(gesture, &x, &y) || is_at(self, x + dx, y + dy))
+        return;
+    if (qv_note_tool_is_pressed(self)) {
+        move_pointer(self, x + dx, y + dy);
+        qv_note_tool_drag(
+            self, gtk_event_controller_get_current_event_state(GTK_EVENT_CONTROLLER(gesture)));
+    }
+    if (!self->before)
         return;
     add_backlog(self, GTK_EVENT_CONTROLLER(gesture), x + dx, y + dy);
     move_pointer(self, x + dx, y + dy);
@@ -191,13 +239,14 @@ static void finish_tool(QvCanvas *self)
         return;
     }
     int made = qv_project_find_layer(project, project->last_id);
-    if (qv_document_commit(self->document, g_steal_pointer(&project), self->gesture) &&
-        self->tool->makes_layer)
+    if (commit(self, g_steal_pointer(&project)) && self->tool->makes_layer)
         qv_document_select(self->document, made);
 }
 
 static void on_drag_end(QvCanvas *self)
 {
+    if (qv_note_tool_is_pressed(self))
+        qv_note_tool_release(self);
     g_autoptr(QvProject) before = self->before ? qv_project_copy(self->before) : NULL;
     if (before && self->tool->finish)
         finish_tool(self);
@@ -227,8 +276,12 @@ static void on_pan(QvCanvas *self, double dx, double dy)
 static void on_right_release(QvCanvas *self, double dx, double dy, GtkGestureDrag *gesture)
 {
     QvPixel at = {0, 0};
-    if (!self->before && hypot(dx, dy) <= QV_CLICK_PIXELS &&
-        gtk_gesture_drag_get_start_point(gesture, &at.x, &at.y))
+    if (self->before || qv_note_tool_is_pressed(self) || hypot(dx, dy) > QV_CLICK_PIXELS ||
+        !gtk_gesture_drag_get_start_point(gesture, &at.x, &at.y))
+        return;
+    if (self->tool == &qv_notes_tool)
+        qv_note_tool_aim(self, at);
+    else
         qv_pointer_aim(self, at);
 }
 

@@ -1,4 +1,4 @@
-/* Shared by canvas.c, which draws, canvas-input.c and select/pointer.c. */
+/* Shared by canvas.c, which draws, canvas-input.c, select/pointer.c and note-tool/note-tool.c. */
 #pragma once
 
 #include "canvas/alarm.h"
@@ -10,6 +10,7 @@
 #define QV_CLICK_PIXELS 3 /* a press that strays no further is a click, and not a drag */
 
 typedef struct QvPointer QvPointer;
+typedef struct QvNoteTool QvNoteTool;
 
 struct _QvCanvas {
     GtkWidget parent;
@@ -28,9 +29,10 @@ struct _QvCanvas {
     QvRange span_s;
 
     const QvTool *tool;
-    QvDrag drag;        /* has no points while the pointer is elsewhere */
-    QvProject *before;  /* the project at the press; NULL between drags */
-    QvPointer *pointer; /* the state of select/pointer.c */
+    QvDrag drag;           /* has no points while the pointer is elsewhere */
+    QvProject *before;     /* the project at the press; NULL between drags */
+    QvPointer *pointer;    /* the state of select/pointer.c */
+    QvNoteTool *note_tool; /* and of note-tool/note-tool.c, whose drags have no `before` */
     guint gesture;
     gboolean applying;            /* the tool is committing */
     double x, y;                  /* of the pointer */

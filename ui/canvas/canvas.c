@@ -1,5 +1,6 @@
 #include "canvas/canvas-private.h"
 #include "canvas/texture.h"
+#include "note-tool/note-tool.h"
 
 #include <glib/gi18n.h>
 
@@ -102,7 +103,11 @@ static void draw_outline(QvCanvas *self, GtkSnapshot *snapshot)
 static void draw_label(QvCanvas *self, const QvView *view, GtkSnapshot *snapshot)
 {
     g_autofree char *text =
-        self->tool->describe(&self->drag, self->before, qv_document_project(self->document));
+        self->before && self->tool->describe
+            ? self->tool->describe(&self->drag, self->before, qv_document_project(self->document))
+            : qv_note_tool_label(self);
+    if (!text)
+        return;
     g_autoptr(PangoLayout) layout = gtk_widget_create_pango_layout(GTK_WIDGET(self), text);
     int width = 0, height = 0;
     pango_layout_get_pixel_size(layout, &width, &height);
@@ -149,12 +154,12 @@ static void qv_canvas_snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
         draw_line(&view, self->span_s.low, 0.35F, snapshot);
         draw_line(&view, self->span_s.high, 0.35F, snapshot);
     }
+    qv_note_tool_snapshot(self, &view, snapshot);
     qv_canvas_snapshot_selection(self, &view, snapshot);
     draw_line(&view, self->playhead_s, 0.9F, snapshot);
     if (self->drag.points->len > 0 && self->tool->outline)
         draw_outline(self, snapshot);
-    if (self->before && self->tool->describe)
-        draw_label(self, &view, snapshot);
+    draw_label(self, &view, snapshot);
 }
 
 static void qv_canvas_finalize(GObject *object)
@@ -301,9 +306,17 @@ QvViewport *qv_canvas_viewport(QvCanvas *self)
 void qv_canvas_set_tool(QvCanvas *self, const QvTool *tool)
 {
     g_clear_pointer(&self->before, qv_project_free);
+    gboolean had_notes = self->tool == &qv_notes_tool;
     self->tool = tool;
+    if (had_notes != (tool == &qv_notes_tool))
+        qv_note_tool_reset(self);
     gtk_widget_set_cursor_from_name(GTK_WIDGET(self), tool->cursor);
     gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+const QvTool *qv_canvas_tool(QvCanvas *self)
+{
+    return self->tool;
 }
 
 void qv_canvas_set_options(QvCanvas *self, QvToolOptions options)

@@ -24,6 +24,7 @@ gboolean qv_canvas_set_document(QvCanvas *self, QvDocument *document, GError **e
 QvViewport *qv_canvas_viewport(QvCanvas *self);
 QvView qv_canvas_view(QvCanvas *self);
 void qv_canvas_set_tool(QvCanvas *self, const QvTool *tool);
+const QvTool *qv_canvas_tool(QvCanvas *self);
 void qv_canvas_set_options(QvCanvas *self, QvToolOptions options);
 void qv_canvas_set_playhead(QvCanvas *self, double time_s);
 void qv_canvas_set_showing(QvCanvas *self, QvShowing showing);

@@ -111,7 +111,7 @@ GArray *qv_tint_styles(const QvTintScene *scene)
     gboolean is_broad = FALSE; /* then even a light tint would veil the picture */
     for (int l = 0; l < qv_project_n_layers(scene->project); l++) {
         const QvLayer *layer = qv_project_layer(scene->project, l);
-        if (layer->marks->len == 0)
+        if (layer->marks->len == 0 || layer->has_notes)
             continue;
         if (scene->over_result) {
             if (l == scene->selected)

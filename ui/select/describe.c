@@ -1,5 +1,6 @@
 #include "select/describe.h"
 
+#include "notes/note-edits.h"
 #include "picture/axis.h"
 #include "select/selection.h"
 
@@ -28,6 +29,26 @@ static const char *name_of(const QvMark *mark)
     return _(NAMES[mark->type]);
 }
 
+static char *describe_note(const QvMark *mark)
+{
+    const QvNote *note = &mark->note;
+    QvRange time_s = qv_note_heard_s(mark);
+    GString *text = g_string_new(NULL);
+    g_string_printf(text, note->copy ? _("Copied note %s selected") : _("Note %s selected"),
+                    qv_label_pitch(qv_note_heard_hz(mark)).text);
+    g_string_append_printf(text, _(", from %s to %s"), qv_label_time(MAX(time_s.low, 0), 3).text,
+                           qv_label_time(MAX(time_s.high, 0), 3).text);
+    if (note->semitones != 0)
+        g_string_append_printf(text, _(", played as %s"), qv_label_pitch(note->hz).text);
+    if (note->shift_s != 0)
+        g_string_append_printf(text, _(", moved by %+.3f s"), note->shift_s);
+    if (note->gain_db != 0)
+        g_string_append_printf(text, _(", gain %+g dB"), note->gain_db);
+    if (note->mute)
+        g_string_append(text, _(", silenced"));
+    return g_string_free(text, FALSE);
+}
+
 char *qv_describe_selection(QvDocument *document)
 {
     QvSelection *selection = qv_selection_of(document);
@@ -36,9 +57,15 @@ char *qv_describe_selection(QvDocument *document)
         return g_strdup(_("No mark is selected"));
     const QvProject *project = qv_document_project(document);
     QvPlacedMark first = g_array_index(marks, QvPlacedMark, 0);
+    gboolean are_notes = first.mark->type == QV_MARK_NOTE;
+    if (are_notes && marks->len == 1)
+        return describe_note(first.mark);
     int layer = qv_project_find_layer(project, first.layer_id);
     GString *text = g_string_new(NULL);
-    if (layer >= 0 && (marks->len == 1 || qv_selection_is_note(selection)))
+    if (are_notes)
+        g_string_printf(text, ngettext("%u note selected", "%u notes selected", marks->len),
+                        marks->len);
+    else if (layer >= 0 && (marks->len == 1 || qv_selection_is_note(selection)))
         g_string_printf(text, _("%s selected on %s"),
                         marks->len == 1 ? name_of(first.mark) : _("Note"),
                         qv_project_layer(project, layer)->name);

@@ -15,13 +15,16 @@ static QvSelection *selection_of(QvEditor *self)
     return qv_selection_of(self->document);
 }
 
-/* On the layers that are neither hidden nor locked. */
+/* On the layers that are neither hidden nor locked: the notes for the note tool, and the marks for
+ * any other. */
 static GArray *list_marks(QvEditor *self)
 {
     const QvProject *project = qv_document_project(self->document);
     GArray *marks = qv_placed_marks_new();
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const QvLayer *layer = qv_project_layer(project, l);
+        if (layer->has_notes != (qv_canvas_tool(self->canvas) == &qv_notes_tool))
+            continue;
         for (guint i = 0; qv_layer_is_selectable(layer) && i < layer->marks->len; i++)
             g_array_append_vals(marks, &(QvPlacedMark){layer->id, layer->marks->pdata[i]}, 1);
     }
@@ -60,8 +63,8 @@ static GArray *list_stops(QvEditor *self)
     GArray *stops = g_array_new(FALSE, FALSE, sizeof(Stop));
     for (guint i = 0; i < marks->len; i++)
         if (i == 0 || !qv_placed_marks_grouped(placed[i - 1], placed[i]))
-            g_array_append_vals(stops, &(Stop){qv_mark_box(placed[i].mark).time_s.low, placed[i]},
-                                1);
+            g_array_append_vals(
+                stops, &(Stop){qv_selection_box_of(placed[i].mark).time_s.low, placed[i]}, 1);
     g_array_sort(stops, compare_stops);
     return stops;
 }
@@ -115,6 +118,12 @@ static void discard_marks(QvEditor *self)
     qv_document_commit(self->document, project, 0);
 }
 
+static gboolean has_notes_selected(QvEditor *self)
+{
+    const GArray *marks = qv_selection_marks(selection_of(self));
+    return marks->len > 0 && g_array_index(marks, QvPlacedMark, 0).mark->type == QV_MARK_NOTE;
+}
+
 /* Takes `project`. */
 static void send_marks(QvEditor *self, QvProject *project, QvLayer *target)
 {
@@ -134,7 +143,10 @@ static void marks_to_new_layer(QvEditor *self)
         int index = qv_project_find_layer(project, g_array_index(marks, QvPlacedMark, i).layer_id);
         top = MIN(top, index);
     }
-    send_marks(self, project, qv_project_insert_auto_layer(project, top, NULL));
+    gboolean has_notes = has_notes_selected(self);
+    QvLayer *target = qv_project_insert_auto_layer(project, top, has_notes ? _("Tune") : NULL);
+    target->has_notes = has_notes;
+    send_marks(self, project, target);
 }
 
 static void marks_to_layer(G_GNUC_UNUSED GSimpleAction *action, GVariant *id, gpointer data)
@@ -145,8 +157,12 @@ static void marks_to_layer(G_GNUC_UNUSED GSimpleAction *action, GVariant *id, gp
     if (index < 0)
         return;
     QvLayer *target = qv_project_layer(project, index);
+    if (target->marks->len == 0 && !target->heal)
+        target->has_notes = has_notes_selected(self);
     if (target->locked)
         qv_editor_tell(self, _("That layer is locked"));
+    else if (target->has_notes != has_notes_selected(self))
+        qv_editor_tell(self, _("A layer holds either notes or marks"));
     else
         send_marks(self, g_steal_pointer(&project), target);
 }

@@ -140,7 +140,8 @@ GArray *qv_hit_all(const QvProject *project, const QvView *view, QvPixelBox area
 {
     GArray *hits = qv_placed_marks_new();
     for (int l = 0; l < qv_project_n_layers(project); l++)
-        if (qv_layer_is_selectable(qv_project_layer(project, l)))
+        if (qv_layer_is_selectable(qv_project_layer(project, l)) &&
+            !qv_project_layer(project, l)->has_notes)
             hit_layer(qv_project_layer(project, l), view, area, hits);
     return hits;
 }

@@ -24,7 +24,7 @@ QvPixel qv_mark_pixel(const QvMark *mark, const QvView *view, guint index, int h
 QvPixel qv_stroke_radii(const QvMark *mark, const QvView *view, guint index, int harmonic);
 
 /* The QvPlacedMarks on selectable layers that touch `area`, and the rest of any picked note that
- * does. Marks without a place are never hit. */
+ * does. Marks without a place are never hit, nor are the notes of a layer of notes. */
 GArray *qv_hit_all(const QvProject *project, const QvView *view, QvPixelBox area);
 /* The smallest mark at a pixel, so that one inside another can be reached; with the rest of its
  * note. Empty if there is none. */

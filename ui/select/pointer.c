@@ -144,8 +144,7 @@ void qv_pointer_drag(QvCanvas *canvas, QvPixel at, gboolean shift)
     set_marks(selection_of(canvas), marks);
 }
 
-/* Takes marks out of the selection if they are in it, and otherwise adds them. */
-static void toggle(QvSelection *selection, const GArray *marks)
+void qv_toggle_marks(QvSelection *selection, const GArray *marks)
 {
     QvPlacedMark first = g_array_index(marks, QvPlacedMark, 0);
     const GArray *selected = qv_selection_marks(selection);
@@ -169,7 +168,7 @@ void qv_pointer_release(QvCanvas *canvas)
     }
     g_autoptr(GArray) marks = marks_at(canvas, qv_pixel_of(&view, self->start));
     if (marks->len > 0 && self->shift)
-        toggle(selection_of(canvas), marks);
+        qv_toggle_marks(selection_of(canvas), marks);
     else if (marks->len > 0)
         qv_select_marks(canvas->document, marks);
 }
@@ -230,7 +229,7 @@ static void add_arrow_keys(QvCanvas *canvas)
 void qv_canvas_snapshot_selection(QvCanvas *self, const QvView *view, GtkSnapshot *snapshot)
 {
     QvPointer *pointer = self->pointer;
-    if (!pointer)
+    if (!pointer || self->tool == &qv_notes_tool)
         return;
     qv_outline_snapshot(&pointer->outline, selection_of(self), view, GTK_WIDGET(self), snapshot);
     if (self->tool != &qv_pointer_tool)

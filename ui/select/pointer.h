@@ -16,3 +16,5 @@ void qv_pointer_aim(QvCanvas *canvas, QvPixel at);
 
 /* Selects QvPlacedMarks, and the layer of the first. */
 void qv_select_marks(QvDocument *document, const GArray *marks);
+/* Takes a mark, or a picked note, out of the selection if it is in it, and otherwise adds it. */
+void qv_toggle_marks(QvSelection *selection, const GArray *marks);

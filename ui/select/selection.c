@@ -1,6 +1,9 @@
 #include "select/selection.h"
 
+#include "notes/note-edits.h"
+
 #define KEY "qv-selection"
+#define NOTE_REACH_SEMITONES 0.5 /* a note's box is a semitone high */
 
 struct _QvSelection {
     GObject parent;
@@ -131,6 +134,14 @@ void qv_selection_set(QvSelection *self, const QvPlacedMark *marks, guint n_mark
     g_signal_emit_by_name(self, "changed");
 }
 
+QvBox qv_selection_box_of(const QvMark *mark)
+{
+    if (mark->type != QV_MARK_NOTE)
+        return qv_mark_box(mark);
+    double hz = qv_note_heard_hz(mark), ratio = exp2(NOTE_REACH_SEMITONES / 12);
+    return (QvBox){qv_note_heard_s(mark), {hz / ratio, hz * ratio}};
+}
+
 static void measure(QvSelection *self)
 {
     if (self->boxes)
@@ -139,10 +150,10 @@ static void measure(QvSelection *self)
     self->box = self->bounds = QV_NO_BOX;
     for (guint i = 0; i < self->marks->len; i++) {
         const QvMark *mark = g_array_index(self->marks, QvPlacedMark, i).mark;
-        QvBox bounds;
-        qv_mark_bounds(mark, &bounds.time_s, &bounds.freq_hz);
+        QvBox bounds = self->boxes[i] = qv_selection_box_of(mark);
+        if (mark->type != QV_MARK_NOTE)
+            qv_mark_bounds(mark, &bounds.time_s, &bounds.freq_hz);
         self->bounds = qv_boxes_join(self->bounds, bounds);
-        self->boxes[i] = qv_mark_box(mark);
         if (qv_box_has_place(self->boxes[i]))
             self->box = qv_boxes_join(self->box, self->boxes[i]);
     }

@@ -39,7 +39,9 @@ void qv_selection_set(QvSelection *self, const QvPlacedMark *marks, guint n_mark
 
 /* Around all of them. Returns FALSE if there are none. */
 gboolean qv_selection_bounds(QvSelection *self, QvRange *time_s, QvRange *freq_hz);
-const QvBox *qv_selection_boxes(QvSelection *self); /* the qv_mark_box() of each */
+/* A mark's qv_mark_box(), or the place where a note is heard. */
+QvBox qv_selection_box_of(const QvMark *mark);
+const QvBox *qv_selection_boxes(QvSelection *self); /* that of each */
 /* Around the boxes of those that can be moved. */
 QvBox qv_selection_box(QvSelection *self);
 /* Is it the partials of one picked note, which a stretch in pitch would pull off their places? */

@@ -11,4 +11,5 @@ const QvTool qv_notes_tool = {
     .icon = "qv-note-symbolic",
     .key = "d",
     .cursor = "default",
+    .options = QV_OPTION_NOTES,
 };
