@@ -14,6 +14,7 @@
 #define STEP_S 0.01 /* of an arrow key, as for a layer */
 #define FINE_STEP_S 0.001
 #define FINE_STEP_SEMITONES 0.1
+#define VEIL 0.25F /* the opacity of the black that sets the picture back from the notes */
 
 struct QvNoteTool {
     QvNotePlayFunc play;
@@ -383,9 +384,11 @@ void qv_note_tool_snapshot(QvCanvas *canvas, const QvView *view, GtkSnapshot *sn
         self->painted_showing = canvas->showing;
         paint(canvas);
     }
+    graphene_rect_t bounds = GRAPHENE_RECT_INIT(0, 0, view->width, view->height);
+    if (canvas->tool == &qv_notes_tool && canvas->showing == QV_SHOWING_LAYERS)
+        gtk_snapshot_append_color(snapshot, &(GdkRGBA){0, 0, 0, VEIL}, &bounds);
     if (self->texture)
-        qv_texture_snapshot(self->texture, GTK_WIDGET(canvas),
-                            &GRAPHENE_RECT_INIT(0, 0, view->width, view->height), snapshot);
+        qv_texture_snapshot(self->texture, GTK_WIDGET(canvas), &bounds, snapshot);
     if (self->is_pressed && self->has_moved && !self->drag.held.placed.mark)
         qv_rubber_band_snapshot(band_of(canvas, view), view, snapshot);
 }

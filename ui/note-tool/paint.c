@@ -11,7 +11,7 @@
 
 #define WHITE 0xffffffU
 #define BLACK 0x000000U
-#define NIGHT 0x06101cU /* the dark that a layer's colour is mixed with */
+#define NIGHT 0x020c24U /* the dark that a layer's colour is mixed with */
 
 #define CURVE_WIDTH 1.5
 #define LEAST_CURVE_WIDTH 12 /* of a capsule that shows its curve */
@@ -74,7 +74,7 @@ static Style style_of(const Painter *painter, const QvNote *note, Look look, dou
     guint32 colour = painter->colour, pale = qv_colour_between(colour, WHITE, 0.7);
     double scale = painter->scene->scale;
     Style style = {
-        .capsule = {.fill = {qv_colour_between(NIGHT, colour, 0.3), 0.82},
+        .capsule = {.fill = {qv_colour_between(NIGHT, colour, 0.33), 0.94},
                     .edge = {colour, 0.95},
                     .halo = {BLACK, 0.35},
                     .edge_width = scale,
@@ -83,7 +83,7 @@ static Style style_of(const Painter *painter, const QvNote *note, Look look, dou
         .name = {WHITE, 1},
     };
     if (look == LOOK_LIT) {
-        style.capsule.fill = (QvInk){qv_colour_between(NIGHT, colour, 0.55), 0.92};
+        style.capsule.fill = (QvInk){qv_colour_between(NIGHT, colour, 0.58), 0.97};
         style.capsule.edge = (QvInk){pale, 1};
         style.curve = (QvInk){WHITE, 1};
     } else if (look == LOOK_SELECTED) {

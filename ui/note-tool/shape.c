@@ -2,9 +2,10 @@
 
 #include "notes/note-edits.h"
 
-/* In pixels. A capsule is a semitone high, within these limits. */
+/* In pixels. A capsule's height follows the zoom, within these limits. */
 #define MAX_HEIGHT 26
 #define NAMED_HEIGHT 14 /* the least that holds a name */
+#define SEMITONES 1.6   /* its height, which lets two notes a tone apart be told apart */
 #define FAR_HEIGHT 4    /* the least when zoomed so far out in time that no name would fit */
 #define NAMED_PIXELS_PER_S 70.0 /* from this zoom on, a quaver has room for its name */
 #define LEAST_WIDTH 3
@@ -23,8 +24,8 @@ QvPixelBox qv_note_capsule(const QvView *view, QvRange time_s, double hz)
     double width = MAX((time_s.high - time_s.low) / qv_view_pixel_s(view), LEAST_WIDTH);
     double nearness = sqrt(1 / qv_view_pixel_s(view) / NAMED_PIXELS_PER_S);
     double least = CLAMP(NAMED_HEIGHT * nearness, FAR_HEIGHT, NAMED_HEIGHT);
-    double semitone = 1 / qv_view_pixel_semitones_at(view, hz);
-    double height = round(CLAMP(semitone, least, MAX_HEIGHT)), top = round(start.y - height / 2);
+    double zoomed = SEMITONES / qv_view_pixel_semitones_at(view, hz);
+    double height = round(CLAMP(zoomed, least, MAX_HEIGHT)), top = round(start.y - height / 2);
     double right = qv_pixel_of(view, (QvPoint){time_s.high, hz}).x;
     return (QvPixelBox){start.x, top, width > LEAST_WIDTH ? right : start.x + width, top + height};
 }
