@@ -247,7 +247,7 @@ static void test_drawn_where_it_sounds(void)
                          .scale = 1,
                          .partials = &partials};
     g_assert_cmpuint(opacity_at(&scene, now), >, 250);
-    g_assert_true(opacity_at(&scene, was) > 0 && opacity_at(&scene, was) < 128);
+    g_assert_true(opacity_at(&scene, was) > 0 && opacity_at(&scene, was) < 200);
     g_assert_cmpuint(opacity_at(&scene, ON_LOW), >, 200);
     g_assert_cmpuint(opacity_at(&scene, octave), ==, 0);
     scene.lit = window_mark(0, LOW);

@@ -12,6 +12,7 @@
 #define WHITE 0xffffffU
 #define BLACK 0x000000U
 #define NIGHT 0x020c24U /* the dark that a layer's colour is mixed with */
+#define GONE 0.68       /* the opacity of that over sound that has been moved or silenced */
 
 #define CURVE_WIDTH 1.5
 #define LEAST_CURVE_WIDTH 12 /* of a capsule that shows its curve */
@@ -69,13 +70,13 @@ static QvFrames columns_of(const Painter *painter, double left, double right)
                       (int64_t)CLAMP(scale * right, 0, painter->paper.width)};
 }
 
-static Style style_of(const Painter *painter, const QvNote *note, Look look, double height)
+static Style style_of(const Painter *painter, const QvMark *note, Look look, double height)
 {
     guint32 colour = painter->colour, pale = qv_colour_between(colour, WHITE, 0.7);
     double scale = painter->scene->scale;
     Style style = {
         .capsule = {.fill = {qv_colour_between(NIGHT, colour, 0.33), 0.94},
-                    .edge = {colour, 0.95},
+                    .edge = {qv_note_is_edited(note) && !note->note.mute ? pale : colour, 0.95},
                     .halo = {BLACK, 0.35},
                     .edge_width = scale,
                     .halo_width = height < LEAST_HALO_HEIGHT ? 0 : scale},
@@ -97,8 +98,8 @@ static Style style_of(const Painter *painter, const QvNote *note, Look look, dou
         style.capsule.edge.opacity = style.curve.opacity = 0.6;
         style.name.opacity = 0.85;
     }
-    if (note->mute) {
-        style.capsule.fill = (QvInk){BLACK, painter->scene->over_result ? 0 : 0.55};
+    if (note->note.mute) {
+        style.capsule.fill = (QvInk){NIGHT, painter->scene->over_result ? 0 : GONE};
         style.capsule.edge.opacity = look == LOOK_PLAIN ? 0.7 : style.capsule.edge.opacity;
         style.name = (QvInk){pale, 0.75};
     }
@@ -157,7 +158,7 @@ static void paint_note(const Painter *painter, const QvLayer *layer, const QvMar
     QvPixelBox box = qv_note_heard_capsule(note, &painter->view);
     if (!is_in_view(painter, box))
         return;
-    Style style = style_of(painter, &note->note, look, box.bottom - box.top);
+    Style style = style_of(painter, note, look, box.bottom - box.top);
     qv_ink_capsule(&painter->paper, on_paper(painter, box), &style.capsule);
     double hz = qv_note_heard_hz(note) * exp2(layer->semitones / 12);
     box.left = paint_name(painter, hz, box, style.name) + NAME_MARGIN;
@@ -173,8 +174,8 @@ static void paint_trace(const Painter *painter, const QvMark *note)
     double scale = painter->scene->scale;
     QvPixelBox was = qv_note_capsule(view, note->time_s, note->note.hz);
     QvPixelBox now = qv_note_heard_capsule(note, &painter->view);
-    QvCapsuleStyle style = {.fill = {BLACK, painter->scene->over_result ? 0 : 0.45},
-                            .edge = {painter->colour, 0.4},
+    QvCapsuleStyle style = {.fill = {NIGHT, painter->scene->over_result ? 0 : GONE},
+                            .edge = {painter->colour, 0.5},
                             .edge_width = scale};
     if (!note->note.copy && (fabs(was.top - now.top) > 1 || fabs(was.left - now.left) > 1))
         qv_ink_capsule(&painter->paper, on_paper(painter, was), &style);
