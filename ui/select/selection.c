@@ -151,7 +151,9 @@ static void measure(QvSelection *self)
     for (guint i = 0; i < self->marks->len; i++) {
         const QvMark *mark = g_array_index(self->marks, QvPlacedMark, i).mark;
         QvBox bounds = self->boxes[i] = qv_selection_box_of(mark);
-        if (mark->type != QV_MARK_NOTE)
+        if (mark->type == QV_MARK_NOTE) /* with room to drag it an octave */
+            bounds.freq_hz = (QvRange){bounds.freq_hz.low / 2, bounds.freq_hz.high * 2};
+        else
             qv_mark_bounds(mark, &bounds.time_s, &bounds.freq_hz);
         self->bounds = qv_boxes_join(self->bounds, bounds);
         if (qv_box_has_place(self->boxes[i]))
