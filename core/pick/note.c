@@ -1,6 +1,6 @@
 /* The note picker: a stroke along the track for each harmonic that is there, as wide as the space
  * between its neighbours allows. */
-#include "pick/track.h"
+#include "pick/envelope.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -211,18 +211,45 @@ static gboolean fits(const Series *series, int harmonic, const Path *path, int t
     return off < (surprises ? MOST_OFF / 2 : MOST_OFF) && blur_of(path, top) < series->blur + 0.15;
 }
 
+static QvTrack part_of(const QvTrack *track, QvFrames columns)
+{
+    return (QvTrack){columns.start, columns.end, track->bands + columns.start - track->first};
+}
+
+/* Where a harmonic comes out again from under other notes. */
+static void add_later_strokes(QvScan *scan, const QvTrack *track, double interval, int64_t from,
+                              GPtrArray *strokes)
+{
+    g_autofree double *bands = g_new0(double, track->end - track->first);
+    while (from < track->end) {
+        QvTrack part = part_of(track, qv_envelope_find_uncovered(scan, track, interval, from));
+        Path path = {.bands = bands, .n = part.end - part.first};
+        from = part.end;
+        if (path.n < EDGE_COLUMNS)
+            continue;
+        lay_path(scan, &part, interval, &path);
+        int top = find_top(&path);
+        if (top >= 0 && lasts(scan, &part, &path, top))
+            g_ptr_array_add(strokes, new_stroke(scan, &part, &path, top));
+    }
+}
+
 static void add_strokes(QvScan *scan, const QvTrack *track, int n_harmonics, GPtrArray *strokes)
 {
     g_autofree double *bands = g_new0(double, track->end - track->first);
-    Path path = {.bands = bands, .n = track->end - track->first};
     Series series = {0};
     for (int h = 1; h <= n_harmonics && series.n_missing < MOST_MISSING; h++) {
         series.mistuned += series.stretch;
         double interval = QV_SURVEY_PER_OCTAVE * log2(h) + series.mistuned;
-        lay_path(scan, track, interval, &path);
+        QvTrack part =
+            h == 1
+                ? *track
+                : part_of(track, qv_envelope_find_uncovered(scan, track, interval, track->first));
+        Path path = {.bands = bands, .n = part.end - part.first};
+        lay_path(scan, &part, interval, &path);
         int top = find_top(&path);
-        if (h > 1 && (top < 0 || !fits(&series, h, &path, top) || !lasts(scan, track, &path, top) ||
-                      is_stranger(scan, track, &path, top, interval))) {
+        if (h > 1 && (top < 0 || !fits(&series, h, &path, top) || !lasts(scan, &part, &path, top) ||
+                      is_stranger(scan, &part, &path, top, interval))) {
             series.n_missing++;
             continue;
         }
@@ -236,7 +263,8 @@ static void add_strokes(QvScan *scan, const QvTrack *track, int n_harmonics, GPt
                           .loudest = MAX(series.loudest, path.power[top]),
                           .last = path.power[top],
                           .blur = blur_of(&path, top)};
-        g_ptr_array_add(strokes, new_stroke(scan, track, &path, top));
+        g_ptr_array_add(strokes, new_stroke(scan, &part, &path, top));
+        add_later_strokes(scan, track, interval, part.end, strokes);
     }
 }
 

@@ -6,6 +6,7 @@
 
 #define MAX_BANDS 768 /* more than the highest sample rate has */
 #define MAX_QUANTILE_REACH 24
+#define FLOOR_BANDS 18
 
 static int64_t n_hops(const QvScan *scan)
 {
@@ -95,6 +96,19 @@ double qv_scan_at(QvScan *scan, int64_t column, double band)
     return MAX(level, 0);
 }
 
+int64_t qv_scan_columns_in(const QvScan *scan, double seconds)
+{
+    return (int64_t)(seconds / scan->survey->step_s);
+}
+
+double qv_scan_peak_near(QvScan *scan, int64_t column, double band)
+{
+    double most = 0;
+    for (int k = -1; k <= 1; k++)
+        most = MAX(most, qv_scan_at(scan, column, round(band) + k));
+    return most;
+}
+
 double qv_scan_quantile(QvScan *scan, int64_t column, double band, int reach, double fraction)
 {
     const float *levels = qv_scan_column(scan, column);
@@ -107,6 +121,11 @@ double qv_scan_quantile(QvScan *scan, int64_t column, double band, int reach, do
         sorted[i] = levels[k];
     }
     return sorted[(int)(fraction * n)];
+}
+
+double qv_scan_floor(QvScan *scan, int64_t column, double band)
+{
+    return MAX(qv_scan_quantile(scan, column, band, FLOOR_BANDS, 0.25), QV_SCAN_SILENCE);
 }
 
 double qv_scan_period(const QvScan *scan, double band)

@@ -28,8 +28,14 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvScan, qv_scan_free)
 const float *qv_scan_column(QvScan *scan, int64_t column);
 /* Between the bands too; 0 outside them. */
 double qv_scan_at(QvScan *scan, int64_t column, double band);
+/* The greatest of the nearest band and its two neighbours. */
+double qv_scan_peak_near(QvScan *scan, int64_t column, double band);
 /* The amplitude that `fraction` of the bands within `reach` lie below. */
 double qv_scan_quantile(QvScan *scan, int64_t column, double band, int reach, double fraction);
+/* The lower quartile of the bands around, and no less than silence. */
+double qv_scan_floor(QvScan *scan, int64_t column, double band);
+
+int64_t qv_scan_columns_in(const QvScan *scan, double seconds);
 /* How long a band rings, in columns: 1 over its width. */
 double qv_scan_period(const QvScan *scan, double band);
 

@@ -1,17 +1,26 @@
 #include "pick/track.h"
 
-/* Amplitudes over the floor, which is the lower quartile of the bands around. */
+#include "pick/envelope.h"
+
+/* Amplitudes over the floor. */
 #define CLICKED_PROMINENCE 5
 #define FOLLOWED_PROMINENCE 3.2
-#define FLOOR_BANDS 18
-#define FADED 0.002 /* of the loudest that it has been */
+#define SURE_PROMINENCE 6.5 /* noise has it in one of some 100,000 places */
+#define BASS_PROMINENCE 2.5
+#define BASS_HZ 150
+#define AMONG_LOUDEST 0.5 /* of the loudest band */
+#define FADED 0.002       /* of the loudest that it has been */
+#define STEERING 0.05 /* of the same; a fainter ring keeps its pitch, whatever sounds beside it */
 #define ONSET_RISE 2
+#define ATTACK_RISE 8 /* of the floor; a vibrato moves it less */
 
 #define N_GUIDES 8       /* harmonics */
 #define CLIMB_STEP 0.125 /* bands */
 #define MOST_STEPS 14    /* in a column, which is 75 semitones a second */
 #define LEAST_S 0.06
-#define HIDDEN_S 0.12 /* how long another sound may cover it */
+#define LEAST_PERIODS 2.5      /* of its band */
+#define LEAST_SURE_PERIODS 0.7 /* since a bass note may be shorter than its band rings */
+#define HIDDEN_S 0.12          /* how long another sound may cover it */
 #define MEMORY_S 0.2
 
 /* Arrays are by column, from the scan's first. */
@@ -21,22 +30,20 @@ typedef struct {
     double *bands, *levels;
 } Follower;
 
-static int64_t columns_in(const QvScan *scan, double seconds)
+/* In the bass, each band rings for longer than a note lasts, so a tune and a drum raise the floor
+ * all around. There it is enough to be among the loudest of all that sounds. */
+static gboolean stands_out(QvScan *scan, int64_t column, double band, double prominence)
 {
-    return (int64_t)(seconds / scan->survey->step_s);
-}
-
-static double peak_near(QvScan *scan, int64_t column, double band)
-{
-    double most = 0;
-    for (int k = -1; k <= 1; k++)
-        most = MAX(most, qv_scan_at(scan, column, round(band) + k));
-    return most;
-}
-
-static double floor_at(QvScan *scan, int64_t column, double band)
-{
-    return MAX(qv_scan_quantile(scan, column, band, FLOOR_BANDS, 0.25), QV_SCAN_SILENCE);
+    double level = qv_scan_peak_near(scan, column, band), floor = qv_scan_floor(scan, column, band);
+    if (level > prominence * floor)
+        return TRUE;
+    if (band > qv_survey_band(BASS_HZ) || level <= BASS_PROMINENCE * floor)
+        return FALSE;
+    const float *levels = qv_scan_column(scan, column);
+    for (int k = 1; k < scan->n_bands - 1; k++)
+        if (level < AMONG_LOUDEST * levels[k])
+            return FALSE;
+    return TRUE;
 }
 
 /* No harmonic counts for more than `most`, so a loud neighbour cannot lead the note astray. */
@@ -53,7 +60,7 @@ static double salience(const Follower *follower, int64_t column, double band, do
 /* The top of the ridge, or NAN if it is out of reach. */
 static double climb(const Follower *follower, int64_t column, double band)
 {
-    double most = peak_near(follower->scan, column, band),
+    double most = qv_scan_peak_near(follower->scan, column, band),
            here = salience(follower, column, band, most);
     double step =
         salience(follower, column, band + CLIMB_STEP, most) > here ? CLIMB_STEP : -CLIMB_STEP;
@@ -71,7 +78,7 @@ static double harmonics_level(const Follower *follower, int64_t column, double b
 {
     double sum = 0;
     for (int h = 1; h <= follower->n_guides; h++)
-        sum += peak_near(follower->scan, column, band + QV_SURVEY_PER_OCTAVE * log2(h));
+        sum += qv_scan_peak_near(follower->scan, column, band + QV_SURVEY_PER_OCTAVE * log2(h));
     return sum;
 }
 
@@ -89,32 +96,41 @@ static gboolean is_another(const Follower *follower, int64_t column, double band
                ONSET_RISE * harmonics_level(follower, earlier, was);
 }
 
+/* Its noise is in the harmonics' places too, and would lead a ringing partial astray. */
+static gboolean is_in_attack(QvScan *scan, int64_t column, double band, int64_t earlier)
+{
+    return qv_scan_floor(scan, column, band) > ATTACK_RISE * qv_scan_floor(scan, earlier, band);
+}
+
 /* Returns the last column at which it was seen, going in `direction`. */
 static int64_t follow(const Follower *follower, int64_t start, int64_t direction)
 {
     QvScan *scan = follower->scan;
     double band = follower->bands[start - scan->first],
            loudest = follower->levels[start - scan->first];
-    int64_t seen = start, held = start, memory = columns_in(scan, MEMORY_S);
-    int64_t patience = MAX(columns_in(scan, HIDDEN_S), (int64_t)(2 * qv_scan_period(scan, band)));
+    int64_t seen = start, held = start, memory = qv_scan_columns_in(scan, MEMORY_S);
+    int64_t patience = MAX(qv_scan_columns_in(scan, HIDDEN_S), (int64_t)qv_scan_period(scan, band));
     for (int64_t n = start + direction;
          n >= scan->first && n < scan->end && llabs(n - seen) <= patience; n += direction) {
-        double top = climb(follower, n, band), level = peak_near(scan, n, isnan(top) ? band : top);
+        double top = climb(follower, n, band),
+               level = qv_scan_peak_near(scan, n, isnan(top) ? band : top);
         if (!isnan(top) && level > FADED * loudest &&
-            level > FOLLOWED_PROMINENCE * floor_at(scan, n, top) &&
+            stands_out(scan, n, top, FOLLOWED_PROMINENCE) &&
             !is_another(follower, n, top, n - direction * MIN(memory, llabs(n - start)))) {
             /* An ending spreads sideways, and says nothing of the pitch. */
-            if (level > 0.4 * follower->levels[n - direction * MIN(memory / 4, llabs(n - start)) -
-                                               scan->first])
+            int64_t earlier = n - direction * MIN(memory / 4, llabs(n - start));
+            if (level > STEERING * loudest &&
+                level > 0.4 * follower->levels[earlier - scan->first] &&
+                !is_in_attack(scan, n, band, earlier))
                 band = top;
             seen = held = n;
             loudest = MAX(loudest, level);
         } else if (held == n - direction &&
-                   peak_near(scan, n, band) > 0.3 * follower->levels[seen - scan->first]) {
+                   qv_scan_peak_near(scan, n, band) > 0.3 * follower->levels[seen - scan->first]) {
             held = n; /* it goes on under an attack */
         }
         follower->bands[n - scan->first] = band;
-        follower->levels[n - scan->first] = peak_near(scan, n, band);
+        follower->levels[n - scan->first] = qv_scan_peak_near(scan, n, band);
     }
     return held;
 }
@@ -130,8 +146,8 @@ static int64_t find_peak(QvScan *scan, double *found_band)
             double level = qv_scan_at(scan, n, k);
             double score = pow(level, 0.25) * (1.2 - fabs(k - scan->clicked_band) / slack) *
                            (2 - (double)llabs(n - scan->clicked) / (double)scan->slack_columns);
-            if (score > best && level >= peak_near(scan, n, k) &&
-                level > CLICKED_PROMINENCE * floor_at(scan, n, k)) {
+            if (score > best && level >= qv_scan_peak_near(scan, n, k) &&
+                stands_out(scan, n, k, CLICKED_PROMINENCE)) {
                 best = score;
                 found = n;
                 *found_band = k;
@@ -141,35 +157,18 @@ static int64_t find_peak(QvScan *scan, double *found_band)
     return found;
 }
 
-/* Is the same note struck again here? A beat comes back to a level that it has had; a strike passes
- * it. */
-static gboolean is_onset(const Follower *follower, const QvTrack *track, int64_t column,
-                         int64_t rise)
+/* Noise has peaks too. A faint one must last longer than its band would make it ring. */
+static gboolean is_clear(QvScan *scan, const QvTrack *track)
 {
-    const double *levels = follower->levels - follower->scan->first;
-    int64_t memory = columns_in(follower->scan, MEMORY_S);
-    if (column - track->first < memory / 2 + rise || column + rise >= track->end)
-        return FALSE;
-    for (int64_t n = MAX(track->first, column - memory); n <= column; n++)
-        if (ONSET_RISE * levels[n] > levels[column + rise])
-            return FALSE;
-    return TRUE;
-}
-
-static void cut_at_onsets(const Follower *follower, int64_t start, QvTrack *track)
-{
-    double band = follower->bands[start - follower->scan->first];
-    int64_t rise = 3 + (int64_t)(1.5 * qv_scan_period(follower->scan, band));
-    QvTrack whole = *track;
-    for (int64_t n = whole.first; n < track->end; n++) {
-        if (!is_onset(follower, &whole, n, rise))
-            continue;
-        if (n > start + rise) {
-            track->end = n + rise / 3;
-            return;
-        }
-        track->first = MIN(n, start);
+    int64_t n_clear = 0, n_columns = track->end - track->first;
+    gboolean is_sure = FALSE;
+    for (int64_t i = 0; i < n_columns; i++) {
+        n_clear += stands_out(scan, track->first + i, track->bands[i], FOLLOWED_PROMINENCE);
+        is_sure = is_sure || stands_out(scan, track->first + i, track->bands[i], SURE_PROMINENCE);
     }
+    double n_periods = (double)n_clear / qv_scan_period(scan, track->bands[n_columns / 2]);
+    return n_clear >= qv_scan_columns_in(scan, LEAST_S) && 2 * n_clear >= n_columns &&
+           n_periods >= (is_sure ? LEAST_SURE_PERIODS : LEAST_PERIODS);
 }
 
 QvTrack *qv_track_new(QvScan *scan, gboolean by_harmonics)
@@ -182,21 +181,14 @@ QvTrack *qv_track_new(QvScan *scan, gboolean by_harmonics)
     g_autofree double *levels = g_new0(double, scan->end - scan->first);
     Follower follower = {scan, by_harmonics ? N_GUIDES : 1, bands, levels};
     bands[start - scan->first] = band;
-    levels[start - scan->first] = peak_near(scan, start, band);
-    QvTrack track = {follow(&follower, start, -1), 0, NULL};
-    track.end = follow(&follower, start, 1) + 1;
-    cut_at_onsets(&follower, start, &track);
-    int64_t n_clear = 0;
-    for (int64_t n = track.first; n < track.end; n++)
-        n_clear += levels[n - scan->first] >
-                   FOLLOWED_PROMINENCE * floor_at(scan, n, bands[n - scan->first]);
-    if ((double)n_clear <
-            MAX((double)columns_in(scan, LEAST_S), 2.5 * qv_scan_period(scan, band)) ||
-        2 * n_clear < track.end - track.first)
+    levels[start - scan->first] = qv_scan_peak_near(scan, start, band);
+    int64_t first = follow(&follower, start, -1), end = follow(&follower, start, 1) + 1;
+    QvFrames note =
+        qv_envelope_find_note(scan, &(QvTrack){first, end, bands + first - scan->first}, start);
+    QvTrack track = {note.start, note.end, bands + note.start - scan->first};
+    if (!is_clear(scan, &track))
         return NULL;
-
-    track.bands =
-        g_memdup2(bands + track.first - scan->first, sizeof(double) * (track.end - track.first));
+    track.bands = g_memdup2(track.bands, sizeof(double) * (track.end - track.first));
     return g_memdup2(&track, sizeof track);
 }
 

@@ -118,6 +118,82 @@ static void test_repeated_note(void)
     g_assert_cmpfloat(pick_note_db(wanted, others, (QvPoint){1.8, 660}, TRUE), >=, 15);
 }
 
+/* When the strokes that a click gives near `hz` begin and end. */
+static QvRange picked_span_s(const double *wanted, const double *others, QvPoint at, double hz)
+{
+    g_autoptr(QvSource) source = mixed(wanted, others);
+    g_autoptr(GError) error = NULL;
+    g_autoptr(GPtrArray) strokes = qv_pick_note(&(QvClick){source, at, 0.02, 0.7}, TRUE, &error);
+    g_assert_no_error(error);
+    QvRange span_s = QV_NOTHING;
+    for (guint i = 0; i < strokes->len; i++) {
+        const GArray *points = ((const QvMark *)strokes->pdata[i])->points;
+        for (guint p = 0; p < points->len; p++) {
+            QvPoint point = g_array_index(points, QvPoint, p);
+            if (fabs(12 * log2(point.hz / hz)) < 0.5)
+                span_s = qv_ranges_join(span_s, (QvRange){point.time_s, point.time_s});
+        }
+    }
+    return span_s;
+}
+
+static void test_later_note_on_a_harmonic(void)
+{
+    g_autofree double *wanted = g_new0(double, N), *others = g_new0(double, N);
+    add_note(wanted, (Note){784, 0.3, 3.9, 0, 0, 1.5, 3});
+    add_note(others, (Note){1568, 1.5, 2, 0, 0, 9, 1});
+    g_assert_cmpfloat(pick_note_db(wanted, others, (QvPoint){0.5, 784}, TRUE), >=, 15);
+    /* The harmonic is taken up again after it. */
+    g_assert_cmpfloat(picked_span_s(wanted, others, (QvPoint){0.5, 784}, 1568).high, >, 3.8);
+}
+
+static void test_tune_over_a_held_partial(void)
+{
+    g_autofree double *wanted = g_new0(double, N), *others = g_new0(double, N);
+    add_note(wanted, (Note){880, 1.5, 2, 0, 0, 1, 4});
+    add_note(others, (Note){110, 0.2, 3.8, 0, 0, 3, 12});
+    QvRange span_s = picked_span_s(wanted, others, (QvPoint){1.7, 880}, 880);
+    g_assert_cmpfloat_with_epsilon(span_s.low, 1.5, 0.15);
+    g_assert_cmpfloat_with_epsilon(span_s.high, 2, 0.15);
+}
+
+static void test_beating_strings(void)
+{
+    g_autofree double *wanted = g_new0(double, N), *none = g_new0(double, N);
+    add_note(wanted, (Note){880, 0.3, 3.7, 0, 0, 3, 1});
+    add_note(wanted, (Note){881.5, 0.3, 3.7, 0, 0, 3, 1});
+    g_assert_cmpfloat(pick_note_db(wanted, none, (QvPoint){1, 880}, TRUE), >=, 20);
+}
+
+/* A bar rings on while the one above it is struck, hard. */
+static void test_ring_beside_strikes(void)
+{
+    g_autofree double *wanted = g_new0(double, N), *others = g_new0(double, N),
+                      *noise = test_noise(N, 4);
+    add_note(wanted, (Note){1880, 0.2, 3.9, 0, 0, 1, 1});
+    for (int strike = 0; strike < 6; strike++) {
+        double start_s = 0.8 + 0.35 * strike;
+        add_note(others, (Note){2060, start_s, 3.9, 0, 0, 1, 1});
+        for (int64_t i = 0, at = (int64_t)(start_s * TEST_RATE); i < TEST_RATE / 5; i++)
+            others[at + i] += noise[at + i] * exp(-(double)i / (0.015 * TEST_RATE));
+    }
+    g_assert_cmpfloat(picked_span_s(wanted, others, (QvPoint){0.5, 1880}, 1880).high, >, 3.7);
+}
+
+static void test_short_bass_notes(void)
+{
+    static const double TUNE_HZ[] = {58.3, 77.8, 65.4, 49, 69.3, 87.3, 55};
+    g_autofree double *bass = g_new0(double, N), *none = g_new0(double, N);
+    for (int i = 0; i < 7; i++)
+        add_note(bass, (Note){TUNE_HZ[i], 0.2 + 0.5 * i, 0.6 + 0.5 * i, 0, 0, 2, 3});
+    for (int i = 1; i < 5; i++) {
+        QvPoint at = {0.4 + 0.5 * i, TUNE_HZ[i]};
+        QvRange span_s = picked_span_s(bass, none, at, at.hz);
+        g_assert_true(span_s.low < at.time_s - 0.2 && span_s.high > at.time_s + 0.2);
+        g_assert_cmpfloat(span_s.high - span_s.low, <, 2);
+    }
+}
+
 static void test_stiff_string(void)
 {
     g_autofree double *wanted = g_new0(double, N), *none = g_new0(double, N);
@@ -234,6 +310,11 @@ int main(int argc, char **argv)
     test_init(&argc, &argv);
     test_add("/pick/glide-and-lone-partial", test_glide_and_lone_partial);
     test_add("/pick/repeated-note", test_repeated_note);
+    test_add("/pick/later-note-on-a-harmonic", test_later_note_on_a_harmonic);
+    test_add("/pick/tune-over-a-held-partial", test_tune_over_a_held_partial);
+    test_add("/pick/beating-strings", test_beating_strings);
+    test_add("/pick/ring-beside-strikes", test_ring_beside_strikes);
+    test_add("/pick/short-bass-notes", test_short_bass_notes);
     test_add("/pick/stiff-string", test_stiff_string);
     test_add("/pick/no-harmonics-in-an-attack", test_no_harmonics_in_an_attack);
     test_add("/pick/attack", test_attack);
