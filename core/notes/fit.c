@@ -2,35 +2,36 @@
 
 #include "base/simd.h"
 #include "notes/partials.h"
+#include "notes/smooth.h"
 #include "notes/tuning.h"
 
 #define N_ROUNDS 6
-#define N_FULL_ROUNDS 2   /* the last ones; the others save time by stopping at LOW_TOP_HZ */
-#define LOW_TOP_HZ 3500.0 /* nearly all the power of most notes is below */
-#define N_LEADING 4       /* partials that set a note's first level */
-#define N_NEIGHBOURS 4    /* to each side, that make a partial's envelope */
+#define N_FULL_ROUNDS 2     /* the last ones; the others save time by stopping at LOW_TOP_HZ */
+#define LOW_TOP_HZ 3500.0   /* nearly all the power of most notes is below */
+#define N_LEADING 4         /* partials that set a note's first level */
+#define N_NEIGHBOURS 4      /* to each side, that make a partial's envelope */
+#define LOBE_VARIANCE 0.33F /* of a lobe's power, in widths squared */
+#define MOST_SPREAD 0.04F   /* a vibrato of 70 cents to each side */
 #define TINY 1e-20F
-#define LEAST_PROMINENCE 4.0F /* a note whose best partial is no more over the floor is not there  \
-                               */
-#define MOST_OWN_RISE 1.0F    /* of a partial's own level, in a column after the note's end */
-#define SILENT_LEVEL 17.0F    /* a ring that has fallen this far, 51 dB, is over */
+#define LEAST_PROMINENCE                                                                           \
+    4.0F                   /* a note whose best partial is no more over the floor is not there     \
+                            */
+#define MOST_OWN_RISE 1.0F /* of a partial's own level, in a column after the note's end */
+#define SILENT_LEVEL 17.0F /* a ring that has fallen this far, 51 dB, is over */
 
 /* A partial's level is its column's expected level + gains[t] + envelope[h] + own[t][h]. */
 typedef struct {
     QvNoteModel *model;
-    int n_fitted;    /* partials that this round measures */
-    float *gains;    /* [n_columns] */
-    float *envelope; /* [stride] */
-    float *levels;   /* [n_columns][stride]: as measured, less the expected level */
-    float *trusts;   /* [n_columns][stride] */
-    float *offsets;  /* [n_columns][stride]: bins from where it was expected */
-    QvStereo place;  /* as measured, at any scale */
+    int n_fitted;                    /* partials that this round measures */
+    float *gains;                    /* [n_columns] */
+    float *envelope;                 /* [stride] */
+    float *levels;                   /* [n_columns][stride]: as measured, less the expected level */
+    float *trusts;                   /* [n_columns][stride] */
+    float *offsets;                  /* [n_columns][stride]: bins from where it was expected */
+    QvStereo place;                  /* as measured, at any scale */
+    float widening, widening_weight; /* their ratio is what the spread's square lacks */
+    float spread_square;             /* what has been added to that so far */
 } Fit;
-
-static inline float power_of(float x, float exponent)
-{
-    return qv_fast_exp2(exponent * qv_fast_log2(x + TINY));
-}
 
 static inline float trace_of_product(QvStereo a, QvStereo b)
 {
@@ -120,6 +121,7 @@ static void measure(Fit *fit, const Bin *bins, int n_bins, int column)
         int reach = (int)(width + 0.5F) + 1, first = MAX((int)bin + 1 - reach, 0);
         int end = MIN((int)bin + 1 + reach, n_bins);
         float fitted = 0, norm = TINY, sum = TINY, moment = 0;
+        float second_moment = 0, own_sum = TINY, own_moment = 0;
         for (int i = first; i < end; i++) {
             float d = (float)i - bin, lobe = qv_note_lobe(d * scale);
             float share = power * (lobe + TAIL) * bins[i].per_power;
@@ -129,6 +131,9 @@ static void measure(Fit *fit, const Bin *bins, int n_bins, int column)
             norm += lobe * lobe;
             sum += taken;
             moment += d * taken;
+            second_moment += d * d * taken;
+            own_sum += lobe + TAIL / (1 + d * d * scale * scale);
+            own_moment += d * d * (lobe + TAIL / (1 + d * d * scale * scale));
         }
         int peak = (int)(bin + 0.5F);
         QvStereo inverse = bins[peak].inverse;
@@ -141,7 +146,12 @@ static void measure(Fit *fit, const Bin *bins, int n_bins, int column)
         offsets[h] = CLAMP(moment / MAX(sum, TINY), -width, width);
         if (h < 4 * N_LEADING) {
             float weight =
-                power_of(trusts[h], PLACE_POWER) * share * share / sqrtf(levels[h] + TINY);
+                qv_fast_pow(trusts[h], PLACE_POWER) * share * share / sqrtf(levels[h] + TINY);
+            float lack = second_moment / MAX(sum, TINY) - own_moment / own_sum;
+            float say = weight * levels[h] * bin * bin * scale * scale * scale * scale *
+                        MAX(1 - at->attack, 0);
+            fit->widening += say * lack / LOBE_VARIANCE;
+            fit->widening_weight += say * bin * bin;
             seen.left += weight * bins[peak].whitened.left;
             seen.right += weight * bins[peak].whitened.right;
             seen.cross += weight * bins[peak].whitened.cross;
@@ -149,35 +159,11 @@ static void measure(Fit *fit, const Bin *bins, int n_bins, int column)
     }
     for (int h = 0; h < fit->n_fitted; h++) {
         levels[h] = qv_fast_log2(levels[h] + TINY) - at->level;
-        trusts[h] = power_of(trusts[h], TRUST_POWER);
+        trusts[h] = qv_fast_pow(trusts[h], TRUST_POWER);
     }
     fit->place.left += seen.left;
     fit->place.right += seen.right;
     fit->place.cross += seen.cross;
-}
-
-/* Minimises Σ weight·(x − target)² + stiffness·Σ (x[t] − x[t − 1])² along each of n_lanes, by the
- * Thomas algorithm. `values`[n][stride] holds weight·target, and then x. Destroys `weights`. */
-static inline void smooth(float *restrict values, float *restrict weights, int n, int n_lanes,
-                          size_t stride, float stiffness)
-{
-    for (size_t t = 1; t < (size_t)n; t++) {
-        for (int h = 0; h < n_lanes; h++) {
-            size_t before = (t - 1) * stride + h;
-            float kept = stiffness / (stiffness + weights[before]);
-            weights[before + stride] += kept * weights[before];
-            values[before + stride] += kept * values[before];
-        }
-    }
-    size_t last = (size_t)(n - 1) * stride;
-    for (int h = 0; h < n_lanes; h++)
-        values[last + h] /= weights[last + h];
-    for (int t = n - 2; t >= 0; t--) {
-        float *row = values + (size_t)t * stride;
-        const float *weight = weights + (size_t)t * stride;
-        for (int h = 0; h < n_lanes; h++)
-            row[h] = (row[h] + stiffness * row[stride + h]) / (weight[h] + stiffness);
-    }
 }
 
 /* Each partial's say in what holds for the whole note; they sum to 1. */
@@ -235,8 +221,7 @@ static void fit_envelope(Fit *fit, const float *loudness)
             }
         }
         /* A partial that stands alone needs no guess. */
-        float pull =
-            ENVELOPE_PULL * (h == model->n_modes ? FIRST_SLACK : 1) * MAX(1 - weights[h], 0);
+        float pull = ENVELOPE_PULL * MAX(1 - weights[h], 0);
         fit->envelope[h] =
             tilts[h] + (weights[h] * sums[h] + pull * near / near_weight) / (weights[h] + pull);
     }
@@ -258,7 +243,7 @@ static void fit_gains(Fit *fit, const float *says, float *weights)
         fit->gains[t] = sum;
         weights[t] = total + TINY;
     }
-    smooth(fit->gains, weights, model->n_columns, 1, 1, LEVEL_STIFFNESS);
+    qv_smooth(fit->gains, weights, model->n_columns, 1, 1, LEVEL_STIFFNESS);
     /* A ring does not grow: what does is another sound. */
     for (int t = MAX(model->n_held, QV_NOTE_STRIKE_COLUMNS) + 1; t < model->n_columns; t++) {
         float most = fit->gains[t - 1] + model->columns[t - 1].level - model->columns[t].level;
@@ -286,7 +271,7 @@ static void fit_pitch(Fit *fit, const float *says, const float *loudness, float 
         shifts[t] = loudness[t] * sum / mean_square;
         weights[t] = loudness[t] * total / mean_square + LEAST_TRUST * LEAST_TRUST;
     }
-    smooth(shifts, weights, model->n_columns, 1, 1, PITCH_STIFFNESS);
+    qv_smooth(shifts, weights, model->n_columns, 1, 1, PITCH_STIFFNESS);
 
     float sums[QV_NOTE_MAX_PARTIALS] = {0}, totals[QV_NOTE_MAX_PARTIALS] = {0}, total = TINY;
     for (int t = 0; t < model->n_columns; t++) {
@@ -318,8 +303,8 @@ static void fit_powers(Fit *fit)
             weights[h] += LEAST_TRUST + OWN_PULL;
         }
     }
-    smooth(fit->levels, fit->trusts, model->n_columns, fit->n_fitted, (size_t)model->stride,
-           OWN_STIFFNESS);
+    qv_smooth(fit->levels, fit->trusts, model->n_columns, fit->n_fitted, (size_t)model->stride,
+              OWN_STIFFNESS);
     for (int t = 0; t < model->n_columns; t++) {
         float *own = fit->levels + (size_t)t * model->stride;
         float *powers = model->powers + (size_t)t * model->stride;
@@ -346,6 +331,20 @@ static void fit_place(Fit *fit)
         (QvStereo){left + PLACE_BLUR, right + PLACE_BLUR, CLAMP(seen.cross * scale, -most, most)};
 }
 
+/* Widens the partials for a vibrato that is too fast for the curve to follow. */
+static void fit_spread(Fit *fit)
+{
+    QvNoteModel *model = fit->model;
+    float square = fit->spread_square + fit->widening / (fit->widening_weight + TINY);
+    square = square > 0 ? MIN(square, MOST_SPREAD * MOST_SPREAD) : 0;
+    for (int t = 0; t < model->n_columns; t++) {
+        float spread = model->columns[t].spread;
+        model->columns[t].spread = sqrtf(MAX(spread * spread + square - fit->spread_square, 0));
+    }
+    fit->spread_square = square;
+    fit->widening = fit->widening_weight = 0;
+}
+
 /* `scratch` is [3][n_columns]. */
 static void update(Fit *fit, float *scratch)
 {
@@ -360,6 +359,7 @@ static void update(Fit *fit, float *scratch)
     fit_pitch(fit, says, loudness, shifts, weights);
     fit_powers(fit);
     fit_place(fit);
+    fit_spread(fit);
     while (model->n_columns > model->n_held + 1 &&
            loudness[model->n_columns - 1] < qv_fast_exp2(-SILENT_LEVEL / 2))
         model->n_columns--;

@@ -4,4 +4,6 @@ core_sources += files(
   'note-model.c',
   'partials.c',
   'separate.c',
+  'sinusoids.c',
+  'sinusoid-solver.c',
 )

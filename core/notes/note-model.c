@@ -104,6 +104,7 @@ void qv_note_model_free(QvNoteModel *model)
     g_free(model->columns);
     g_free(model->ratios);
     g_free(model->powers);
+    g_free(model->sinusoids);
     g_free(model);
 }
 

@@ -30,6 +30,15 @@ typedef struct {
     float width_bins, spread; /* a partial's width: at 0 Hz, and the growth with frequency */
 } QvNoteColumn;
 
+/* A bin of two channels: left real and imaginary, then right. */
+typedef float QvPair __attribute__((vector_size(4 * sizeof(float))));
+
+/* A sinusoid in one column, with its phase at the window's middle. */
+typedef struct {
+    QvPair value;
+    float bin;
+} QvSinusoid;
+
 typedef struct {
     int first, n_columns; /* of the grid */
     int n_held;           /* the first so many columns come before its end */
@@ -40,6 +49,8 @@ typedef struct {
     float *ratios;         /* [stride]: to the fundamental */
     float *powers;         /* [n_columns][stride]: at the peak */
     QvStereo place;        /* its covariance between the channels; left + right is 2 */
+    int n_sinusoids;
+    QvSinusoid *sinusoids; /* [n_sinusoids][n_columns] */
 } QvNoteModel;
 
 /* With harmonic partials of no power. NULL if the note lies outside the grid. */

@@ -1,11 +1,12 @@
-/* A note's sound is the multichannel Wiener estimate under the fitted mixture: its covariance,
- * times the inverse of the mixture's, times the sound. So the notes and the background sum to the
- * sound. Columns lie on one grid for the whole recording, and each belongs to one stretch, so the
- * overlap of their windows is the fade between stretches. */
+/* A note's sound is its sinusoids, and its share of what all sinusoids leave. The share is the
+ * multichannel Wiener estimate: its covariance, times the inverse of the mixture's. So the notes
+ * and the background sum to the sound. Columns lie on one grid for the whole recording, and each
+ * belongs to one stretch, so the overlap of their windows is the fade between stretches. */
 #include "notes/separate.h"
 
 #include "base/simd.h"
 #include "notes/fit.h"
+#include "notes/sinusoids.h"
 #include "notes/tuning.h"
 #include "transform/fft.h"
 
@@ -22,7 +23,8 @@ struct QvSeparation {
     int64_t hop;
     float *window;        /* [4 hops] */
     QvNoteModel **models; /* [n_models]; NULL for a note that takes nothing here */
-    /* The sound over the mixture's covariance: [n_channels][n_bins], or NULL where no note is. */
+    /* The sound less its sinusoids, over the mixture's covariance: [n_channels][n_bins], or NULL
+     * where no note is. */
     float complex *columns[STRETCH_COLUMNS];
     float scale; /* that brings the sound to the level of the models */
 };
@@ -105,7 +107,8 @@ static void hear_column(QvHeard *heard, int column, const float complex *spectra
 
 /* signals[n_channels][n_frames] begin with the first column's window. */
 QV_VECTORISED
-static void hear(QvSeparation *separation, const float *signals, int64_t n_frames, QvHeard *heard)
+static void hear(QvSeparation *separation, const float *signals, int64_t n_frames, QvHeard *heard,
+                 QvPair *pairs)
 {
     int64_t size = 4 * separation->hop;
     size_t n_bins = (size_t)separation->n_bins, n_values = n_bins * separation->n_channels;
@@ -123,6 +126,8 @@ static void hear(QvSeparation *separation, const float *signals, int64_t n_frame
             memcpy(spectra + c * n_bins, spectrum, sizeof *spectra * n_bins);
         }
         hear_column(heard, t, spectra, separation->n_channels);
+        if (pairs)
+            qv_sinusoids_hear(&heard->grid, t, spectra, separation->n_channels, pairs);
         int made = t - CONTEXT_COLUMNS;
         if (made >= 0 && made < STRETCH_COLUMNS && any_sounds(separation, t))
             separation->columns[made] = g_memdup2(spectra, sizeof *spectra * n_values);
@@ -142,6 +147,11 @@ static void divide_by_mixture(QvSeparation *separation, const QvHeard *heard)
         float complex *values = separation->columns[t];
         if (!values)
             continue;
+        for (int n = 0; n < separation->n_models; n++) {
+            for (int c = 0; c < separation->n_channels; c++)
+                qv_sinusoids_add(separation->models[n], t + CONTEXT_COLUMNS, c, -1,
+                                 values + (size_t)c * n_bins);
+        }
         qv_mixture_sum(&mixture, heard, separation->models, separation->n_models,
                        t + CONTEXT_COLUMNS, n_bins, TRUE);
         for (int i = 0; separation->n_channels == 2 && i < n_bins; i++) {
@@ -230,8 +240,11 @@ QvSeparation *qv_separation_new(QvSource *source, const QvMark *const *notes, in
         separation->window[i] = 0.5F - 0.5F * cosf(2 * (float)G_PI * (float)i / (float)size);
     QvHeard heard;
     qv_heard_init(&heard, &grid);
-    hear(separation, signals, n_frames, &heard);
+    g_autofree QvPair *pairs = separation->n_channels <= 2 ? qv_sinusoids_new_pairs(&grid) : NULL;
+    hear(separation, signals, n_frames, &heard, pairs);
     qv_notes_fit(&heard, separation->models, n_notes);
+    if (pairs)
+        qv_sinusoids_fit(&heard, pairs, separation->models, n_notes);
     divide_by_mixture(separation, &heard);
     qv_heard_clear(&heard);
     return g_steal_pointer(&separation);
@@ -290,6 +303,9 @@ gboolean qv_separation_add(const QvSeparation *separation, const int *indices, i
                 spectrum[i] = own[i] * values[c * n_bins + i];
             for (size_t i = 0; separation->n_channels == 2 && i < n_bins; i++)
                 spectrum[i] += sum.cross[i] * values[(1 - c) * n_bins + i];
+            for (int k = 0; k < n_indices; k++)
+                qv_sinusoids_add(separation->models[indices[k]], t + CONTEXT_COLUMNS, c, 1,
+                                 spectrum);
             memset(spectrum + n_bins, 0, sizeof *spectrum * (n_all - n_bins));
             qv_ifft_real_f(size, spectrum, sound);
             float *out = signals + c * stride + t * separation->hop;

@@ -1,1 +1,1 @@
-test_names = []
+test_names = ['test-separate']
