@@ -6,6 +6,7 @@
 #define EARLY_COLUMNS (QV_EXCERPT_COLUMNS / 2)
 #define NEAREST_SURROUNDING 3 /* bands; nearer ones hold the partial itself */
 #define N_SURROUNDING 8       /* to each side */
+#define MASKED_LEVELS 100     /* 60 dB below the loudest partial, nothing stands out */
 
 typedef struct {
     int64_t first_column;
@@ -54,8 +55,9 @@ static void fill_page(QvPianoRoll *roll, Page *page)
             int band = qv_key_band(key) + column->tuning[key], sum = 0;
             for (int i = NEAREST_SURROUNDING; i < NEAREST_SURROUNDING + N_SURROUNDING; i++)
                 sum += levels[band + i] + (levels[band - i] ? levels[band - i] : levels[band + i]);
-            page->cells[c][key] = (QvCell){chances[key], (gint16)band, levels[band],
-                                           (guint8)(sum / (2 * N_SURROUNDING))};
+            page->cells[c][key] =
+                (QvCell){chances[key], (gint16)band, levels[band],
+                         (guint8)MAX(sum / (2 * N_SURROUNDING), column->loudest - MASKED_LEVELS)};
         }
     }
 }

@@ -13,6 +13,10 @@
 #define COLUMN_STEPS 8
 #define STEP_FRAMES (QV_COLUMN_FRAMES / COLUMN_STEPS)
 #define STEPS_PER_S (COLUMN_STEPS * QV_COLUMNS_PER_S)
+/* A harmonic's vote is capped by what it had early in the note, so that a later note's partial does
+ * not take the curve over. */
+#define EARLY_COLUMNS 10
+#define MOST_GROWTH 2
 #define HIGHEST_HZ 7500 /* that an excerpt's sound holds */
 
 /* The low-pass keeps out a note a tone away, as far as a vibrato's speed allows. */
@@ -22,8 +26,10 @@
 #define PATH_SMOOTHING_COLUMNS 4 /* to each side */
 #define MOST_ERROR_OCTAVES 0.125 /* of the rough path */
 
-#define STEADY_CENTS 14     /* a curve that stays within so wide a range is left out */
-#define OUTLYING_SHARE 0.1  /* of a curve, at each extreme, does not count towards its range */
+#define STEADY_CENTS 14    /* a curve that stays within so wide a range is left out */
+#define OUTLYING_SHARE 0.1 /* of a curve, at each extreme, does not count towards its range */
+#define COHERENCE_STEPS (STEPS_PER_S / 4) /* over a cycle of vibrato */
+#define LEAST_COHERENCE_GAIN 1.04
 #define TOLERANCE_CENTS 1.5 /* of leaving out a point */
 #define LONGEST_LINE_COLUMNS 50
 #define FADED 0.03 /* of the greatest amplitude; below it, pitch is not measured */
@@ -126,6 +132,7 @@ static Harmonics low_pass(const Curve *curve, const float *window, int first_ste
 static void correct(Curve *curve, const float *window)
 {
     int last_step = curve->n_columns * COLUMN_STEPS - 2 * curve->reach;
+    double caps[N_HARMONICS] = {0};
     for (int c = 0; c < curve->n_columns; c++) {
         int step = CLAMP(c * COLUMN_STEPS - curve->reach, 0, last_step);
         Harmonics a = low_pass(curve, window, step), b = low_pass(curve, window, step + 1);
@@ -135,10 +142,27 @@ static void correct(Curve *curve, const float *window)
         for (int h = 0; h < N_HARMONICS; h++) {
             double complex turn = CMPLX(b.re[h], b.im[h]) * CMPLX(a.re[h], -a.im[h]);
             double amplitude = (h + 1) * hz < HIGHEST_HZ ? sqrt(cabs(turn)) : 0;
+            if (c < EARLY_COLUMNS)
+                caps[h] = fmax(caps[h], MOST_GROWTH * amplitude);
+            amplitude = fmin(amplitude, caps[h]);
             votes[h] = (Vote){carg(turn) * STEPS_PER_S / (2 * G_PI * (h + 1) * hz), amplitude};
             curve->amplitudes[c] += amplitude;
         }
         curve->octaves[c] += quantile(votes, N_HARMONICS, 0.5) / G_LN2;
+    }
+}
+
+/* A maximally flat half-band filter: it passes vibrato, up to 7 Hz, and stops beats from 18 Hz. */
+static void remove_beats(Curve *curve)
+{
+    static const double ODD_TAPS[] = {150.0 / 512, -25.0 / 512, 3.0 / 512};
+    int last = curve->n_columns - 1;
+    g_autofree double *old = g_memdup2(curve->octaves, (size_t)curve->n_columns * sizeof *old);
+    for (int c = 0; c <= last; c++) {
+        curve->octaves[c] = old[c] / 2;
+        for (int i = 0; i < (int)G_N_ELEMENTS(ODD_TAPS); i++)
+            curve->octaves[c] +=
+                ODD_TAPS[i] * (old[MAX(0, c - 2 * i - 1)] + old[MIN(last, c + 2 * i + 1)]);
     }
 }
 
@@ -153,6 +177,38 @@ static void hold_where_faded(Curve *curve)
         for (int c = loudest + way; c >= 0 && c < curve->n_columns; c += way)
             if (curve->amplitudes[c] < FADED * curve->amplitudes[loudest])
                 curve->octaves[c] = curve->octaves[c - way];
+}
+
+/* How well the harmonics hold their phases along the curve. Roots let the soft ones count. */
+static double coherence(Curve *curve)
+{
+    demodulate(curve);
+    double amplitudes[N_HARMONICS] = {0}, sum = 0;
+    int n_steps = curve->n_columns * COLUMN_STEPS;
+    for (int first = 0; first < n_steps; first += COHERENCE_STEPS / 2)
+        for (int h = 0; h < N_HARMONICS; h++) {
+            double re = 0, im = 0;
+            for (int i = first; i < MIN(n_steps, first + COHERENCE_STEPS); i++) {
+                re += curve->steps[i].re[h];
+                im += curve->steps[i].im[h];
+            }
+            amplitudes[h] += hypot(re, im);
+        }
+    for (int h = 0; h < N_HARMONICS; h++)
+        sum += sqrt(amplitudes[h]);
+    return sum;
+}
+
+/* Beats with a room or another note bend one partial at a time. A true curve bends them all, and so
+ * fits the sound better than a level line does. */
+static gboolean beats_level_line(Curve *curve, double hz)
+{
+    g_autofree double *octaves = g_new0(double, curve->n_columns);
+    for (int c = 0; c < curve->n_columns; c++)
+        octaves[c] = log2(hz);
+    Curve level = *curve;
+    level.octaves = octaves;
+    return coherence(curve) > LEAST_COHERENCE_GAIN * coherence(&level);
 }
 
 /* To a third of a cent or better, in few digits. */
@@ -213,6 +269,7 @@ void qv_measure_pitch(QvMark *note, QvPianoRoll *roll, int64_t first_column, con
             octaves[c] =
                 CLAMP(octaves[c], rough[c] - MOST_ERROR_OCTAVES, rough[c] + MOST_ERROR_OCTAVES);
         hold_where_faded(&curve);
+        remove_beats(&curve);
     }
 
     g_autofree Vote *votes = g_new(Vote, n_columns);
@@ -220,6 +277,7 @@ void qv_measure_pitch(QvMark *note, QvPianoRoll *roll, int64_t first_column, con
         votes[c] = (Vote){octaves[c], amplitudes[c]};
     note->note.hz = rounded_hz(quantile(votes, n_columns, 0.5));
     double low = quantile(votes, n_columns, OUTLYING_SHARE);
-    if (1200 * (quantile(votes, n_columns, 1 - OUTLYING_SHARE) - low) > STEADY_CENTS)
+    if (1200 * (quantile(votes, n_columns, 1 - OUTLYING_SHARE) - low) > STEADY_CENTS &&
+        beats_level_line(&curve, note->note.hz))
         add_points(note, &curve);
 }

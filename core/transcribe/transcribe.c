@@ -17,15 +17,19 @@
 #define SWELL_WORTH 0.55
 #define BODY_COLUMNS 6
 #define SOUNDING 0.3
+#define RINGING 0.05
+#define PROMINENCE_DB 11 /* of a partial over its surroundings; noise stays below */
+#define FALL_DB 28       /* from its loudest, after which a partial no longer keeps a note going */
+#define STILL_COLUMNS 5  /* to each side, a level changes by less than this */
+#define UNSTRUCK_DB 2    /* where a key is not struck again, */
+#define UNDAMPED_DB 5    /* and by less than this where a note rings on */
 #define GAP_COLUMNS 5    /* of not sounding end a note */
 #define LEGATO_COLUMNS 4 /* a note that ends so near the start of another ends exactly there, */
 #define LEGATO_KEYS 7    /* if it is within a fifth */
 
-#define CLICK_COLUMNS 4       /* to each side */
-#define CLICK_PROMINENCE_DB 9 /* of a partial over its surroundings; noise stays below */
-#define CLICK_LEAST_LEVEL 60  /* −104 dB */
-#define CLICK_RISE_DB 12      /* a clicked note starts where it was so much softer, */
-#define CLICK_FALL_DB 25      /* and ends where it is so much softer */
+#define CLICK_COLUMNS 4      /* to each side */
+#define CLICK_LEAST_LEVEL 60 /* −104 dB */
+#define CLICK_RISE_DB 12     /* a clicked note starts where it was so much softer */
 
 struct QvTranscriber {
     QvSource *source;
@@ -100,6 +104,17 @@ static gboolean is_peak(QvPianoRoll *roll, Place at, double strength)
     return TRUE;
 }
 
+/* Nothing can have been struck or released on a partial whose level holds still. */
+static gboolean holds_level(QvPianoRoll *roll, Place at, double within_db)
+{
+    int least = G_MAXINT, most = 0;
+    for (int i = -STILL_COLUMNS; i <= STILL_COLUMNS; i++) {
+        least = MIN(least, cell_at(roll, at, i)->level);
+        most = MAX(most, cell_at(roll, at, i)->level);
+    }
+    return (double)QV_LEVEL_STEP_DB * (most - least) < within_db;
+}
+
 /* 0 if no note starts there. */
 static double start_certainty(QvPianoRoll *roll, Place at)
 {
@@ -110,6 +125,8 @@ static double start_certainty(QvPianoRoll *roll, Place at)
     double certainty = round(100 * strength * sqrt(strength) * sqrt(body)) / 100;
     /* A doubtful start does not end the note that sounds, and would lie on top of it. */
     gboolean is_taken = mean_sounding(roll, at, -SWELL_COLUMNS, -PEAK_COLUMNS) > 0.5;
+    if (is_taken && holds_level(roll, at, UNSTRUCK_DB))
+        return 0;
     return certainty >= (is_taken ? QV_USUAL_CERTAINTY : LEAST_CERTAINTY) ? certainty : 0;
 }
 
@@ -118,6 +135,8 @@ static int follow_pitch(QvPianoRoll *roll, Place at, int band)
 {
     int best = at.key;
     float most = cell_at(roll, at, 0)->chances.sounds;
+    if (most > 0.5)
+        return best;
     for (int key = at.key - 1; key <= at.key + 1; key += 2) {
         const QvCell *cell = qv_piano_roll_cell(roll, at.column, key);
         if (abs(cell->band - band) <= SAME_PITCH_BANDS && cell->chances.sounds > most) {
@@ -131,9 +150,11 @@ static int follow_pitch(QvPianoRoll *roll, Place at, int band)
 static gboolean is_struck_again(QvPianoRoll *roll, Place at, double certainty)
 {
     int band = cell_at(roll, at, 1)->band;
+    /* One that sounds on through a start nearly a semitone away is another note. */
+    int reach = cell_at(roll, at, SWELL_COLUMNS)->chances.sounds > 0.5 ? 1 : SAME_PITCH_BANDS;
     for (int key = at.key - 1; key <= at.key + 1; key++) {
         Place other = {at.column, key};
-        if ((key == at.key || abs(cell_at(roll, other, 1)->band - band) <= SAME_PITCH_BANDS) &&
+        if ((key == at.key || abs(cell_at(roll, other, 1)->band - band) <= reach) &&
             start_certainty(roll, other) >= MIN(certainty, QV_USUAL_CERTAINTY))
             return TRUE;
     }
@@ -152,21 +173,32 @@ static int legato_offset(QvPianoRoll *roll, Place end)
     return 0;
 }
 
+/* Beside louder notes, the network soon doubts one that is dying away. Its fundamental tells. */
+static gboolean is_ringing(const QvCell *cell, int band, int top_level)
+{
+    return cell->chances.sounds >= RINGING && abs(cell->band - band) <= 1 &&
+           QV_LEVEL_STEP_DB * (float)(cell->level - cell->surroundings) > PROMINENCE_DB &&
+           QV_LEVEL_STEP_DB * (float)(top_level - cell->level) < FALL_DB;
+}
+
 /* Its band in each column. */
 static GArray *follow_note(QvPianoRoll *roll, Place at, double certainty)
 {
     GArray *bands = g_array_new(FALSE, FALSE, sizeof(double));
-    int band = cell_at(roll, at, 1)->band, length = SHORTEST_COLUMNS;
+    int band = cell_at(roll, at, 1)->band, length = SHORTEST_COLUMNS, top = 0;
     int64_t first_column = at.column;
     for (int i = 0; i < MIN(length + GAP_COLUMNS, LONGEST_COLUMNS); i++, at.column++) {
         if (i >= SHORTEST_COLUMNS) {
             if (is_struck_again(roll, at, certainty))
                 break;
             at.key = follow_pitch(roll, at, band);
-            if (cell_at(roll, at, 0)->chances.sounds >= MIN(SOUNDING, certainty / 2)) {
-                band = cell_at(roll, at, 0)->band;
+            const QvCell *cell = cell_at(roll, at, 0);
+            top = MAX(top, cell->level);
+            gboolean sounds = cell->chances.sounds >= MIN(SOUNDING, certainty / 2);
+            if (sounds)
+                band = cell->band;
+            if (sounds || (is_ringing(cell, band, top) && holds_level(roll, at, UNDAMPED_DB)))
                 length = i + 1;
-            }
         }
         double value = band;
         g_array_append_val(bands, value);
@@ -227,7 +259,7 @@ static gboolean snap_to_partial(QvPianoRoll *roll, Place *click)
             surroundings += cell_at(roll, at, i)->surroundings;
         }
         double prominence_db = (double)QV_LEVEL_STEP_DB * (level - surroundings) / n;
-        if (level > loudest && (prominence_db > CLICK_PROMINENCE_DB ||
+        if (level > loudest && (prominence_db > PROMINENCE_DB ||
                                 mean_sounding(roll, at, 0, CLICK_COLUMNS) > SOUNDING)) {
             loudest = level;
             *click = at;
@@ -268,7 +300,7 @@ QvMark *qv_transcriber_find_at(const QvTranscriber *transcriber, QvPoint at, GEr
     Place click = {is_inside ? llround(at.time_s * QV_COLUMNS_PER_S) : 0, (int)key};
     if (is_inside && snap_to_partial(roll, &click)) {
         int before = partial_reach(roll, click, -1, CLICK_RISE_DB);
-        int after = MAX(SHORTEST_COLUMNS, partial_reach(roll, click, 1, CLICK_FALL_DB));
+        int after = MAX(SHORTEST_COLUMNS, partial_reach(roll, click, 1, FALL_DB));
         g_autoptr(GArray) bands = g_array_new(FALSE, FALSE, sizeof(double));
         for (int i = -before; i < after; i++) {
             double band = cell_at(roll, click, i)->band;
