@@ -155,6 +155,14 @@ static void test_many(void)
     g_assert_true(window_layer(1)->has_notes && window_layer(1)->marks->len == 1);
 }
 
+static void test_short_note_is_named(void)
+{
+    window_open_song(", 'layers': [{'notes': [{'time_s': [1.95, 2.05], 'hz': 300}]}]");
+    window_keys("d");
+    window_tap(ON_LOW);
+    assert_label("D4 +37¢");
+}
+
 static void test_called_off(void)
 {
     open_notes();
@@ -266,6 +274,7 @@ int main(int argc, char **argv)
     window_test_add("/note-tool/copy", test_copy);
     window_test_add("/note-tool/ends", test_ends);
     window_test_add("/note-tool/many", test_many);
+    window_test_add("/note-tool/short-note-is-named", test_short_note_is_named);
     window_test_add("/note-tool/called-off", test_called_off);
     window_test_add("/note-tool/missed-note", test_missed_note);
     window_test_add("/note-tool/other-tools", test_other_tools);

@@ -7,6 +7,7 @@
 #include "note-tool/missed-note.h"
 #include "note-tool/note-drag.h"
 #include "note-tool/paint.h"
+#include "picture/axis.h"
 #include "select/handles.h"
 #include "select/pointer.h"
 
@@ -14,7 +15,8 @@
 #define STEP_S 0.01 /* of an arrow key, as for a layer */
 #define FINE_STEP_S 0.001
 #define FINE_STEP_SEMITONES 0.1
-#define VEIL 0.25F /* the opacity of the black that sets the picture back from the notes */
+#define NAMED_WIDTH 40 /* in pixels; a shorter note may have no room for its name */
+#define VEIL 0.25F     /* the opacity of the black that sets the picture back from the notes */
 
 struct QvNoteTool {
     QvNotePlayFunc play;
@@ -396,7 +398,15 @@ void qv_note_tool_snapshot(QvCanvas *canvas, const QvView *view, GtkSnapshot *sn
 char *qv_note_tool_label(QvCanvas *canvas)
 {
     const QvNoteTool *self = canvas->note_tool;
-    return self && self->drop ? qv_note_drop_describe(self->drop, &self->drag) : NULL;
+    if (self && self->drop)
+        return qv_note_drop_describe(self->drop, &self->drag);
+    if (!self || !self->lit || (self->is_pressed && self->has_moved))
+        return NULL;
+    QvView view = qv_canvas_view(canvas);
+    QvPixelBox capsule = qv_note_heard_capsule(self->lit, &view);
+    return capsule.right - capsule.left < NAMED_WIDTH
+               ? g_strdup(qv_label_pitch(qv_note_heard_hz(self->lit)).text)
+               : NULL;
 }
 
 /* Deselecting, as by Escape, calls a drag off. */

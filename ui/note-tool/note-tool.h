@@ -25,4 +25,5 @@ void qv_note_tool_reset(QvCanvas *canvas);
 
 /* Under any tool. */
 void qv_note_tool_snapshot(QvCanvas *canvas, const QvView *view, GtkSnapshot *snapshot);
-char *qv_note_tool_label(QvCanvas *canvas); /* for the pointer in a drag, or NULL */
+/* For the pointer, in a drag or over a note that is too short for its name. Otherwise NULL. */
+char *qv_note_tool_label(QvCanvas *canvas);
