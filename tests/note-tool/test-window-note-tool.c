@@ -1,4 +1,5 @@
 /* The note tool's gestures, on given notes. */
+#include "canvas/canvas-private.h"
 #include "edit/note.h"
 #include "note-tool/note-tool.h"
 #include "note-tool/paint.h"
@@ -246,9 +247,9 @@ static void test_drawn_where_it_sounds(void)
     open_notes();
     window_drag(ON_HIGH, moved(ON_HIGH, 0, 7));
     const QvPoint was = {1.5, 1000}, now = moved(was, 0, 7), octave = {1.5, 600};
-    QvPartials partials = {0};
+    QvPartials partials = {2, {{.ratio = 2}, {.ratio = 8}}};
     for (int m = 0; m < QV_LIT_MOMENTS; m++)
-        partials.light[1][m] = 1;
+        partials.each[0].light[m] = 1;
     QvNoteScene scene = {.project = window_project(),
                          .selection = selection(),
                          .view = qv_canvas_view(window_canvas()),
@@ -266,6 +267,19 @@ static void test_drawn_where_it_sounds(void)
     g_assert_true(opacity_at(&scene, ON_LOW) == 0 && opacity_at(&scene, now) > 0);
 }
 
+/* The song's tones start together, and the high one is no harmonic of the low one. */
+static void test_bell_is_lit(void)
+{
+    open_notes();
+    g_autoptr(QvMark) bell = qv_note_new((QvRange){0.05, 2}, SONG_LOW_HZ);
+    QvPartials partials = {0};
+    WAIT_UNTIL(
+        (qv_partials_measure(&partials, bell, qv_backdrop_picture(window_canvas()->backdrop)),
+         partials.n_partials == 1));
+    g_assert_cmpfloat_with_epsilon(partials.each[0].ratio * SONG_LOW_HZ, SONG_HIGH_HZ, 15);
+    g_assert_cmpfloat(qv_partial_light(&partials.each[0], 0.5), >, 0.9);
+}
+
 int main(int argc, char **argv)
 {
     window_test_init(&argc, &argv);
@@ -280,6 +294,7 @@ int main(int argc, char **argv)
     window_test_add("/note-tool/other-tools", test_other_tools);
     window_test_add("/note-tool/layer-for-marks-is-made", test_layer_for_marks_is_made);
     window_test_add("/note-tool/drawn-where-it-sounds", test_drawn_where_it_sounds);
+    window_test_add("/note-tool/bell-is-lit", test_bell_is_lit);
     window_test_add("/note-tool/heard", test_heard);
     return window_test_run();
 }

@@ -25,7 +25,7 @@
 #define LANE_OVERHANG 90     /* past its ends, over which the lanes fade */
 #define LEAST_LANE_SPACING 4 /* closer lanes would only veil the picture */
 #define PARTIAL_WIDTH 2.5
-#define PARTIAL_GLOW_WIDTH 7
+#define PARTIAL_GLOW_WIDTH 9
 
 typedef enum {
     LOOK_PLAIN,
@@ -222,18 +222,20 @@ static void paint_partials(const Painter *painter, const QvMark *note)
     for (int64_t x = columns.start; x <= columns.end; x++)
         hz[x - columns.start] = heard_hz(painter, note, x);
     guint32 core = qv_colour_between(painter->colour, WHITE, 0.55);
-    for (int h = 2; h <= QV_LIT_HARMONICS; h++) {
+    for (int p = 0; p < painter->scene->partials->n_partials; p++) {
+        const QvPartial *partial = &painter->scene->partials->each[p];
+        double ratio = partial->ratio;
         /* High harmonics crowd, and must not run together. */
-        double spacing = 12 * log2((h + 1.0) / h) /
-                         qv_view_pixel_semitones_at(&painter->view, h * qv_note_heard_hz(note));
-        double y = qv_view_y(&painter->view, h * hz[0]);
+        double spacing = 12 * log2((ratio + 1) / ratio) /
+                         qv_view_pixel_semitones_at(&painter->view, ratio * qv_note_heard_hz(note));
+        double y = qv_view_y(&painter->view, ratio * hz[0]);
         for (int64_t x = columns.start; x < columns.end; x++) {
-            double next = qv_view_y(&painter->view, h * hz[x + 1 - columns.start]);
+            double next = qv_view_y(&painter->view, ratio * hz[x + 1 - columns.start]);
             double along = ((double)x / painter->scene->scale - box.left) / (box.right - box.left);
-            double light = qv_partials_light(painter->scene->partials, h, along);
+            double light = qv_partial_light(partial, along);
             QvRange ys = {MIN(y, next), MAX(y, next)};
             paint_column(painter, (int)x, ys, MIN(PARTIAL_GLOW_WIDTH * sqrt(light), 0.8 * spacing),
-                         (QvInk){painter->colour, 0.55 * sqrt(light)});
+                         (QvInk){painter->colour, 0.7 * sqrt(light)});
             paint_column(painter, (int)x, ys, MIN(PARTIAL_WIDTH * sqrt(light), 0.3 * spacing),
                          (QvInk){core, MIN(2 * light, 1)});
             y = next;
