@@ -36,33 +36,40 @@ static void add_layers(GMenu *section, const QvProject *project, gboolean of_not
     g_menu_append_submenu(section, _("Send to Layer"), G_MENU_MODEL(layers));
 }
 
+static void add_note_adjustments(QvActions *self, GMenu *section)
+{
+    g_autoptr(GMenu) adjustments = g_menu_new();
+    gboolean keeps_formants = qv_actions_notes_all_have(self, QV_NOTE_KEEP_FORMANTS);
+    add_item(adjustments, _("Gain…"), "editor.adjust-gain", "<Shift>g");
+    add_item(adjustments, _("Pitch…"), "editor.adjust-pitch", "<Shift>p");
+    add_item(adjustments, _("Tune…"), "editor.tune-notes", "<Shift>t");
+    if (qv_actions_notes_have_curve(self)) {
+        add_item(adjustments, _("Vibrato…"), "editor.adjust-vibrato", "<Shift>v");
+        add_item(adjustments, _("Drift…"), "editor.adjust-drift", "<Shift>d");
+    }
+    add_item(adjustments, keeps_formants ? _("Let Formants Move") : _("Keep Formants"),
+             "editor.keep-note-formants", "<Shift>f");
+    add_item(adjustments, _("Reset"), "editor.reset-notes", "<Shift>r");
+    g_menu_append_submenu(section, _("Adjust"), G_MENU_MODEL(adjustments));
+}
+
 static GMenu *new_note_model(QvActions *self)
 {
     GMenu *menu = g_menu_new(), *section = add_section(menu);
     gboolean is_silent = qv_actions_notes_all_have(self, QV_NOTE_MUTE);
-    gboolean keeps_formants = qv_actions_notes_all_have(self, QV_NOTE_KEEP_FORMANTS);
     add_item(section, _("Listen"), "editor.listen", "Return");
     add_item(section, is_silent ? _("Bring Back") : _("Silence"), "editor.remove-sound", "Delete");
-    add_item(section, _("Gain…"), "editor.adjust-gain", "<Shift>g");
-    add_item(section, _("Pitch…"), "editor.adjust-pitch", "<Shift>p");
-    add_item(section, _("Tune…"), "editor.tune-notes", "<Shift>t");
-    if (qv_actions_notes_have_curve(self)) {
-        add_item(section, _("Vibrato…"), "editor.adjust-vibrato", "<Shift>v");
-        add_item(section, _("Drift…"), "editor.adjust-drift", "<Shift>d");
-    }
-    add_item(section, keeps_formants ? _("Let Formants Move") : _("Keep Formants"),
-             "editor.keep-note-formants", "<Shift>f");
-    add_item(section, _("Reset"), "editor.reset-notes", "<Shift>r");
+    add_note_adjustments(self, section);
+    section = add_section(menu);
+    add_item(section, _("Split"), "editor.split-notes", "slash");
+    add_item(section, _("Join"), "editor.join-notes", "<Shift>j");
+    add_item(section, _("Discard"), "editor.discard-marks", "BackSpace");
     section = add_section(menu);
     add_item(section, _("Copy"), "editor.copy-sound", "<Control>c");
     if (self->copied_notes)
         add_item(section, _("Paste"), "editor.paste-sound", "<Control>v");
     add_item(section, _("Send to New Layer"), "editor.marks-to-new-layer", "<Control>j");
     add_layers(section, qv_document_project(self->editor->document), TRUE);
-    section = add_section(menu);
-    add_item(section, _("Split"), "editor.split-notes", "slash");
-    add_item(section, _("Join"), "editor.join-notes", "<Shift>j");
-    add_item(section, _("Discard"), "editor.discard-marks", "BackSpace");
     return menu;
 }
 

@@ -223,11 +223,27 @@ gboolean qv_editor_is_finding_notes(QvEditor *editor)
     return finding_of(editor)->timer != 0;
 }
 
+/* The other tools cannot work on notes, so they get the nearest layer above that they can. */
+static void leave_notes_layer(QvDocument *document)
+{
+    const QvLayer *selected = qv_document_selected_layer(document);
+    for (int l = qv_document_selected(document); selected && selected->has_notes && l-- > 0;) {
+        const QvLayer *layer = qv_project_layer(qv_document_project(document), l);
+        if (!layer->has_notes && qv_layer_is_selectable(layer)) {
+            qv_document_select(document, l);
+            return;
+        }
+    }
+}
+
 static void on_tool(QvEditor *editor, G_GNUC_UNUSED const char *action, GVariant *tool)
 {
     QvDocument *document = editor->document;
-    if (!g_str_equal(g_variant_get_string(tool, NULL), "notes") ||
-        qv_document_found(document)->layer_id || has_notes(qv_document_project(document)))
+    if (!g_str_equal(g_variant_get_string(tool, NULL), "notes")) {
+        leave_notes_layer(document);
+        return;
+    }
+    if (qv_document_found(document)->layer_id || has_notes(qv_document_project(document)))
         return;
     /* A new step would throw away the undone ones, and the edits of notes among them. */
     if (finding_of(editor)->all && qv_document_can_redo(document))
