@@ -201,10 +201,12 @@ static void test_closing_while_finding(void)
     window_open_song("");
     window_keys("d");
     g_assert_true(qv_editor_is_finding_notes(window_editor()));
-    QvDocument *document = window_document();
-    g_object_add_weak_pointer(G_OBJECT(document), (gpointer *)&document);
+    g_autoptr(QvDocument) document = g_object_ref(window_document());
     window_destroy();
-    WAIT_UNTIL(!document);
+    window_open_song("");
+    window_keys("d");
+    wait_for_notes(); /* of a search that began later */
+    g_assert_cmpuint(qv_project_layer(qv_document_project(document), NOTES)->marks->len, ==, 0);
 }
 
 static void test_slider_width(void)

@@ -5,9 +5,7 @@
 #include "transcribe/transcribe.h"
 
 #define SAME_SEMITONES 0.5
-#define SAME_OVERLAP 0.5 /* of the shorter of two notes */
-/* A project made at the usual certainty has its least certain note somewhat above that. */
-#define USUAL_MARGIN 0.25
+#define SAME_OVERLAP 0.5       /* of the shorter of two notes */
 #define LAST_INDEXED_S 86400.0 /* a file may give a note any time; later ones share this second */
 #define MAX_INDEXED_S 60.0     /* of one note */
 
@@ -144,13 +142,11 @@ void qv_notes_drop_discarded(GPtrArray *notes, const QvProject *project, double 
 
 double qv_notes_least_certainty(const QvProject *project)
 {
-    double least = 1;
+    double least = QV_USUAL_CERTAINTY;
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const QvLayer *layer = qv_project_layer(project, l);
         for (guint i = 0; layer->has_notes && i < layer->marks->len; i++)
             least = MIN(least, ((const QvMark *)layer->marks->pdata[i])->note.certainty);
     }
-    return least < QV_USUAL_CERTAINTY || (least > QV_USUAL_CERTAINTY + USUAL_MARGIN && least < 1)
-               ? least
-               : QV_USUAL_CERTAINTY;
+    return least;
 }

@@ -28,8 +28,8 @@ void qv_found_set_least_certainty(QvFound *found, QvProject *project, double lea
 
 /* Takes from `notes` those that are certain enough to have been in `project`, and are not. */
 void qv_notes_drop_discarded(GPtrArray *notes, const QvProject *project, double least_certainty);
-/* Of the found notes that it has, or QV_USUAL_CERTAINTY if that is about the same or it has none.
- */
+/* Of its notes, and QV_USUAL_CERTAINTY at most: a file does not say what it was saved at, and a
+ * guess that was too high would bring discarded notes back. */
 double qv_notes_least_certainty(const QvProject *project);
 /* Takes the untouched notes below that certainty from a layer. */
 void qv_layer_drop_untouched(QvLayer *layer, double least_certainty);
