@@ -1,6 +1,7 @@
 /* Finding notes in the window, the note tool's options, and the commands on selected notes. */
 #include "notes/editor-notes.h"
 #include "notes/note-edits.h"
+#include "notes/search.h"
 #include "window/harness.h"
 
 #define NOTES 1 /* the layer, under the empty one of a new project */
@@ -196,6 +197,17 @@ static void test_finding(void)
     g_assert_cmpuint(count_notes(), ==, n_found);
 }
 
+static QvRange want_everything(G_GNUC_UNUSED gpointer data)
+{
+    return QV_EVERYTHING;
+}
+
+static void count_found(gpointer n_found, GPtrArray *notes, const GError *error)
+{
+    g_assert_no_error(error);
+    *(guint *)n_found += notes->len;
+}
+
 static void test_closing_while_finding(void)
 {
     window_open_song("");
@@ -203,9 +215,12 @@ static void test_closing_while_finding(void)
     g_assert_true(qv_editor_is_finding_notes(window_editor()));
     g_autoptr(QvDocument) document = g_object_ref(window_document());
     window_destroy();
-    window_open_song("");
-    window_keys("d");
-    wait_for_notes(); /* of a search that began later */
+    guint n_found = 0;
+    QvSearch *later = qv_search_start(qv_document_source(document),
+                                      (QvSearchClient){want_everything, count_found, &n_found});
+    WAIT_UNTIL(qv_search_progress(later) == 1);
+    qv_search_free(later);
+    g_assert_cmpuint(n_found, >, 0);
     g_assert_cmpuint(qv_project_layer(qv_document_project(document), NOTES)->marks->len, ==, 0);
 }
 

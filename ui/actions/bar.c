@@ -5,6 +5,9 @@
 #include <glib/gi18n.h>
 
 #define SLIDER_PIXELS 220
+/* Beside a note the bar would hide the rest of the chord, so it takes this much of the picture's
+ * top, unless the selected notes are there. */
+#define NOTE_BAR_PIXELS 70
 
 #define MAX_CURVE_PERCENT 200
 
@@ -57,6 +60,8 @@ static gboolean find_anchor(gpointer data, int width, int height, graphene_rect_
     float right = (float)qv_view_x(&view, MIN(area.time_s.high, view.end_s));
     float top = (float)qv_view_y(&view, MIN(area.freq_hz.high, view.high_hz));
     float bottom = (float)qv_view_y(&view, MAX(area.freq_hz.low, view.low_hz));
+    if (qv_actions_on_notes(self) && top > NOTE_BAR_PIXELS)
+        top = bottom = 0;
     *anchor = self->anchor = GRAPHENE_RECT_INIT(left, top, right - left, bottom - top);
     return TRUE;
 }
