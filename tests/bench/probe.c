@@ -153,22 +153,35 @@ static void paint(const Probe *probe, int frame)
     qv_document_commit(probe->editor->document, project, 0);
 }
 
+static double now_ms(clockid_t clock)
+{
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return 1000 * (double)now.tv_sec + (double)now.tv_nsec / 1e6;
+}
+
 /* The 95th percentile of a change and of all our drawing that follows it. */
-static double frame_ms(const Probe *probe, void (*change)(const Probe *probe, int frame))
+static double frame_ms_by(clockid_t clock, const Probe *probe,
+                          void (*change)(const Probe *probe, int frame))
 {
     double ms[N_FRAMES];
     for (int frame = 0; frame < N_FRAMES; frame++) {
-        gint64 start_us = g_get_monotonic_time();
+        double start_ms = now_ms(clock);
         change(probe, frame);
         gpointer widgets[] = {probe->canvas, probe->editor->time_ruler, probe->editor->pitch_ruler,
                               probe->editor->overview};
         for (size_t i = 0; i < (change == paint ? 1 : G_N_ELEMENTS(widgets)); i++)
             snapshot(widgets[i]);
-        ms[frame] = 1000 * since_s(start_us);
+        ms[frame] = now_ms(clock) - start_ms;
         settle(8);
     }
     test_median(ms, N_FRAMES);
     return ms[N_FRAMES * 95 / 100 - 1];
+}
+
+static double frame_ms(const Probe *probe, void (*change)(const Probe *probe, int frame))
+{
+    return frame_ms_by(CLOCK_MONOTONIC, probe, change);
 }
 
 static double wait_for_tint_ms(const Probe *probe)
@@ -203,10 +216,12 @@ static void pan_over_notes(Probe *probe)
     wait_until_drawn(probe);
     g_action_group_change_action_state(qv_editor_actions(probe->editor), "tool",
                                        g_variant_new_string("notes"));
+    g_assert_true(probe->canvas->tool == qv_tool_find("notes"));
     for (size_t i = 0; i < G_N_ELEMENTS(SPANS_S); i++) {
         qv_viewport_show(probe->canvas->viewport.time, 20, SPANS_S[i]);
         wait_until_drawn(probe);
         printf("%f ", frame_ms(probe, pan));
+        printf("%f ", frame_ms_by(CLOCK_THREAD_CPUTIME_ID, probe, pan));
     }
 }
 

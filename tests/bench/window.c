@@ -70,10 +70,11 @@ void bench_window(void)
 
 void bench_note_window(void)
 {
-    double ms[3][BENCH_RUNS];
+    double ms[6][BENCH_RUNS];
     run("notes", ms, G_N_ELEMENTS(ms), 0);
     bench_row("window: a frame while panning with the note tool: 10 s, 60 s, 240 s in view",
-              "%.1f, %.1f, %.1f ms", ms[0][0], ms[1][0], ms[2][0]);
+              "%.1f, %.1f, %.1f ms (%.1f, %.1f, %.1f ms of processor time)", ms[0][0], ms[2][0],
+              ms[4][0], ms[1][0], ms[3][0], ms[5][0]);
 }
 
 void bench_stalls(void)
