@@ -55,8 +55,10 @@ static void fill_page(QvPianoRoll *roll, Page *page)
             int band = qv_key_band(key) + column->tuning[key], sum = 0;
             for (int i = NEAREST_SURROUNDING; i < NEAREST_SURROUNDING + N_SURROUNDING; i++)
                 sum += levels[band + i] + (levels[band - i] ? levels[band - i] : levels[band + i]);
+            const guint8 *own = levels + qv_key_band(key);
+            guint8 level = MAX(own[0], MAX(own[-1], own[1]));
             page->cells[c][key] =
-                (QvCell){chances[key], (gint16)band, levels[band],
+                (QvCell){chances[key], (gint16)band, level,
                          (guint8)MAX(sum / (2 * N_SURROUNDING), column->loudest - MASKED_LEVELS)};
         }
     }

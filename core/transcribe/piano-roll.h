@@ -7,7 +7,7 @@
 typedef struct {
     QvChances chances;
     gint16 band;         /* the key's, as it is tuned here */
-    guint8 level;        /* of that band, in steps of QV_LEVEL_STEP_DB */
+    guint8 level;        /* of its loudest band, in steps of QV_LEVEL_STEP_DB */
     guint8 surroundings; /* the mean level of the bands beside it */
 } QvCell;
 

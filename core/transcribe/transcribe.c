@@ -17,15 +17,16 @@
 #define SWELL_WORTH 0.55
 #define BODY_COLUMNS 6
 #define SOUNDING 0.3
-#define RINGING 0.05
-#define PROMINENCE_DB 11 /* of a partial over its surroundings; noise stays below */
-#define FALL_DB 28       /* from its loudest, after which a partial no longer keeps a note going */
-#define STILL_COLUMNS 5  /* to each side, a level changes by less than this */
-#define UNSTRUCK_DB 2    /* where a key is not struck again, */
-#define UNDAMPED_DB 5    /* and by less than this where a note rings on */
-#define GAP_COLUMNS 5    /* of not sounding end a note */
-#define LEGATO_COLUMNS 4 /* a note that ends so near the start of another ends exactly there, */
-#define LEGATO_KEYS 7    /* if it is within a fifth */
+#define PROMINENCE_DB 11  /* of a partial over its surroundings; noise stays below */
+#define FALL_DB 28        /* from its loudest, after which a partial no longer keeps a note going */
+#define STILL_COLUMNS 5   /* to each side, a level changes by less than this */
+#define UNSTRUCK_DB 2     /* where a key is not struck again, */
+#define UNDAMPED_DB 5     /* and by less than this where a note rings on */
+#define GAP_COLUMNS 5     /* of not sounding end a note */
+#define SPLASH_COLUMNS 20 /* another note's attack may hide a ring for so long, */
+#define RESUMED_DB 3.5F   /* if it comes back at about its level */
+#define LEGATO_COLUMNS 4  /* a note that ends so near the start of another ends exactly there, */
+#define LEGATO_KEYS 7     /* if it is within a fifth */
 
 #define CLICK_COLUMNS 4      /* to each side */
 #define CLICK_LEAST_LEVEL 60 /* −104 dB */
@@ -137,6 +138,7 @@ static int follow_pitch(QvPianoRoll *roll, Place at, int band)
     float most = cell_at(roll, at, 0)->chances.sounds;
     if (most > 0.5)
         return best;
+    most = MAX(most, (float)SOUNDING);
     for (int key = at.key - 1; key <= at.key + 1; key += 2) {
         const QvCell *cell = qv_piano_roll_cell(roll, at.column, key);
         if (abs(cell->band - band) <= SAME_PITCH_BANDS && cell->chances.sounds > most) {
@@ -174,10 +176,9 @@ static int legato_offset(QvPianoRoll *roll, Place end)
 }
 
 /* Beside louder notes, the network soon doubts one that is dying away. Its fundamental tells. */
-static gboolean is_ringing(const QvCell *cell, int band, int top_level)
+static gboolean is_ringing(const QvCell *cell, int top_level)
 {
-    return cell->chances.sounds >= RINGING && abs(cell->band - band) <= 1 &&
-           QV_LEVEL_STEP_DB * (float)(cell->level - cell->surroundings) > PROMINENCE_DB &&
+    return QV_LEVEL_STEP_DB * (float)(cell->level - cell->surroundings) > PROMINENCE_DB &&
            QV_LEVEL_STEP_DB * (float)(top_level - cell->level) < FALL_DB;
 }
 
@@ -185,19 +186,26 @@ static gboolean is_ringing(const QvCell *cell, int band, int top_level)
 static GArray *follow_note(QvPianoRoll *roll, Place at, double certainty)
 {
     GArray *bands = g_array_new(FALSE, FALSE, sizeof(double));
-    int band = cell_at(roll, at, 1)->band, length = SHORTEST_COLUMNS, top = 0;
+    int band = cell_at(roll, at, 1)->band, length = SHORTEST_COLUMNS, top = 0, ring_level = 0;
     int64_t first_column = at.column;
-    for (int i = 0; i < MIN(length + GAP_COLUMNS, LONGEST_COLUMNS); i++, at.column++) {
+    for (int i = 0; i < MIN(length + SPLASH_COLUMNS, LONGEST_COLUMNS); i++, at.column++) {
         if (i >= SHORTEST_COLUMNS) {
             if (is_struck_again(roll, at, certainty))
                 break;
-            at.key = follow_pitch(roll, at, band);
+            gboolean is_unbroken = i < length + GAP_COLUMNS;
+            if (is_unbroken)
+                at.key = follow_pitch(roll, at, band);
             const QvCell *cell = cell_at(roll, at, 0);
             top = MAX(top, cell->level);
-            gboolean sounds = cell->chances.sounds >= MIN(SOUNDING, certainty / 2);
+            gboolean sounds = is_unbroken && cell->chances.sounds >= MIN(SOUNDING, certainty / 2);
             if (sounds)
                 band = cell->band;
-            if (sounds || (is_ringing(cell, band, top) && holds_level(roll, at, UNDAMPED_DB)))
+            gboolean rings =
+                is_ringing(cell, top) && holds_level(roll, at, UNDAMPED_DB) &&
+                (sounds || QV_LEVEL_STEP_DB * (float)abs(cell->level - ring_level) < RESUMED_DB);
+            if (rings)
+                ring_level = cell->level;
+            if (sounds || rings)
                 length = i + 1;
         }
         double value = band;

@@ -18,7 +18,8 @@ void qv_transcriber_free(QvTranscriber *transcriber);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvTranscriber, qv_transcriber_free)
 
 /* The QV_MARK_NOTEs that start in the piece that begins at piece · QV_TRANSCRIBE_PIECE_S, in order
- * of time. They may end after it. NULL if the recording cannot be read. */
+ * of time. They may end after it, and last two minutes at most. NULL if the recording cannot be
+ * read. */
 GPtrArray *qv_transcriber_find(const QvTranscriber *transcriber, int64_t piece, GError **error);
 
 /* The note at a click, for one that was missed. Fails with QV_ERROR_RANGE if nothing sounds there.

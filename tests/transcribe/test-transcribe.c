@@ -2,6 +2,7 @@
 #include "transcribe/transcribe.h"
 
 #define VIBRATO_HZ 5.5
+#define BAR_RING_S 1.45 /* in which it falls by 25 dB */
 
 typedef struct {
     double pitch, start_s, end_s; /* as MIDI counts */
@@ -101,8 +102,10 @@ static void assert_steady_notes(QvSource *source, Passage passage)
             g_ptr_array_find_with_equal_func(notes, &passage.notes[i], (GEqualFunc)is_note, &at));
         const QvMark *found = notes->pdata[at];
         g_assert_cmpuint(found->points->len, ==, 0);
-        if (!passage.notes[i].is_bar)
-            g_assert_cmpfloat_with_epsilon(found->time_s.high, passage.notes[i].end_s, 0.11);
+        const Note *note = &passage.notes[i];
+        double held_s = note->is_bar ? MIN(note->end_s, note->start_s + BAR_RING_S) : note->end_s;
+        g_assert_cmpfloat(found->time_s.high, >, held_s - 0.11);
+        g_assert_cmpfloat(found->time_s.high, <, note->end_s + 0.11);
     }
 }
 
@@ -196,6 +199,34 @@ static void test_curves(void)
     }
 }
 
+/* In one breath, the pitch slides from each note to the next. */
+static void test_legato(void)
+{
+    static const double PITCHES[] = {57, 59, 62, 61};
+    const int rate_hz = 16000, n_frames = 3 * rate_hz, n_notes = G_N_ELEMENTS(PITCHES);
+    const double first_s = 0.3, each_s = 0.6, slide_s = 0.08;
+    g_autofree double *signal = g_new0(double, n_frames);
+    double phase = 0;
+    for (int i = 0; i < n_frames; i++) {
+        double t = (double)i / rate_hz - first_s, pitch = PITCHES[0];
+        for (int n = 1; n < n_notes; n++)
+            pitch += (PITCHES[n] - PITCHES[n - 1]) * CLAMP((t - n * each_s) / slide_s + 0.5, 0, 1);
+        phase += 2 * G_PI * 440 * exp2((pitch - 69) / 12) / rate_hz;
+        double level = 0.05 * CLAMP(MIN(t, n_notes * each_s - t) / 0.03, 0, 1);
+        for (int h = 1; h <= 8; h++)
+            signal[i] += level / h * sin(h * phase);
+    }
+    g_autoptr(QvSource) source = qv_source_new_from_frames(signal, n_frames, 1, rate_hz);
+    g_autoptr(GPtrArray) notes = find(source, QV_USUAL_CERTAINTY);
+    g_assert_cmpuint(notes->len, ==, n_notes);
+    for (int n = 0; n < n_notes; n++) {
+        const QvMark *note = notes->pdata[n];
+        g_assert_true(is_note(note, &(Note){PITCHES[n], first_s + n * each_s, .end_s = INFINITY}));
+        if (n > 0)
+            g_assert_cmpfloat(((QvMark *)notes->pdata[n - 1])->time_s.high, ==, note->time_s.low);
+    }
+}
+
 static void test_no_notes(void)
 {
     const int64_t n_frames = 4 * TEST_RATE;
@@ -241,6 +272,7 @@ int main(int argc, char **argv)
     g_test_add_func("/transcribe/seam", test_seam);
     g_test_add_func("/transcribe/opposite-channels", test_opposite_channels);
     g_test_add_func("/transcribe/curves", test_curves);
+    g_test_add_func("/transcribe/legato", test_legato);
     g_test_add_func("/transcribe/no-notes", test_no_notes);
     g_test_add_func("/transcribe/click", test_click);
     return g_test_run();

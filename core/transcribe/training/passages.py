@@ -131,6 +131,13 @@ class Composer:
                                            key, touch))
         return Part(program, untangled(notes, False))
 
+    def song(self) -> list[Note]:
+        line = self.line((0, 41, 81), [0.5, 0.5, 1, 1, 2, 3], True).notes
+        starts_s = [note.start_s for note in line[1:]] + [2.0 * SECONDS]
+        return [note._replace(end_s=next_s - 0.003 if next_s - note.end_s < 0.15 else note.end_s,
+                              scoop=self.random.normal(-0.7, 1))
+                for note, next_s in zip(line, starts_s)]
+
     def drums(self) -> list[Note]:
         touch = self.random.uniform(60, 120)
         return [self.note(start_s, 0.05, key, touch)._replace(pitch=key)
@@ -247,6 +254,53 @@ def play_synthetic(part: Part, random: Random) -> Array:
     return sound
 
 
+def sing(notes: list[Note], random: Random) -> Array:
+    """One breath runs through notes that touch: the pitch slides, wavers, and is never struck."""
+    t = np.arange(SECONDS * 1000) / 1000
+
+    def smooth(x: Array, width_s: float) -> Array:
+        window = np.hanning(2 * int(500 * width_s) + 3)
+        return np.convolve(np.pad(x, len(window) // 2, "edge"), window / window.sum(), "valid")
+
+    def wander(width_s: float) -> Array:
+        x = smooth(random.standard_normal(len(t) + 1000), width_s)[500:-500]
+        return np.asarray(x / x.std())
+
+    def at_rate(x: Array) -> Array:
+        return np.repeat(x.astype("f4"), RATE // 1000)
+
+    pitch, level, hiss = np.full(len(t), notes[0].pitch), np.zeros(len(t)), np.zeros(len(t))
+    formants_hz, end = np.tile([[500.0], [1500], [2700]], len(t)), -1000
+    for note in notes:
+        at = round(1000 * note.start_s)
+        joined, end = at - end < 30, round(1000 * note.end_s)
+        since = np.minimum(t[at:] - t[at], note.end_s - note.start_s)
+        pitch[at if joined else max(0, at - 30):] = note.pitch + note.scoop * (not joined)
+        pitch[at:] = note._replace(scoop=0).curve(since)
+        pitch[at:] += note.scoop * (not joined) * np.exp(-since / 0.07)
+        pitch[at:end] += random.normal(0, 0.25) * np.linspace(-1, 1, end - at)
+        level[at:end + 25] = (note.velocity / 100) ** 2
+        if not joined or random.random() < 0.5 or abs(pitch[at - 40] - note.pitch) < 0.8:
+            consonant = slice(max(0, at - random.integers(30, 70)), at)
+            level[consonant] *= random.uniform(0, 0.3)
+            hiss[consonant] = random.uniform(0, 0.3) * random.integers(2)
+            formants_hz[:, at:] = random.uniform([280, 800, 2300], [850, 2200, 3200])[:, None]
+    pitch = smooth(pitch, random.uniform(0.05, 0.18))
+    pitch += random.uniform(0.03, 0.2) * wander(0.25) + random.uniform(0, 0.08) * wander(0.03)
+    level = smooth(level, random.uniform(0.02, 0.08)) * np.exp(0.2 * wander(0.3))
+    formants_hz = np.array([smooth(row, 0.08) for row in formants_hz])
+    hz = 440 * 2 ** ((pitch - 69) / 12)
+    phase = (2 * np.pi * (np.cumsum(at_rate(hz), dtype="f8") / RATE % 1)).astype("f4")
+    h = np.arange(1, min(30, int(5000 / hz.mean())) + 1)[:, None]
+    peaks = sum(8 / (1 + ((h * hz - row) / 110) ** 2) for row in formants_hz)
+    gains = (1 + peaks) * h ** -random.uniform(0.9, 2.2) * (h * hz < RATE / 2)
+    gains *= level / np.linalg.norm(gains, axis=0)
+    sound = random.standard_normal(FRAMES, "f4") * at_rate(hiss + random.uniform(0, 0.04) * level)
+    for i, gain in enumerate(gains):
+        sound += at_rate(gain) * np.sin((i + 1) * phase + random.uniform(0, 7))
+    return np.asarray(random.uniform(0.02, 0.07) * sound)
+
+
 def recorded(sound: Array, random: Random) -> Array:
     """As through some room and microphone, with noise."""
     n = 147456  # the passage and its echo
@@ -274,20 +328,24 @@ def recorded(sound: Array, random: Random) -> Array:
     return np.asarray(sound * (10 ** random.uniform(-2, -1.1) / sound.std()), "f4")
 
 
-def passages(count: int, bank: str, random: Random) -> tuple[Array, list[Note]]:
+def passages(count: int, bank: str, with_singer: bool,
+             random: Random) -> tuple[Array, list[Note]]:
     """Passages end to end, and their notes."""
     scores, notes, synthetic = [], [], np.zeros((count, FRAMES), "f4")
     for i in range(count):
         composer, score = Composer(random), {}
-        parts = composer.parts() if random.random() < 0.96 else []
+        parts = composer.parts() if random.random() < (0.45 if with_singer else 0.96) else []
         chance = random.choice([0, 0.5, 1], p=[0.75, 0.1, 0.15])
         for channel, part in enumerate(parts):
             if random.random() < chance:
                 synthetic[i] += play_synthetic(part, random)
             else:
                 score[channel] = part
-            notes += [n._replace(start_s=n.start_s + i * SECONDS, end_s=n.end_s + i * SECONDS)
-                      for n in part.notes]
+        song = composer.song() if with_singer and random.random() < 0.85 else []
+        if song:
+            synthetic[i] += sing(song, random)
+        notes += [n._replace(start_s=n.start_s + i * SECONDS, end_s=n.end_s + i * SECONDS)
+                  for n in [n for part in parts for n in part.notes] + song]
         if random.random() < (0.25 if parts else 0.6):
             score[DRUM_CHANNEL] = Part(random.choice([0, 8, 16, 24, 25, 32]), composer.drums())
         scores.append(score)

@@ -11,9 +11,9 @@ from passages import Array, Random, passages
 BANKS = [f"/usr/share/sounds/sf2/{name}.sf2"
          for name in ("FluidR3_GM", "MuseScore_General_Full", "TimGM6mb")]
 PASSAGES_A_SET = 100
+N_PLAYED_SETS, N_SUNG_SETS = 9, 2
 HIDDEN = [128, 128, 64]
 BATCH = 1024
-RATE_OF_LEARNING = 0.012
 NARROW, QUICK, BROAD = range(3)
 RANGE_LEVELS, UNIT_LEVELS = 100, 32  # as in network.c
 BAR = 2.76  # a bar's second partial
@@ -41,13 +41,14 @@ def taps() -> Array:
                             for ratio, aside, later in itertools.product(ratios, asides, times)}))
 
 
-def make_sets(folder: pathlib.Path, count: int, program: str) -> list[pathlib.Path]:
+def make_sets(folder: pathlib.Path, program: str) -> list[pathlib.Path]:
     """Sets that are there already are kept."""
-    paths = [folder / f"set-{seed}.npz" for seed in range(count)]
+    paths = [folder / f"set-{seed}.npz" for seed in range(N_PLAYED_SETS + N_SUNG_SETS)]
     for seed, path in enumerate(paths):
         if not path.exists():
             bank = BANKS[seed % len(BANKS)]
-            sound, notes = passages(PASSAGES_A_SET, bank, np.random.default_rng(seed))
+            sound, notes = passages(PASSAGES_A_SET, bank, seed >= N_PLAYED_SETS,
+                                    np.random.default_rng(seed))
             columns = columns_of(sound, program)
             answers, interest = answers_of(columns, notes)
             np.savez(path, columns=columns, answers=answers, interest=interest)
@@ -56,9 +57,10 @@ def make_sets(folder: pathlib.Path, count: int, program: str) -> list[pathlib.Pa
 
 class Examples:
     def __init__(self, paths: list[pathlib.Path]) -> None:
-        self.columns, answers, interest = (np.concatenate([np.load(path)[name] for path in paths])
-                                           for name in ("columns", "answers", "interest"))
-        self.answers, self.interest = answers.reshape(-1, 3), interest.ravel()
+        columns, answers, self.interest = (
+            np.concatenate([np.load(path)[name].view("u1").ravel() for path in paths])
+            for name in ("columns", "answers", "interest"))
+        self.columns, self.answers = columns.view(COLUMN), answers.reshape(-1, 3)
         self.offsets = taps() @ [COLUMN.itemsize, ROW_BANDS, 1]
         self.waiting = np.zeros(0, int)
 
@@ -92,12 +94,14 @@ def orthogonalised(step: Array) -> Array:
     return step
 
 
-def train(examples: Examples, n_steps: int) -> list[Array]:
+def untrained(random: Random) -> list[Array]:
     """Each layer's weights [input, output], with its biases as one more input."""
-    random = np.random.default_rng(0)
-    sizes = [len(examples.offsets) + 2, *HIDDEN, 3]
-    layers = [random.normal(0, n ** -0.5, (n + 1, m)).astype("f4")
-              for n, m in itertools.pairwise(sizes)]
+    return [random.normal(0, n ** -0.5, (n + 1, m)).astype("f4")
+            for n, m in itertools.pairwise([len(taps()) + 2, *HIDDEN, 3])]
+
+
+def train(layers: list[Array], examples: Examples, n_steps: int, first_rate: float,
+          random: Random) -> None:
     momenta, mean_loss = [np.zeros_like(layer) for layer in layers], 0.0
     for step in range(n_steps):
         inputs, answers, weights = examples.batch(random)
@@ -109,7 +113,7 @@ def train(examples: Examples, n_steps: int) -> list[Array]:
         logits = np.clip(values[-1] @ layers[-1][:-1] + layers[-1][-1], -20, 20)
         mean_loss += float((weights * (np.logaddexp(0, logits) - answers * logits)).sum()) / 500
         slope = weights * (1 / (1 + np.exp(-logits)) - answers)
-        rate = RATE_OF_LEARNING * min((step + 1) / 50, 1 - step / n_steps)
+        rate = first_rate * min((step + 1) / 50, 1 - step / n_steps)
         for layer, momentum, value in zip(layers[::-1], momenta[::-1], values[::-1]):
             gradient = np.vstack([value.T @ slope, slope.sum(axis=0)])
             if value is not inputs:
@@ -122,7 +126,6 @@ def train(examples: Examples, n_steps: int) -> list[Array]:
         if step % 500 == 499:
             print(f"step {step + 1}: loss {mean_loss:.4f}", flush=True)
             mean_loss = 0
-    return layers
 
 
 def as_c(layers: list[Array]) -> str:
@@ -143,12 +146,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="the built note-columns")
     parser.add_argument("folder", type=pathlib.Path, help="for the examples, 80 MB a set")
-    parser.add_argument("--sets", type=int, default=9)
-    parser.add_argument("--steps", type=int, default=15000)
     options = parser.parse_args()
     options.folder.mkdir(exist_ok=True)
-    layers = train(Examples(make_sets(options.folder, options.sets, options.program)),
-                   options.steps)
+    sets, random = make_sets(options.folder, options.program), np.random.default_rng(0)
+    layers = untrained(random)
+    train(layers, Examples(sets[:N_PLAYED_SETS]), 15000, 0.012, random)
+    train(layers, Examples(sets), 4000, 0.003, random)  # then singers too
     (pathlib.Path(__file__).resolve().parent.parent / "weights.inc").write_text(as_c(layers))
 
 
