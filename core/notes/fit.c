@@ -12,6 +12,12 @@
 #define N_NEIGHBOURS 4      /* to each side, that make a partial's envelope */
 #define LOBE_VARIANCE 0.33F /* of a lobe's power, in widths squared */
 #define MOST_SPREAD 0.04F   /* a vibrato of 70 cents to each side */
+#define BELL_HARMONIC_LEVEL                                                                        \
+    6.0F /* a bell's harmonics start 18 dB down, to leave its modes free                           \
+          */
+#define N_STRONG                                                                                   \
+    16 /* partials that tell a note's width and place, and are followed in its ring                \
+        */
 #define TINY 1e-20F
 #define LEAST_PROMINENCE                                                                           \
     4.0F                   /* a note whose best partial is no more over the floor is not there     \
@@ -58,7 +64,8 @@ static void begin(Fit *fit, const QvHeard *heard, QvNoteModel *model)
                  .gains = all + 3 * n,
                  .envelope = all + 3 * n + model->n_columns};
     for (int h = 0; h < model->n_partials; h++)
-        fit->envelope[h] = -SLOPE * log2f(model->ratios[h]);
+        fit->envelope[h] = -SLOPE * log2f(model->ratios[h]) -
+                           (model->n_modes > 0 && h > model->n_modes ? BELL_HARMONIC_LEVEL : 0);
 
     float found = 0, expected = TINY;
     for (int t = 0; t < model->n_columns; t++) {
@@ -109,10 +116,11 @@ static void measure(Fit *fit, const Bin *bins, int n_bins, int column)
     size_t row = (size_t)(column - model->first) * model->stride;
     float *levels = fit->levels + row, *trusts = fit->trusts + row, *offsets = fit->offsets + row;
     QvStereo place = model->place, seen = {0};
+    gboolean ringing = column - model->first > model->n_held + QV_NOTE_STRIKE_COLUMNS;
     float place_determinant = place.left * place.right - place.cross * place.cross;
     for (int h = 0; h < fit->n_fitted; h++) {
         float bin = model->ratios[h] * at->pitch_bins, power = model->powers[row + h];
-        if (bin >= (float)(n_bins - 1)) {
+        if (bin >= (float)(n_bins - 1) || (ringing && h >= N_STRONG)) {
             levels[h] = power;
             trusts[h] = offsets[h] = 0;
             continue;
@@ -122,7 +130,8 @@ static void measure(Fit *fit, const Bin *bins, int n_bins, int column)
         int end = MIN((int)bin + 1 + reach, n_bins);
         float fitted = 0, norm = TINY, sum = TINY, moment = 0;
         float second_moment = 0, own_sum = TINY, own_moment = 0;
-        for (int i = first; i < end; i++) {
+        int step = 1 + (int)(width / 3); /* a wide lobe needs no more than a dozen bins */
+        for (int i = first; i < end; i += step) {
             float d = (float)i - bin, lobe = qv_note_lobe(d * scale);
             float share = power * (lobe + TAIL) * bins[i].per_power;
             float taken = MIN(share, 1) * trace_of_product(place, bins[i].whitened) /
@@ -131,9 +140,12 @@ static void measure(Fit *fit, const Bin *bins, int n_bins, int column)
             norm += lobe * lobe;
             sum += taken;
             moment += d * taken;
+            if (h >= N_STRONG)
+                continue;
+            float own = lobe + TAIL / (1 + d * d * scale * scale);
             second_moment += d * d * taken;
-            own_sum += lobe + TAIL / (1 + d * d * scale * scale);
-            own_moment += d * d * (lobe + TAIL / (1 + d * d * scale * scale));
+            own_sum += own;
+            own_moment += d * d * own;
         }
         int peak = (int)(bin + 0.5F);
         QvStereo inverse = bins[peak].inverse;
@@ -144,7 +156,7 @@ static void measure(Fit *fit, const Bin *bins, int n_bins, int column)
         levels[h] = MAX(fitted, 0) / norm;
         trusts[h] = CLAMP(alone, 0, 1);
         offsets[h] = CLAMP(moment / MAX(sum, TINY), -width, width);
-        if (h < 4 * N_LEADING) {
+        if (h < N_STRONG) {
             float weight =
                 qv_fast_pow(trusts[h], PLACE_POWER) * share * share / sqrtf(levels[h] + TINY);
             float lack = second_moment / MAX(sum, TINY) - own_moment / own_sum;
@@ -365,22 +377,32 @@ static void update(Fit *fit, float *scratch)
         model->n_columns--;
 }
 
-static gboolean stands_out(const QvNoteModel *model, const QvHeard *heard)
+/* Fades out the partials that are no more than the background's own ripple. Returns whether any
+ * of the lower ones stands out. */
+static gboolean keep_prominent(QvNoteModel *model, const QvHeard *heard)
 {
-    for (int h = 0; h < MIN(model->n_partials, 4 * N_LEADING); h++) {
-        float power = 0, floor = 0;
-        for (int t = 0; t < model->n_columns; t++) {
-            float bin = MIN(model->ratios[h] * model->columns[t].pitch_bins,
-                            (float)(heard->grid.n_bins - 1));
-            float weight = qv_fast_exp2(model->columns[t].level);
-            power += weight * model->powers[(size_t)t * model->stride + h];
-            floor +=
-                weight * heard->floor[(size_t)(model->first + t) * heard->grid.n_bins + (int)bin];
+    float powers[QV_NOTE_MAX_PARTIALS] = {0}, floors[QV_NOTE_MAX_PARTIALS] = {0};
+    float gains[QV_NOTE_MAX_PARTIALS] = {0}, top_bin = (float)(heard->grid.n_bins - 1);
+    for (int t = 0; t < model->n_columns; t++) {
+        const float *floor = heard->floor + (size_t)(model->first + t) * heard->grid.n_bins;
+        float weight = qv_fast_exp2(model->columns[t].level);
+        for (int h = 0; h < model->n_partials; h++) {
+            float bin = MIN(model->ratios[h] * model->columns[t].pitch_bins, top_bin);
+            powers[h] += weight * model->powers[(size_t)t * model->stride + h];
+            floors[h] += weight * floor[(int)bin];
         }
-        if (power > LEAST_PROMINENCE * floor)
-            return TRUE;
     }
-    return FALSE;
+    gboolean stands_out = FALSE;
+    for (int h = 0; h < model->n_partials; h++) {
+        float faintness = RIPPLE * floors[h] / (powers[h] + TINY);
+        gains[h] = 1 / (1 + faintness * faintness);
+        stands_out |= h < N_STRONG && powers[h] > LEAST_PROMINENCE * floors[h];
+    }
+    for (int t = 0; t < model->n_columns; t++) {
+        for (int h = 0; h < model->n_partials; h++)
+            model->powers[(size_t)t * model->stride + h] *= gains[h];
+    }
+    return stands_out;
 }
 
 /* How many partials lie below a bin all the time. Modes count wherever they are. */
@@ -437,7 +459,7 @@ void qv_notes_fit(const QvHeard *heard, QvNoteModel **models, int n_models)
 
     for (int n = 0; n < n_models; n++) {
         g_free(fits[n].levels);
-        if (models[n] && !stands_out(models[n], heard))
+        if (models[n] && !keep_prominent(models[n], heard))
             g_clear_pointer(&models[n], qv_note_model_free);
     }
     qv_mixture_clear(&mixture);

@@ -44,7 +44,8 @@ static QvNoteColumn expect_column(const QvMark *note, const QvNoteGrid *grid, in
         float offset_s = window_s * (((float)i + 0.5F) / WINDOW_POINTS - 0.5F);
         float begun = window[i] / (1 + qv_fast_exp2(-(age_s + offset_s) / START_BLUR_S));
         covered += begun;
-        amplitude += begun * qv_fast_exp2(-MAX(past_s + offset_s, 0) / (RELEASE_S * (float)G_LN2));
+        float held = qv_fast_exp2(-MAX(past_s + offset_s, 0) / (RELEASE_S * (float)G_LN2));
+        amplitude += begun * MAX(held, RING);
     }
     /* Only the slope of the decay counts, so a long note's is taken from the grid's start. */
     float decay_s = CLAMP(age_s, 0, (float)(column * grid->hop_s) + DECAY_S);
@@ -117,9 +118,10 @@ void qv_note_model_draw(const QvNoteModel *model, int column, int n_bins, float 
 
     /* Breath and attack lie between the harmonics, in steps that follow their powers. */
     int done = 0;
+    float click = model->n_modes > 0 ? CLICK * at->attack * powers[model->n_modes] : 0;
     for (int h = model->n_modes - 1; h < model->n_partials && done < n_bins; h++) {
         gboolean below = h < model->n_modes;
-        float power = between * (below ? THUMP * powers[h + 1] : powers[h]);
+        float power = click + between * (below ? THUMP * powers[h + 1] : powers[h]);
         int end =
             (int)MIN((below ? 0.5F : model->ratios[h] + 0.5F) * at->pitch_bins, (float)n_bins);
         for (; done < end; done += BLOCK_BINS) {

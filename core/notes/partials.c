@@ -1,5 +1,7 @@
 #include "notes/partials.h"
 
+#include <float.h>
+
 #define N_LOOKS 6             /* columns of a note that are looked at */
 #define N_COMPARED 24         /* harmonics that tell its tuning and stiffness */
 #define TUNING_STEP 0.003F    /* 5 cents */
@@ -10,11 +12,13 @@
 #define STIFFNESS_STEPS 14    /* up to a piano's top octaves */
 #define STIFFNESS_COST 0.004F /* of the score, for each step */
 
-#define BELL_HARMONICS 0.02F /* a bell has less than this of its power in harmonics 2 and 3 */
-#define LOWEST_MODE 2.1F     /* times the fundamental */
-#define LEAST_MODE 1e-4F     /* of the fundamental's power */
-#define MODE_PROMINENCE 30   /* over the floor */
-#define MODE_RISE 8          /* over the power before the strike */
+#define BELL_HARMONICS 0.02F       /* a bell has less than this of its power in harmonics 2 and 3 */
+#define LOWEST_MODE 2.1F           /* times the fundamental */
+#define LEAST_MODE 1e-4F           /* of the fundamental's power */
+#define LEAST_MAIN_MODE 1e-3F      /* the same for the strongest */
+#define MODE_PROMINENCE 30         /* over the floor */
+#define MODE_RISE 8                /* over the power before the strike */
+#define LEAST_INHARMONICITY 0.005F /* of a mode's frequency, from a harmonic's */
 #define MODE_CLEARANCE_BINS 2.5F
 
 static float stretched(int harmonic, float stiffness)
@@ -87,12 +91,23 @@ static float peak_power(const QvHeard *heard, int column, float bin)
                qv_heard_power(heard, column, (int)bin + 1));
 }
 
-/* Is it on one of the lower harmonics of a note that sounds then? */
-static gboolean is_harmonic(QvNoteModel *const *models, int n_models, int column, float bin)
+/* The centre of the power in the three bins nearest to this one. */
+static float centre_bin(const QvHeard *heard, int column, float bin)
+{
+    int i = (int)CLAMP(bin + 0.5F, 1, (float)(heard->grid.n_bins - 2));
+    float below = qv_heard_power(heard, column, i - 1),
+          above = qv_heard_power(heard, column, i + 1);
+    return (float)i +
+           (above - below) / (below + qv_heard_power(heard, column, i) + above + FLT_MIN);
+}
+
+/* Is it on one of the lower harmonics of another note that sounds then? */
+static gboolean is_harmonic(QvNoteModel *const *models, int n_models, const QvNoteModel *own,
+                            int column, float bin)
 {
     for (int n = 0; n < n_models; n++) {
         const QvNoteModel *model = models[n];
-        if (!qv_note_model_sounds(model, column))
+        if (model == own || !qv_note_model_sounds(model, column))
             continue;
         float pitch_bins = model->columns[column - model->first].pitch_bins;
         for (int h = model->n_modes; h < MIN(model->n_partials, N_COMPARED); h++) {
@@ -115,6 +130,9 @@ static void add_modes(const QvHeard *heard, QvNoteModel *const *models, int n_mo
     if (harmonics >= BELL_HARMONICS * own || model->n_held == 0)
         return;
 
+    /* A mode near a harmonic may have misled the tuning. */
+    float fundamental =
+        centre_bin(heard, column, centre_bin(heard, column, pitch_bins * model->ratios[0]));
     gboolean struck = model->columns[t].attack > 0 && model->first > 0;
     const float *floor = heard->floor + (size_t)column * n_bins;
     float ratios[QV_NOTE_MAX_MODES + 1], powers[QV_NOTE_MAX_MODES + 1];
@@ -129,8 +147,9 @@ static void add_modes(const QvHeard *heard, QvNoteModel *const *models, int n_mo
         /* With the strike out of sight, a mode is known only by being weaker than the note. */
         if (struck ? power < MODE_RISE * qv_heard_power(heard, model->first - 1, i) : power > own)
             continue;
-        float bin = (float)i + (above - below) / (below + power + above);
-        if (is_harmonic(models, n_models, column, bin))
+        float bin = centre_bin(heard, column, (float)i);
+        float off = fabsf(bin - fundamental * rintf(bin / fundamental));
+        if (off < LEAST_INHARMONICITY * bin || is_harmonic(models, n_models, model, column, bin))
             continue;
         int k = n;
         for (; k > 0 && powers[k - 1] < power; k--) {
@@ -141,6 +160,9 @@ static void add_modes(const QvHeard *heard, QvNoteModel *const *models, int n_mo
         ratios[k] = bin / pitch_bins;
         n = MIN(n + 1, QV_NOTE_MAX_MODES);
     }
+    if (n == 0 || powers[0] < LEAST_MAIN_MODE * own)
+        return;
+    model->ratios[0] = MAX(fundamental / pitch_bins, 0.5F);
     memmove(model->ratios + n, model->ratios, sizeof *ratios * (size_t)model->n_partials);
     memcpy(model->ratios, ratios, sizeof *ratios * (size_t)n);
     model->n_modes = n;

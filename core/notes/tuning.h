@@ -10,16 +10,18 @@
 #define START_BLUR_S 0.003F /* how far off a start may be */
 #define DECAY_S 0.8F        /* amplitude falls by e in this time while the note is held */
 #define RELEASE_S 0.031F    /* and in this time after its end */
+#define RING 0.02F          /* but only to this part, since it may ring on as a bell does */
 
 /* The shape of a partial across bins. */
 #define WIDTH_BINS 1.05F  /* 1 is the window's own main lobe */
 #define SPREAD 0.002F     /* more width, as a part of the frequency */
 #define GLIDE_SPREAD 1.0F /* and as a part of what it moves from one column to the next */
-#define ONSET_SPREAD 1.0F /* and where the window holds only the note's beginning */
+#define ONSET_SPREAD 1.6F /* and where the window holds only the note's beginning */
 #define TAIL 0.063F       /* power beside the main lobe */
 #define ONSET_TAIL 0.1F   /* more of it, where the start is in the window */
 #define BREATH 0.0001F    /* power between partials */
 #define ATTACK 0.003F     /* more of it, where the start is in the window */
+#define CLICK 0.0003F     /* of a bell's fundamental, in every bin as it is struck */
 #define THUMP 1.1F        /* the part of that which lies below the fundamental too */
 
 /* How a measurement is weighed against what is expected. */
@@ -30,7 +32,7 @@
 #define OWN_STIFFNESS 6.2F    /* against a change in a partial's own departure from that level */
 #define OWN_PULL 0.1F         /* against that departure itself */
 #define ENVELOPE_PULL 0.25F   /* draws a partial to the smooth envelope of its neighbours */
-#define ENVELOPE_REACH 0.5F   /* how much less the next neighbour counts */
+#define ENVELOPE_REACH 0.2F   /* how much less the next neighbour counts */
 #define PARITY 1.5F /* how much more an odd partial says of an odd one, as in a clarinet */
 #define PITCH_STIFFNESS 0.045F /* against a change in the correction of pitch */
 #define RATIO_PULL 7.0F        /* against moving one partial alone */
@@ -38,7 +40,8 @@
 #define PLACE_BLUR 0.03F       /* the part of a note that is taken to come from everywhere */
 
 /* The background: drums, noise, and notes that are not listed. */
-#define FLOOR_GAIN 1.0F /* its power, over the mean of the lower levels in a band */
+#define FLOOR_GAIN 1.5F /* its power, over the mean of the lower levels in a band */
+#define RIPPLE 4.0F     /* a partial that is this many times the floor keeps half its power */
 #define EXCESS 10.0F    /* it also has what is this many times more than the notes explain */
 
 /* Partials as sinusoids. Wander is what a sinusoid forgets of its phase in a column, in nepers. */

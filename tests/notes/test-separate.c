@@ -165,6 +165,15 @@ static void test_stereo_place_helps(void)
     }
 }
 
+static void test_ring_past_the_end(void)
+{
+    g_auto(Scene) scene =
+        play(&(Part){.hz = 700, .start_s = 1.6, .end_s = SECONDS, .ratios = bar}, 1, 22050, 1);
+    QvMark *note = scene.notes->pdata[0];
+    note->time_s.high = 2.1;
+    g_assert_cmpfloat(part_db(&scene, 0), >, 20);
+}
+
 static void test_noise_stays(void)
 {
     g_auto(Scene) scene = play(&(Part){HELD(330)}, 1, 16000, 1);
@@ -254,6 +263,7 @@ int main(int argc, char **argv)
         g_test_add_data_func(path, &cases[i], test_case);
     }
     g_test_add_func("/separate/stereo-place-helps", test_stereo_place_helps);
+    g_test_add_func("/separate/ring-past-the-end", test_ring_past_the_end);
     g_test_add_func("/separate/noise-stays", test_noise_stays);
     g_test_add_func("/separate/absent-notes-take-nothing", test_absent_notes_take_nothing);
     g_test_add_func("/separate/far-notes-change-nothing", test_far_notes_change_nothing);
