@@ -1,6 +1,7 @@
-/* The constants of the separation that were fitted, by a coordinate search for the best ratio of a
- * note to its error on passages of sampled instruments: with exact notes, and with rough ones, some
- * left out, over drums. Powers are relative to a partial's peak, and levels are log2 of a power. */
+/* The constants of the separation that are a matter of trial. They were tried for the best ratio
+ * of a note to its error on passages of sampled instruments: with exact notes, and with rough ones,
+ * some left out, over drums. Powers are relative to a partial's peak, and levels are log2 of a
+ * power. */
 #pragma once
 
 #define WINDOW_S 0.139F /* longer parts low partials better, and shorter follows time better */
@@ -21,8 +22,8 @@
 #define ONSET_TAIL 0.1F   /* more of it, where the start is in the window */
 #define BREATH 0.0001F    /* power between partials */
 #define ATTACK 0.003F     /* more of it, where the start is in the window */
+#define THUMP 1.1F        /* those two below the fundamental, over what they are around it */
 #define CLICK 0.0003F     /* of a bell's fundamental, in every bin as it is struck */
-#define THUMP 1.1F        /* the part of that which lies below the fundamental too */
 
 /* How a measurement is weighed against what is expected. */
 #define TRUST_POWER 3.0F  /* its weight is the note's share of the bins to this power */
@@ -49,11 +50,11 @@
 #define UNSTEADY 0.02F        /* the part of a partial's power that is no sinusoid */
 #define UNSTEADY_ONSET 0.4F   /* more, where the start is in the window */
 #define UNSTEADY_GLIDE 0.3F   /* and for the square of the bins that it moves in a column */
-#define WANDER 0.005F
+#define WANDER 0.005F         /* of the steadiest: its phase holds for 7 s */
 #define WANDER_HIGH 0.001F    /* more, for each harmonic number */
 #define WANDER_ROUGH 0.3F     /* for the variance of the phases that the note's curve leaves */
 #define WANDER_UNSURE 0.02F   /* and for a note that has no partial to itself */
 #define TURN_TRUST_POWER 4.0F /* as TRUST_POWER, for the turn of the phase in a column */
-#define TURN_LOUD_POWER 0.5F
-#define TURN_STIFFNESS 0.02F
-#define TURN_PULL 0.12F /* against detuning one partial alone */
+#define TURN_LOUD_POWER 0.5F  /* as LOUD_POWER */
+#define TURN_STIFFNESS 0.02F  /* against a change in the correction of the turn */
+#define TURN_PULL 0.12F       /* against detuning one partial alone */
