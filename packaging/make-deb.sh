@@ -18,6 +18,10 @@ architecture=$(dpkg --print-architecture)
 mkdir "$stage/DEBIAN"
 printf 'Source: qanvas\n\nPackage: qanvas\nArchitecture: any\n' >debian/control
 libraries=$(dpkg-shlibdeps -O "$stage"/usr/bin/* "$stage"/usr/lib/*/libqanvas.so.*.*)
+# These two are loaded while the program runs, so that does not see them.
+for name in libavformat libswresample; do
+    libraries+=", $name$(pkgconf --modversion "$name" | cut -d . -f 1)"
+done
 
 sed -e "s/@VERSION@/$version/" -e "s/@ARCHITECTURE@/$architecture/" -e "s#@LIBRARIES@#${libraries#*=}#" \
     -e "s/@SIZE@/$(du -sk "$stage/usr" | cut -f 1)/" "$root/packaging/control" >"$stage/DEBIAN/control"

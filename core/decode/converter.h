@@ -21,6 +21,3 @@ void qv_converter_free(QvConverter *converter);
 /* Takes frames[*n_frames][channels], or NULL at the end. Returns frames that last until the next
  * call, and sets *n_frames to their number. */
 const double *qv_converter_run(QvConverter *converter, const double *frames, int *n_frames);
-
-/* FFmpeg has one log for the whole program, which prints unless told not to. */
-void qv_ffmpeg_silence(void);

@@ -3,7 +3,6 @@
 #include "io/layout.h"
 
 #include <glib/gi18n-lib.h>
-#include <libavcodec/avcodec.h>
 #include <math.h>
 
 #define JITTER_S 0.1     /* times that are off by less than this are not a gap */
@@ -32,9 +31,9 @@ typedef struct {
 
 static void track_clear(Track *self)
 {
-    av_frame_free(&self->block);
-    av_packet_free(&self->packet);
-    avcodec_free_context(&self->codec);
+    qv_ffmpeg()->av_frame_free(&self->block);
+    qv_ffmpeg()->av_packet_free(&self->packet);
+    qv_ffmpeg()->avcodec_free_context(&self->codec);
     g_clear_pointer(&self->demuxer, qv_demuxer_free);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Track, track_clear)
@@ -47,7 +46,7 @@ static gboolean is_lossless(const Track *self)
 static QvSampleFormat format_of(const Track *self)
 {
     int n_bits = self->codec->bits_per_raw_sample;
-    switch (av_get_packed_sample_fmt(self->block->format)) {
+    switch (qv_ffmpeg()->av_get_packed_sample_fmt(self->block->format)) {
     case AV_SAMPLE_FMT_U8:
         return QV_FORMAT_PCM8;
     case AV_SAMPLE_FMT_S16:
@@ -93,8 +92,8 @@ static inline double sample_at(const void *plane, enum AVSampleFormat packed, si
 static double *frames_of(const AVFrame *block)
 {
     size_t n_channels = block->ch_layout.nb_channels, n_frames = block->nb_samples;
-    enum AVSampleFormat packed = av_get_packed_sample_fmt(block->format);
-    gboolean is_planar = av_sample_fmt_is_planar(block->format);
+    enum AVSampleFormat packed = qv_ffmpeg()->av_get_packed_sample_fmt(block->format);
+    gboolean is_planar = qv_ffmpeg()->av_sample_fmt_is_planar(block->format);
     double *frames = g_new(double, n_frames *n_channels);
     for (size_t c = 0; c < n_channels; c++)
         for (size_t i = 0; i < n_frames; i++)
@@ -167,8 +166,9 @@ static void decode_packet(Track *self, const AVPacket *packet)
     if (packet && !self->has_packets)
         self->timing = qv_track_timing(self->demuxer, self->stream, packet);
     self->has_packets = TRUE;
-    int status = avcodec_send_packet(self->codec, packet);
-    while (status >= 0 && (status = avcodec_receive_frame(self->codec, self->block)) >= 0)
+    int status = qv_ffmpeg()->avcodec_send_packet(self->codec, packet);
+    while (status >= 0 &&
+           (status = qv_ffmpeg()->avcodec_receive_frame(self->codec, self->block)) >= 0)
         put_block(self);
     self->has_failed |= (status != AVERROR(EAGAIN) && status != AVERROR_EOF) ||
                         (packet && packet->flags & AV_PKT_FLAG_CORRUPT);
@@ -189,14 +189,14 @@ static void decode_track(Track *self)
 {
     int status = 0;
     while (qv_decoding_goes_on(self->decoding) &&
-           (status = av_read_frame(self->demuxer->format, self->packet)) >= 0) {
+           (status = qv_ffmpeg()->av_read_frame(self->demuxer->format, self->packet)) >= 0) {
         const AVPacket *packet = self->packet;
         double tick_s = av_q2d(self->demuxer->format->streams[packet->stream_index]->time_base);
         int64_t time = packet->pts == AV_NOPTS_VALUE ? packet->dts : packet->pts;
         self->last_s = MAX(self->last_s, ((double)time + (double)packet->duration) * tick_s);
         if (packet->stream_index == self->stream->index)
             decode_packet(self, packet);
-        av_packet_unref(self->packet);
+        qv_ffmpeg()->av_packet_unref(self->packet);
     }
     decode_packet(self, NULL);
     if (self->has_failed && !self->has_blocks)
@@ -231,16 +231,17 @@ static AVStream *choose_stream(Track *self)
 
 static gboolean open_codec(Track *self)
 {
-    const AVCodec *decoder = avcodec_find_decoder(self->stream->codecpar->codec_id);
-    self->codec = decoder ? avcodec_alloc_context3(decoder) : NULL;
-    if (!self->codec || avcodec_parameters_to_context(self->codec, self->stream->codecpar) < 0)
+    const AVCodec *decoder = qv_ffmpeg()->avcodec_find_decoder(self->stream->codecpar->codec_id);
+    self->codec = decoder ? qv_ffmpeg()->avcodec_alloc_context3(decoder) : NULL;
+    if (!self->codec ||
+        qv_ffmpeg()->avcodec_parameters_to_context(self->codec, self->stream->codecpar) < 0)
         return FALSE;
     self->codec->pkt_timebase = self->stream->time_base;
     if (qv_track_is_ffmpeg_wma(self->demuxer, self->stream))
         self->codec->flags2 |= AV_CODEC_FLAG2_SKIP_MANUAL;
-    self->packet = av_packet_alloc();
-    self->block = av_frame_alloc();
-    return avcodec_open2(self->codec, decoder, NULL) >= 0;
+    self->packet = qv_ffmpeg()->av_packet_alloc();
+    self->block = qv_ffmpeg()->av_frame_alloc();
+    return qv_ffmpeg()->avcodec_open2(self->codec, decoder, NULL) >= 0;
 }
 
 static gboolean open_track(Track *self)
@@ -257,14 +258,14 @@ static gboolean open_track(Track *self)
                          _("this is %s, but its header is damaged or missing"), kind);
         return FALSE;
     }
-    avformat_find_stream_info(self->demuxer->format, NULL);
+    qv_ffmpeg()->avformat_find_stream_info(self->demuxer->format, NULL);
     self->stream = choose_stream(self);
     if (!self->stream)
         qv_decoding_fail(self->decoding, QV_ERROR_FORMAT, _("it has no sound track"));
     else if (!open_codec(self))
         qv_decoding_fail(self->decoding, QV_ERROR_FORMAT,
                          _("its sound is encoded in a way that Qanvas cannot read (%s)"),
-                         avcodec_get_name(self->stream->codecpar->codec_id));
+                         qv_ffmpeg()->avcodec_get_name(self->stream->codecpar->codec_id));
     else
         return TRUE;
     return FALSE;
@@ -272,6 +273,11 @@ static gboolean open_track(Track *self)
 
 gboolean qv_decode_ffmpeg(QvDecoding *decoding, QvExtent *extent)
 {
+    if (!qv_ffmpeg()) {
+        qv_decoding_fail(decoding, QV_ERROR_IO,
+                         _("this kind of file needs FFmpeg’s libraries, which cannot be loaded"));
+        return TRUE;
+    }
     g_auto(Track) self = {.decoding = decoding,
                           .demuxer = qv_demuxer_new(decoding, *extent),
                           .timing = {.picture_s = NAN, .length_s = INFINITY},

@@ -1,7 +1,5 @@
 #include "decode/demuxer.h"
 
-#include <libavutil/avstring.h>
-
 #define BUFFER_BYTES 32768
 
 static const char CONTAINERS[] = "aac,ac3,amr,ape,asf,avi,caf,dsf,dts,eac3,flv,loas,matroska,mov,"
@@ -34,14 +32,14 @@ static int refuse_other_file(G_GNUC_UNUSED AVFormatContext *format, G_GNUC_UNUSE
 
 QvDemuxer *qv_demuxer_new(QvDecoding *decoding, QvExtent extent)
 {
-    qv_ffmpeg_silence();
     QvDemuxer *self = g_new0(QvDemuxer, 1);
     self->decoding = decoding;
     self->extent = extent;
     self->extent.at = 0;
-    self->io =
-        avio_alloc_context(av_malloc(BUFFER_BYTES), BUFFER_BYTES, 0, self, on_read, NULL, on_seek);
-    if (av_probe_input_buffer2(self->io, &self->kind, "", NULL, 0, 0) <= AVPROBE_SCORE_RETRY &&
+    self->io = qv_ffmpeg()->avio_alloc_context(qv_ffmpeg()->av_malloc(BUFFER_BYTES), BUFFER_BYTES,
+                                               0, self, on_read, NULL, on_seek);
+    if (qv_ffmpeg()->av_probe_input_buffer2(self->io, &self->kind, "", NULL, 0, 0) <=
+            AVPROBE_SCORE_RETRY &&
         !qv_demuxer_is_allowed(self))
         self->kind = NULL; /* too faint a likeness to name */
     return self;
@@ -49,33 +47,33 @@ QvDemuxer *qv_demuxer_new(QvDecoding *decoding, QvExtent extent)
 
 void qv_demuxer_free(QvDemuxer *demuxer)
 {
-    avformat_close_input(&demuxer->format);
-    av_free(demuxer->io->buffer);
-    avio_context_free(&demuxer->io);
+    qv_ffmpeg()->avformat_close_input(&demuxer->format);
+    qv_ffmpeg()->av_free(demuxer->io->buffer);
+    qv_ffmpeg()->avio_context_free(&demuxer->io);
     g_free(demuxer);
 }
 
 gboolean qv_demuxer_is_allowed(const QvDemuxer *demuxer)
 {
-    return demuxer->kind && av_match_list(demuxer->kind->name, CONTAINERS, ',') > 0;
+    return demuxer->kind && qv_ffmpeg()->av_match_list(demuxer->kind->name, CONTAINERS, ',') > 0;
 }
 
 gboolean qv_demuxer_is(const QvDemuxer *demuxer, const char *name)
 {
-    return demuxer->kind && av_match_name(name, demuxer->kind->name);
+    return demuxer->kind && qv_ffmpeg()->av_match_name(name, demuxer->kind->name);
 }
 
 int qv_demuxer_open(QvDemuxer *demuxer, const char *flag)
 {
     AVDictionary *options = NULL;
-    av_dict_set(&options, "format_whitelist", CONTAINERS, 0);
-    av_dict_set(&options, "protocol_whitelist", "none", 0);
+    qv_ffmpeg()->av_dict_set(&options, "format_whitelist", CONTAINERS, 0);
+    qv_ffmpeg()->av_dict_set(&options, "protocol_whitelist", "none", 0);
     if (flag)
-        av_dict_set(&options, flag, "1", 0);
-    demuxer->format = avformat_alloc_context();
+        qv_ffmpeg()->av_dict_set(&options, flag, "1", 0);
+    demuxer->format = qv_ffmpeg()->avformat_alloc_context();
     demuxer->format->pb = demuxer->io;
     demuxer->format->io_open = refuse_other_file;
-    int status = avformat_open_input(&demuxer->format, "", demuxer->kind, &options);
-    av_dict_free(&options);
+    int status = qv_ffmpeg()->avformat_open_input(&demuxer->format, "", demuxer->kind, &options);
+    qv_ffmpeg()->av_dict_free(&options);
     return status;
 }

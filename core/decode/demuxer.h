@@ -2,9 +2,8 @@
  * to any other file or address, which playlists and references in a file could otherwise reach. */
 #pragma once
 
+#include "base/ffmpeg.h"
 #include "decode/decoding.h"
-
-#include <libavformat/avformat.h>
 
 typedef struct {
     QvDecoding *decoding;

@@ -1,10 +1,6 @@
 core_deps += [
   dependency('flac', version: '>= 1.4'),
-  dependency('libavcodec', version: '>= 59.37'),
-  dependency('libavformat'),
-  dependency('libavutil'),
   dependency('libmpg123'),
-  dependency('libswresample'),
   dependency('ogg'),
 ]
 

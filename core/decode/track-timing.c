@@ -13,7 +13,8 @@
 static int n_frames_to_skip(const AVPacket *packet)
 {
     size_t size = 0;
-    const uint8_t *skip = av_packet_get_side_data(packet, AV_PKT_DATA_SKIP_SAMPLES, &size);
+    const uint8_t *skip =
+        qv_ffmpeg()->av_packet_get_side_data(packet, AV_PKT_DATA_SKIP_SAMPLES, &size);
     return skip && size >= 4 ? (int)AV_RL32(skip) : 0;
 }
 
@@ -42,7 +43,7 @@ static double picture_start_s(const AVFormatContext *format)
 /* Apple's tag, of hexadecimal words: 0, the priming, the padding, the length. 0 without one. */
 static double itunes_length(const AVFormatContext *format)
 {
-    const AVDictionaryEntry *tag = av_dict_get(format->metadata, "iTunSMPB", NULL, 0);
+    const AVDictionaryEntry *tag = qv_ffmpeg()->av_dict_get(format->metadata, "iTunSMPB", NULL, 0);
     char *at = tag ? tag->value : NULL;
     guint64 word = 0;
     for (int i = 0; at && i < 4; i++)
@@ -63,7 +64,8 @@ static double unedited_length(const QvDemuxer *demuxer, const AVStream *track)
 /* The header then lists none of the packets, or only the first ones. */
 static gboolean is_in_fragments(const AVStream *track)
 {
-    return track->nb_frames == 0 || track->nb_frames < avformat_index_get_entries_count(track);
+    return track->nb_frames == 0 ||
+           track->nb_frames < qv_ffmpeg()->avformat_index_get_entries_count(track);
 }
 
 static double mp4_length_s(const QvDemuxer *demuxer, const AVStream *track, const AVPacket *first,
@@ -84,7 +86,8 @@ static double mp4_length_s(const QvDemuxer *demuxer, const AVStream *track, cons
 
 gboolean qv_track_is_ffmpeg_wma(const QvDemuxer *demuxer, const AVStream *track)
 {
-    const AVDictionaryEntry *tag = av_dict_get(demuxer->format->metadata, "encoder", NULL, 0);
+    const AVDictionaryEntry *tag =
+        qv_ffmpeg()->av_dict_get(demuxer->format->metadata, "encoder", NULL, 0);
     enum AVCodecID codec = track->codecpar->codec_id;
     return (codec == AV_CODEC_ID_WMAV1 || codec == AV_CODEC_ID_WMAV2) && tag &&
            g_str_has_prefix(tag->value, "Lavf");

@@ -1,6 +1,4 @@
 core_deps += [
-  dependency('libavformat'),
-  dependency('libavutil'),
   dependency('ogg'),
   dependency('soxr'),
   dependency('taglib', version: '>= 1.13', include_type: 'system'),

@@ -1,6 +1,6 @@
 #include "io/tags-ffmpeg.h"
 
-#include <libavformat/avformat.h>
+#include "base/ffmpeg.h"
 
 /* None of these opens another file. */
 #define CONTAINERS "mov,matroska,caf,w64,avi,asf,flv,ogg,wv,ape,tta,au"
@@ -30,7 +30,7 @@ static void add_entries(QvTags *tags, const AVDictionary *entries)
         g_hash_table_add(values, g_array_index(tags->texts, QvTag, i).value);
     }
     const AVDictionaryEntry *entry = NULL;
-    while ((entry = av_dict_get(entries, "", entry, AV_DICT_IGNORE_SUFFIX))) {
+    while ((entry = qv_ffmpeg()->av_dict_get(entries, "", entry, AV_DICT_IGNORE_SUFFIX))) {
         g_autofree char *key = g_ascii_strup(key_for(entry->key), -1);
         gboolean is_unknown_language =
             g_str_equal(key, "LANGUAGE") && g_str_equal(entry->value, "und");
@@ -42,23 +42,24 @@ static void add_entries(QvTags *tags, const AVDictionary *entries)
 
 void qv_tags_read_container(QvTags *tags, const char *path)
 {
-    av_log_set_level(AV_LOG_QUIET);
+    if (!qv_ffmpeg())
+        return;
     g_autofree char *url = g_strconcat("file:", path, NULL);
     AVDictionary *options = NULL;
-    av_dict_set(&options, "format_whitelist", CONTAINERS, 0);
-    av_dict_set(&options, "protocol_whitelist", "file", 0);
+    qv_ffmpeg()->av_dict_set(&options, "format_whitelist", CONTAINERS, 0);
+    qv_ffmpeg()->av_dict_set(&options, "protocol_whitelist", "file", 0);
     AVFormatContext *container = NULL;
-    int status = avformat_open_input(&container, url, NULL, &options);
-    av_dict_free(&options);
+    int status = qv_ffmpeg()->avformat_open_input(&container, url, NULL, &options);
+    qv_ffmpeg()->av_dict_free(&options);
     if (status < 0)
         return;
     add_entries(tags, container->metadata);
-    int sound = av_find_best_stream(container, AVMEDIA_TYPE_AUDIO, -1, -1, NULL, 0);
+    int sound = qv_ffmpeg()->av_find_best_stream(container, AVMEDIA_TYPE_AUDIO, -1, -1, NULL, 0);
     if (sound >= 0)
         add_entries(tags, container->streams[sound]->metadata);
     tags->has_more_elsewhere |= container->nb_chapters > 0;
     for (unsigned i = 0; tags->pictures->len == 0 && i < container->nb_streams; i++)
         if (container->streams[i]->disposition & AV_DISPOSITION_ATTACHED_PIC)
             tags->has_more_elsewhere = TRUE;
-    avformat_close_input(&container);
+    qv_ffmpeg()->avformat_close_input(&container);
 }
