@@ -10,13 +10,6 @@ struct QvConverter {
     double *frames;
 };
 
-static gsize is_done;
-if (g_once_init_enter(&is_done)) {
-    qv_ffmpeg()->av_log_set_level(AV_LOG_QUIET);
-    g_once_init_leave(&is_done, TRUE);
-}
-}
-
 static AVChannelLayout layout_of(const QvShape *shape)
 {
     AVChannelLayout layout = {.order = AV_CHANNEL_ORDER_UNSPEC, .nb_channels = shape->n_channels};

@@ -167,11 +167,6 @@ const QvProject *qv_history_current(const QvHistory *history)
     return history->current;
 }
 
-const QvProject *qv_history_before_push(const QvHistory *history)
-{
-    return history->previous;
-}
-
 int qv_history_position(const QvHistory *history)
 {
     return (int)history->undo->len + (history->previous != NULL);

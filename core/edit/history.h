@@ -20,7 +20,6 @@ gboolean qv_history_can_redo(const QvHistory *history);
 void qv_history_undo(QvHistory *history);
 void qv_history_redo(QvHistory *history);
 /* Right after a push: the state from before its step. */
-const QvProject *qv_history_before_push(const QvHistory *history);
 
 int qv_history_position(const QvHistory *history); /* how many states lie before the current one */
 /* Undoes or redoes until it is there, or as near as there are steps. */
