@@ -1,7 +1,7 @@
-/* The synthesis filters of a transposition. Each is flat over all that some neighbouring bands should
- * hold once they are turned. The bands sum to the signal, so a partial comes out as its analytic
- * signal, turned, however fast its pitch or level moves; the filters remove only what a jump in phase
- * has thrown far from a band. Immutable. */
+/* The synthesis filters of a transposition. Each is flat over all that some neighbouring bands
+ * should hold once they are turned. The bands sum to the signal, so a partial comes out as its
+ * analytic signal, turned, however fast its pitch or level moves; the filters remove only what a
+ * jump in phase has thrown far from a band. Immutable. */
 #pragma once
 
 #include "transpose/block.h"
