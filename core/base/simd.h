@@ -14,6 +14,13 @@
 #define QV_VECTORISED
 #endif
 
+/* Before a loop whose turns do not depend on each other, whatever its pointers might suggest. */
+#ifdef __clang__
+#define QV_INDEPENDENT
+#else
+#define QV_INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 /* Within 0.0003, for x > 0: the exponent, and a polynomial on the mantissa. */
 static inline float qv_fast_log2(float x)
 {

@@ -361,7 +361,7 @@ static void fit_spread(Fit *fit)
 static void update(Fit *fit, float *scratch)
 {
     QvNoteModel *model = fit->model;
-    float says[QV_NOTE_MAX_PARTIALS], *loudness = scratch;
+    float says[QV_NOTE_MAX_PARTIALS] = {0}, *loudness = scratch;
     float *shifts = loudness + model->n_columns, *weights = shifts + model->n_columns;
     find_loudness(fit, loudness);
     fit_envelope(fit, loudness);
@@ -422,8 +422,8 @@ void qv_notes_fit(const QvHeard *heard, QvNoteModel **models, int n_models)
     const QvNoteGrid *grid = &heard->grid;
     qv_partials_find(heard, models, n_models);
     g_autofree Fit *fits = g_new0(Fit, n_models);
-    g_autofree Bin *bins = g_new(Bin, grid->n_bins);
-    g_autofree float *scratch = g_new(float, (size_t)3 * grid->n_columns);
+    g_autofree Bin *bins = g_new0(Bin, grid->n_bins);
+    g_autofree float *scratch = g_new0(float, (size_t)3 * grid->n_columns);
     QvMixture mixture;
     qv_mixture_init(&mixture, grid->n_bins);
     double low_top_bins = LOW_TOP_HZ / grid->bin_hz;

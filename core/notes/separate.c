@@ -223,7 +223,7 @@ QvSeparation *qv_separation_new(QvSource *source, const QvMark *const *notes, in
 
     int64_t n_frames = (N_COLUMNS + 3) * hop;
     size_t n_samples = (size_t)n_frames * separation->n_channels;
-    g_autofree float *signals = g_new(float, n_samples);
+    g_autofree float *signals = g_new0(float, n_samples);
     g_autofree float *flat = g_new(float, n_frames);
     for (int64_t i = 0; i < n_frames; i++)
         flat[i] = 1;
@@ -235,7 +235,7 @@ QvSeparation *qv_separation_new(QvSource *source, const QvMark *const *notes, in
     if (!isnormal(separation->scale))
         return g_steal_pointer(&separation);
 
-    separation->window = g_new(float, size);
+    separation->window = g_new0(float, size);
     for (int64_t i = 0; i < size; i++)
         separation->window[i] = 0.5F - 0.5F * cosf(2 * (float)G_PI * (float)i / (float)size);
     QvHeard heard;

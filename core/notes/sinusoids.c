@@ -3,6 +3,7 @@
 #include "notes/sinusoid-solver.h"
 #include "notes/smooth.h"
 #include "notes/tuning.h"
+#include "transform/fft.h"
 
 #define TOP_HZ 4000.0 /* above, partials are too weak and unsteady to be worth the time */
 #define N_PASSES 2    /* each measures the turns of the phases, and then solves for the sinusoids */

@@ -44,7 +44,7 @@ static double quantile_db(const int64_t *counts, double floor_db, double share)
         total += counts[i];
     for (int64_t below = counts[level]; (double)below < share * (double)total;)
         below += counts[++level];
-    return level + QV_CODE_DB(0);
+    return (double)level + QV_CODE_DB(0);
 }
 
 QvRange qv_level_counts_range_db(const QvLevelCounts *counts)

@@ -159,7 +159,7 @@ static gboolean make_levels(const QvTiling *tiling, QvSource *source, QvTilePlac
     g_autoptr(QvComplexes) row = qv_fft_alloc(sizeof(float complex) * most),
                            scratch = qv_fft_alloc(sizeof(float complex) * most);
     g_autofree float *power = g_new(float, most);
-    g_autofree guint16 *plain = g_new(guint16, most);
+    g_autofree guint16 *plain = g_new0(guint16, most);
     int n_channels = qv_source_n_channels(source);
     for (int k = 0; k < tiling->n_bands; k++) {
         int n_codes = qv_tiling_n_columns(tiling, place.level, k),

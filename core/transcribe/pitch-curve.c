@@ -4,6 +4,7 @@
 #include "pitch-curve.h"
 
 #include "base/simd.h"
+#include "transform/fft.h"
 
 #include <complex.h>
 #include <stdlib.h>

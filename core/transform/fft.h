@@ -9,6 +9,12 @@
 #include <glib.h>
 #include <stdint.h>
 
+/* glibc defines these only for GCC. */
+#ifndef CMPLXF
+#define CMPLXF(real, imaginary) __builtin_complex((float)(real), (float)(imaginary))
+#define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
+#endif
+
 /* Not zeroed. Aborts when memory runs out, as g_malloc() does. */
 void *qv_fft_alloc(size_t n_bytes);
 void *qv_fft_alloc0(size_t n_bytes);

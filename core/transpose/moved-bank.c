@@ -110,7 +110,7 @@ QV_VECTORISED static void add_band(const QvBlockWork *block, int band)
     qv_gate_gains(block, band, gains);
     for (int c = 0; c < block->bands->n_channels; c++) {
         QvAnalytic row = qv_block_sound(block, band, c), sum = group_sum(block, c);
-#pragma GCC ivdep
+        QV_INDEPENDENT
         for (int i = 0; i < block->n_columns; i++) {
             sum.real[i] += gains[i] * row.real[i];
             sum.imaginary[i] += gains[i] * row.imaginary[i];

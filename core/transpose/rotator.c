@@ -75,7 +75,7 @@ QV_VECTORISED static void find_slopes(const QvBlockWork *block, int band, Descen
     gint32 *peak = qv_block_band_row(block, band, PEAK);
     float *centre = qv_block_band_row(block, band, CENTRE);
     float own_centre = (float)(block->bands->bands[band].centre_hz * block->column_s);
-#pragma GCC ivdep
+    QV_INDEPENDENT
     for (int i = 0, n = block->n_columns; i < n; i++) {
         float is_peak = own[i] >= MAX(below[i], above[i]) ? 1 : 0;
         float climbs = above[i] > below[i] ? 1 - is_peak : 0;
@@ -104,7 +104,7 @@ QV_VECTORISED static void add_channel(const QvBlockWork *block, int band, int ch
     gboolean is_first = channel == 0;
     const float *sum_real = is_first ? descent.own_real : real;
     const float *sum_imaginary = is_first ? descent.own_imaginary : imaginary;
-#pragma GCC ivdep
+    QV_INDEPENDENT
     for (int i = 0, n = block->n_columns; i < n; i++) {
         float a = row.real[i], b = row.imaginary[i], c = row.real[i - 1], d = row.imaginary[i - 1];
         float share = PEAK_SHARE * descent.is_peak[i];
@@ -148,7 +148,7 @@ QV_VECTORISED static void find_steps(const QvBlockWork *block, int band, const d
     const float *imaginary = qv_block_band_row(block, band, IMAGINARY);
     const float *centre = qv_block_band_row(block, band, CENTRE);
     guint32 *step = (guint32 *)qv_block_spare_row(block, 1);
-#pragma GCC ivdep
+    QV_INDEPENDENT
     for (int i = 0, n = block->n_columns; i < n; i++) {
         double part = qv_turns_of(real[i], imaginary[i]);
         double advance = part + qv_turns_round(centre[i] - part);
@@ -168,7 +168,7 @@ QV_VECTORISED static void hand_upwards(const QvBlockWork *block, int band)
     const float *joins = qv_block_band_row(block, band - 1, JOINS);
     const guint32 *step_below = qv_block_band_row(block, band - 1, ANGLE);
     const gint32 *peak_below = qv_block_band_row(block, band - 1, PEAK);
-#pragma GCC ivdep
+    QV_INDEPENDENT
     for (int i = 0, n = block->n_columns; i < n; i++) {
         gint32 takes = -(gint32)joins[i];
         step[i] = (step_below[i] & takes) | (found[i] & ~takes);
@@ -224,14 +224,14 @@ QV_VECTORISED void qv_rotator_turn(QvBlockWork *block, int band)
         return;
     const guint32 *angle = qv_block_band_row(block, band, ANGLE);
     float *cosine = qv_block_spare_row(block, 0), *sine = qv_block_spare_row(block, 1);
-#pragma GCC ivdep
+    QV_INDEPENDENT
     for (int i = 0, n = block->n_columns; i < n; i++) {
         cosine[i] = qv_turns_cosine(angle[i]);
         sine[i] = qv_turns_sine(angle[i]);
     }
     for (int c = 0; c < block->bands->n_channels; c++) {
         QvAnalytic row = qv_block_sound(block, band, c);
-#pragma GCC ivdep
+        QV_INDEPENDENT
         for (int i = 0; i < block->n_columns; i++) {
             float real = row.real[i], imaginary = row.imaginary[i];
             row.real[i] = real * cosine[i] - imaginary * sine[i];

@@ -30,11 +30,11 @@ static void test_a_partial_stays_muted(void)
 {
     static const struct {
         int rate_hz;
-        double duration_s;
         QvEngine engine;
-    } CASES[] = {{44100, 3, QV_ENGINE_SLICED},   {44100, 3, QV_ENGINE_WHOLE},
-                 {44100, 0.2, QV_ENGINE_SLICED}, {1000, 7, QV_ENGINE_SLICED},
-                 {8000, 4.1, QV_ENGINE_SLICED},  {192000, 1, QV_ENGINE_SLICED}};
+        double duration_s;
+    } CASES[] = {{44100, QV_ENGINE_SLICED, 3},   {44100, QV_ENGINE_WHOLE, 3},
+                 {44100, QV_ENGINE_SLICED, 0.2}, {1000, QV_ENGINE_SLICED, 7},
+                 {8000, QV_ENGINE_SLICED, 4.1},  {192000, QV_ENGINE_SLICED, 1}};
     g_autoptr(QvProject) project = test_project(MUTE_220);
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         int rate_hz = CASES[i].rate_hz;

@@ -205,7 +205,7 @@ static void test_channels_share_gains(void)
 static double step_up_halfway(gconstpointer data, double frame)
 {
     (void)data;
-    return 2 * frame < N ? 0.5 : 2;
+    return (int64_t)(2 * frame) < N ? 0.5 : 2;
 }
 
 static const QvRatio STEP = {.least = 0.5, .most = 2, .at = step_up_halfway};

@@ -156,7 +156,8 @@ static void test_varying_ratio(void)
         signal[i] = 0.3 * sin(2 * G_PI * turns) + 0.1 * sin(6 * G_PI * turns);
         turns += 440 * wobble((double)i + 0.5) / TEST_RATE;
     }
-    QvTransposeSettings settings = {.ratio = {1.2 / 1.03, 1.2 / 0.97, undo_wobble, NULL}};
+    QvTransposeSettings settings = {
+        .ratio = {.least = 1.2 / 1.03, .most = 1.2 / 0.97, .at = undo_wobble}};
     g_autofree double *moved = transposed_in(signal, settings, N, 2);
     g_assert_cmpfloat(measure_purity_db(moved + N / 3, N / 3, hz, 2), >, 35);
 }

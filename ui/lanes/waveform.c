@@ -104,7 +104,7 @@ static void draw_traces(QvWaveform *self, cairo_t *cr, const QvView *view, doubl
     QvView read = is_line ? frames_of(view, rate_hz) : *view;
     int n_traces = qv_peaks_n_traces(self->peaks);
     size_t width = read.width;
-    g_autofree QvPeak *columns = g_new(QvPeak, (n_traces * width));
+    g_autofree QvPeak *columns = g_new0(QvPeak, (n_traces * width));
     qv_peaks_focus(self->peaks, &read);
     gboolean is_complete = TRUE;
     for (int t = 0; t < n_traces; t++)

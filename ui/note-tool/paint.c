@@ -218,7 +218,7 @@ static void paint_partials(const Painter *painter, const QvMark *note)
 {
     QvPixelBox box = qv_note_heard_capsule(note, &painter->view);
     QvFrames columns = columns_of(painter, box.left, box.right);
-    g_autofree double *hz = g_new(double, columns.end - columns.start + 1);
+    g_autofree double *hz = g_new0(double, columns.end - columns.start + 1);
     for (int64_t x = columns.start; x <= columns.end; x++)
         hz[x - columns.start] = heard_hz(painter, note, x);
     guint32 core = qv_colour_between(painter->colour, WHITE, 0.55);
