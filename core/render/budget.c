@@ -12,6 +12,7 @@
  * more to each side. */
 #define SLICES_IN_PLACE 2
 #define SLICES_TRANSPOSED 4
+#define BLOCK_SLICES 2 /* the least that a block takes at a ratio of 1, in the bytes of a share */
 #define TRANSPOSER_SLICES 2 /* its state and its output, in the bytes of a share */
 #define NOTE_COPIES 3       /* of an edited note: as it is taken, with its gain, and transposed */
 
@@ -117,6 +118,19 @@ static Step busiest(GArray *steps)
     return most;
 }
 
+/* A thread's block in the transposer: a row for each band, whose columns grow with the ratio. */
+static double transposer_bytes(const QvGridParams *grid, const QvProject *project)
+{
+    double most = 0;
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        double semitones = qv_project_layer(project, l)->semitones;
+        if (semitones != 0)
+            most = MAX(most, exp2(MAX(semitones, 0) / 12));
+    }
+    return most * BLOCK_SLICES * sizeof(float) * (double)grid->slicing.slice_frames *
+           grid->n_channels;
+}
+
 gboolean qv_budget_check(const QvGridParams *grid, const QvProject *project, gboolean interactive,
                          GError **error)
 {
@@ -127,6 +141,7 @@ gboolean qv_budget_check(const QvGridParams *grid, const QvProject *project, gbo
     int n_layers = qv_project_n_layers(project);
     g_autoptr(GArray) steps = g_array_new(FALSE, FALSE, sizeof(Step));
     grid_bytes += add_note_layers(steps, grid, project, interactive);
+    grid_bytes += transposer_bytes(grid, project);
     if (grid->whole_frames > 0)
         return qv_check_memory(grid_bytes + n_layers * work_bytes + busiest(steps).n_bytes, error);
     grid_bytes += n_layers > 0 ? work_bytes : 0;
