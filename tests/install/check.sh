@@ -30,7 +30,7 @@ exports_only_its_header() {
 
 manual_has_every_option() {
     local option
-    for option in $(for command in info render spectrogram; do qanvas-cli "$command" --help; done |
+    for option in $(for command in info notes render spectrogram; do qanvas-cli "$command" --help; done |
         grep -oE -- ' --[a-z-]+' | sort -u); do
         grep -q -- "Fl ${option#-}" qanvas-cli.1 || return
     done
