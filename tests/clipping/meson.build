@@ -1,0 +1,1 @@
+test_names = ['test-band-matrix', 'test-clipping']
