@@ -17,6 +17,7 @@ typedef struct {
     char *output, *out_dir, *edits, *stems, *format, *engine, *type, *quality_text;
     char *range, *colours, *span, *detail; /* of a picture */
     char *sensitivity;
+    char **only, **skip, **force, *project, *hum, *noise_span, *noise_reduction; /* of a repair */
     gboolean dither, json, fit;
     int n_inputs, n_threads, slice_frames, transition_frames, width, height;
     QvSampleFormat sample_format; /* what `format` says */
@@ -30,6 +31,7 @@ typedef struct {
 /* An error in G_OPTION_ERROR is a wrong call. */
 gboolean qv_command_info(const QvCall *call, GError **error);
 gboolean qv_command_render(const QvCall *call, GError **error);
+gboolean qv_command_repair(const QvCall *given, GError **error);
 gboolean qv_command_notes(const QvCall *call, GError **error);
 gboolean qv_command_spectrogram(const QvCall *call, GError **error);
 gboolean qv_command_analyze(const QvCall *call, GError **error);
@@ -44,11 +46,25 @@ gboolean qv_open_input(const QvCall *call, QvSource **source, QvProject **projec
 gboolean qv_open_with_edits(const char *input, const QvProject *edits, QvSource **source,
                             QvProject **project, GError **error);
 
-gboolean qv_render_batch(const QvCall *call, GError **error);
 /* To call->output, with the call's options. It prints the warnings. */
 gboolean qv_write_sound(const QvCall *call, QvSource *source, const QvProject *project,
                         GError **error);
+/* The same, but where the sound would clip, the project is turned down until it fits. A stream
+ * cannot be tried first, and only gets the warning. */
+gboolean qv_write_sound_unclipped(const QvCall *call, QvSource *source, QvProject *project,
+                                  GError **error);
+/* With the recording's fingerprint. */
+gboolean qv_save_project(const char *path, QvSource *source, QvProject *project, GError **error);
+/* To be asked before a long wait. Opening a pipe would end it, so that is left alone. */
+gboolean qv_check_writable(const char *path, GError **error);
 void qv_print_info_json(const QvSource *source, const QvProject *project, int n_bands);
+
+#define QV_PERCENTS ((QvRange){0, 100})
+/* Leaves `value` as it is if `text` is NULL. */
+gboolean qv_parse_number(const char *flag, const char *text, QvRange allowed, double *value,
+                         GError **error);
+/* "LOW:HIGH". A side that is left out stays as it is. */
+gboolean qv_parse_pair(const char *text, QvRange *pair);
 
 /* Sets such an error, and returns FALSE. */
 gboolean qv_wrong_call(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);

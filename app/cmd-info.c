@@ -1,5 +1,6 @@
 #include "base/printable.h"
 #include "cli.h"
+#include "edit/repair.h"
 #include "edit/schema.h"
 #include "picture/axis.h"
 #include "transform/slicing.h"
@@ -10,6 +11,22 @@ static void print_mix(const QvMix *mix)
 {
     g_print("%+g dB%s%s", mix->gain_db, mix->mute ? _(", muted") : "",
             mix->solo ? _(", solo") : "");
+}
+
+static void print_repair(const QvMark *mark)
+{
+    static const char *const KINDS[QV_N_REPAIR_KINDS] = {
+        [QV_REPAIR_CLIPPING] = N_(", repairs clipping"),
+        [QV_REPAIR_CLICKS] = N_(", repairs clicks"),
+        [QV_REPAIR_HUM] = N_(", repairs hum"),
+        [QV_REPAIR_NOISE] = N_(", repairs noise"),
+    };
+    g_print("%s", _(KINDS[qv_repair_kind(mark)]));
+    if (mark->hz > 0)
+        g_print(_(" at %g Hz"), mark->hz);
+    if (qv_mark_has_profile(mark))
+        g_print(_(" like that from %g to %g s"), mark->profile_s.low, mark->profile_s.high);
+    g_print(_(", sensitivity %g"), 100 * mark->sensitivity);
 }
 
 gboolean qv_command_info(const QvCall *call, GError **error)
@@ -54,6 +71,8 @@ gboolean qv_command_info(const QvCall *call, GError **error)
                                  : _("Layer:     %s (marks: %u), %+g semitones, "),
                 layer_name, layer->marks->len, layer->semitones);
         print_mix(&layer->mix);
+        if (qv_layer_find_repair(layer))
+            print_repair(qv_layer_find_repair(layer));
         if (layer->focus != QV_FOCUS_PITCH)
             g_print(_(", focus %s"), qv_focus_words[layer->focus]);
         if (layer->bank != QV_BANK_AUTO)

@@ -3,7 +3,6 @@
 #include "cli.h"
 #include "io/atomic-file.h"
 #include "io/score.h"
-#include "io/source-tools.h"
 #include "progress.h"
 #include "transcribe/transcribe.h"
 
@@ -29,25 +28,19 @@ static const Kind *kind_of(const char *path)
 
 static gboolean parse_sensitivity(const char *text, double *least_certainty, GError **error)
 {
-    if (!text)
-        return TRUE;
-    char *end = NULL;
-    double percent = g_ascii_strtod(text, &end);
-    *least_certainty = 1 - percent / 100;
-    return (*text && !*end && percent >= 0 && percent <= 100) ||
-           qv_wrong_call(error, _("--sensitivity is “%s”, but must be from 0 to 100"), text);
+    double percent = 0;
+    if (!qv_parse_number("--sensitivity", text, QV_PERCENTS, &percent, error))
+        return FALSE;
+    *least_certainty = text ? 1 - percent / 100 : QV_USUAL_CERTAINTY;
+    return TRUE;
 }
 
-/* Before the wait for the notes. Opening a pipe would end it, so that is left alone. */
+/* Before the wait for the notes. */
 static gboolean check_output(const char *path, const QvSource *source, GError **error)
 {
     if (qv_same_file(path, qv_source_path(source)))
         return qv_wrong_call(error, _("-o names the recording itself. Choose another name"));
-    if (g_file_test(path, G_FILE_TEST_EXISTS) && !g_file_test(path, G_FILE_TEST_IS_REGULAR) &&
-        !g_file_test(path, G_FILE_TEST_IS_DIR))
-        return TRUE;
-    g_autoptr(QvAtomicFile) trial = qv_atomic_file_new(path, error);
-    return trial != NULL;
+    return qv_check_writable(path, error);
 }
 
 typedef struct {
@@ -109,11 +102,8 @@ static gboolean find_notes(QvSource *source, int n_threads, double least_certain
 static gboolean save(const Kind *kind, const char *path, QvSource *source, QvProject *project,
                      GError **error)
 {
-    if (!kind->save) {
-        g_free(project->source_fingerprint);
-        project->source_fingerprint = qv_source_fingerprint(source);
-        return qv_project_save(project, path, error);
-    }
+    if (!kind->save)
+        return qv_save_project(path, source, project, error);
     g_autoptr(QvScore) score = qv_score_new(source, project, NULL, error);
     if (score && score->notes->len == 0 && qv_score_count_notes(project) > 0)
         qv_say(_("warning: none of the project's notes sounds"));
@@ -125,7 +115,7 @@ gboolean qv_command_notes(const QvCall *call, GError **error)
     const Kind *kind = kind_of(call->output);
     if (!kind)
         return qv_wrong_call(error, _("The name after -o must end in .qanvas, .mid or .csv"));
-    double least_certainty = QV_USUAL_CERTAINTY;
+    double least_certainty = 0;
     g_autoptr(QvSource) source = NULL;
     g_autoptr(QvProject) project = NULL;
     if (!parse_sensitivity(call->sensitivity, &least_certainty, error) ||

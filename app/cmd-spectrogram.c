@@ -49,19 +49,6 @@ static gboolean parse_name(const char *flag, const char *text, const char *const
     return !text || qv_wrong_call(error, _("%s is “%s”, but must be one of: %s"), flag, text, list);
 }
 
-/* "LOW:HIGH". A side that is left out stays as it is. */
-static gboolean parse_pair(const char *text, QvRange *pair)
-{
-    char *end = (char *)text;
-    if (*text != ':')
-        pair->low = g_ascii_strtod(text, &end);
-    if (*end++ != ':')
-        return FALSE;
-    if (*end)
-        pair->high = g_ascii_strtod(end, &end);
-    return !*end;
-}
-
 static gboolean parse_look(const QvCall *call, Look *look, GError **error)
 {
     static const char *const MAPS[] = {"ember", "sea", "grey", NULL};
@@ -75,7 +62,7 @@ static gboolean parse_look(const QvCall *call, Look *look, GError **error)
                    {0, INFINITY},
                    QV_DETAIL_FINE + detail};
     QvRange db = {NAN, NAN};
-    if (!look->fits_range && !(parse_pair(call->range, &db) && db.low >= -MOST_DB &&
+    if (!look->fits_range && !(qv_parse_pair(call->range, &db) && db.low >= -MOST_DB &&
                                db.high <= MOST_DB && db.high - db.low >= LEAST_RANGE_DB))
         return qv_wrong_call(error,
                              _("--range is “%s”, but must be auto, or two rising levels within "
@@ -83,7 +70,7 @@ static gboolean parse_look(const QvCall *call, Look *look, GError **error)
                              call->range, MOST_DB);
     look->scale.low_db = db.low;
     look->scale.high_db = db.high;
-    if (call->span && !(parse_pair(call->span, &look->span_s) && look->span_s.low >= 0 &&
+    if (call->span && !(qv_parse_pair(call->span, &look->span_s) && look->span_s.low >= 0 &&
                         look->span_s.high - look->span_s.low >= LEAST_SPAN_S))
         return qv_wrong_call(
             error,

@@ -20,33 +20,14 @@ static void warn_if_changed(QvSource *source, const QvProject *project)
                name);
 }
 
-typedef struct {
-    QvProgress bar;
-    GCancellable *cancellable;
-} Decoding;
-
-static void on_decoded(double fraction, gpointer data)
-{
-    Decoding *decoding = data;
-    qv_progress_update(&decoding->bar, fraction);
-    if (qv_progress_is_interrupted())
-        g_cancellable_cancel(decoding->cancellable);
-}
-
 gboolean qv_open_showing_progress(const char *path, const char *edits_path, QvSource **source,
                                   QvProject **project, GError **error)
 {
     g_autoptr(GCancellable) cancellable = g_cancellable_new();
-    Decoding decoding = {qv_progress_start(), cancellable};
-    QvOpenProgress progress = {cancellable, on_decoded, &decoding};
-    gboolean ok = qv_open_with_progress(path, edits_path, &progress, source, project, error);
-    qv_progress_end(&decoding.bar);
-    if (!qv_progress_is_interrupted())
-        return ok;
-    /* Ctrl+C may have come after the last report, or have cut a stream's header short. */
-    g_clear_error(error);
-    g_set_error_literal(error, G_IO_ERROR, G_IO_ERROR_CANCELLED, _("Interrupted"));
-    return FALSE;
+    QvWatch watch = {qv_progress_start(), cancellable, 0, 1};
+    QvOpenProgress progress = {cancellable, qv_watch_report, &watch};
+    gboolean ok = qv_open(path, edits_path, &progress, source, project, error);
+    return qv_watch_end(&watch, ok, error);
 }
 
 gboolean qv_open_with_edits(const char *input, const QvProject *edits, QvSource **source,

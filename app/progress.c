@@ -71,3 +71,21 @@ void qv_progress_end(QvProgress *progress)
     handle_signals(SIG_DFL);
     alarm(0);
 }
+
+void qv_watch_report(double fraction, gpointer watch)
+{
+    QvWatch *self = watch;
+    qv_progress_update(&self->bar, (self->pass + fraction) / self->n_passes);
+    if (interrupted)
+        g_cancellable_cancel(self->cancellable);
+}
+
+gboolean qv_watch_end(QvWatch *watch, gboolean ok, GError **error)
+{
+    qv_progress_end(&watch->bar);
+    if (!interrupted)
+        return ok;
+    g_clear_error(error);
+    g_set_error_literal(error, G_IO_ERROR, G_IO_ERROR_CANCELLED, _("Interrupted"));
+    return FALSE;
+}

@@ -8,6 +8,7 @@
 #include <signal.h>
 
 #define MAX_THREADS 256
+#define ARGUMENTS_WIDTH 14 /* characters, in the list of commands */
 
 typedef struct {
     const char *name, *arguments, *summary, *example;
@@ -25,6 +26,12 @@ static const Command COMMANDS[] = {
      OPTIONS("output", "out-dir", "edits", "stems", "engine", "format", "dither", "type", "quality",
              "fit", "threads", "slice", "transition"),
      qv_command_render},
+    {"repair", "IN…", N_("Find and repair clicks, clipping, hum and noise"),
+     "take.wav -o clean.wav",
+     OPTIONS("output", "out-dir", "project", "json", "only", "skip", "force", "sensitivity",
+             "noise-reduction", "noise-span", "hum", "stems", "format", "dither", "type", "quality",
+             "fit", "threads"),
+     qv_command_repair},
     {"notes", "IN -o OUT", N_("Find the notes, and write a project, a MIDI file or CSV"),
      "piano.wav -o piano.mid", OPTIONS("output", "sensitivity", "threads"), qv_command_notes},
     {"spectrogram", "IN -o OUT.png", N_("Draw the constant-Q picture, after any edits"),
@@ -67,9 +74,10 @@ void qv_warn_about(const QvSource *source)
 static void print_help(void)
 {
     g_print("%s\n\n", _("Usage: qanvas-cli COMMAND IN [OPTION…]\n\nIN is a recording or a .qanvas "
-                        "project. For render, - is a WAV stream."));
+                        "project. For render and repair, - is a WAV stream."));
     for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++)
-        g_print("  %-12s %-14s %s\n", COMMANDS[i].name, COMMANDS[i].arguments,
+        g_print("  %-12s %s%*s %s\n", COMMANDS[i].name, COMMANDS[i].arguments,
+                ARGUMENTS_WIDTH - (int)g_utf8_strlen(COMMANDS[i].arguments, -1), "",
                 _(COMMANDS[i].summary));
     g_print("\n%s\n", _("Examples:"));
     for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++)
@@ -81,13 +89,36 @@ static void print_help(void)
 
 static GOptionContext *options_of(const Command *command, QvCall *call)
 {
+    gboolean repairs = command->run == qv_command_repair;
     const GOptionEntry all[] = {
-        {"output", 'o', 0, G_OPTION_ARG_FILENAME, &call->output, _("Where to write"), "OUT"},
+        {"output", 'o', 0, G_OPTION_ARG_FILENAME, &call->output,
+         repairs ? _("Where to write (default: NAME-repaired beside the input)")
+                 : _("Where to write"),
+         "OUT"},
         {"out-dir", 0, 0, G_OPTION_ARG_FILENAME, &call->out_dir,
-         _("In place of -o: render any number of inputs into this folder"), "DIR"},
-        {"json", 0, 0, G_OPTION_ARG_NONE, &call->json, _("Print one line of JSON"), NULL},
+         _("In place of -o: write any number of inputs into this folder"), "DIR"},
+        {"json", 0, 0, G_OPTION_ARG_NONE, &call->json,
+         repairs ? _("Only report what is found, in one line of JSON")
+                 : _("Print one line of JSON"),
+         NULL},
+        {"project", 0, 0, G_OPTION_ARG_FILENAME, &call->project,
+         _("Save the repairs as a project; for several inputs, name a folder"), "P.qanvas"},
+        {"only", 0, 0, G_OPTION_ARG_STRING_ARRAY, &call->only,
+         _("Look only for these, of clicks,clipping,hum,noise"), "KINDS"},
+        {"skip", 0, 0, G_OPTION_ARG_STRING_ARRAY, &call->skip, _("Leave these alone"), "KINDS"},
+        {"force", 0, 0, G_OPTION_ARG_STRING_ARRAY, &call->force,
+         _("Repair these, or all, even if they are not found"), "KINDS"},
+        {"noise-reduction", 0, 0, G_OPTION_ARG_STRING, &call->noise_reduction,
+         _("How far noise is turned down (default: 12)"), "DB"},
+        {"noise-span", 0, 0, G_OPTION_ARG_STRING, &call->noise_span,
+         _("Seconds of noise alone to learn from, as in 0.2:1.5 (default: found unaided)"),
+         "START:END"},
+        {"hum", 0, 0, G_OPTION_ARG_STRING, &call->hum,
+         _("The hum's fundamental (default: the mains, at 50 or 60)"), "HZ"},
         {"edits", 0, 0, G_OPTION_ARG_FILENAME, &call->edits,
-         _("Use this project's layers and transform"), "E.qanvas"},
+         command->run == qv_command_analyze ? _("Use this project's transform")
+                                            : _("Use this project's layers and transform"),
+         "E.qanvas"},
         {"stems", 0, 0, G_OPTION_ARG_FILENAME, &call->stems,
          _("Also write each layer and the remainder here"), "DIR"},
         {"engine", 0, 0, G_OPTION_ARG_STRING, &call->engine,
@@ -105,7 +136,10 @@ static GOptionContext *options_of(const Command *command, QvCall *call)
         {"fit", 0, 0, G_OPTION_ARG_NONE, &call->fit,
          _("If it would clip, lower the sound and all stems by one gain"), NULL},
         {"sensitivity", 0, 0, G_OPTION_ARG_STRING, &call->sensitivity,
-         _("From 0, for the surest notes only, to 100, for all that may be one (default: 50)"),
+         repairs
+             ? _("From 0, for the surest damage only, to 100, for all that may be (default: 50)")
+             : _("From 0, for the surest notes only, to 100, for all that may be one (default: "
+                 "50)"),
          "S"},
         {"threads", 0, 0, G_OPTION_ARG_INT, &call->n_threads,
          _("Threads (default: one for each processor)"), "N"},
@@ -159,20 +193,7 @@ static gboolean parse_type(QvCall *call, GError **error)
             error, _("--type is “%s”, but must be wav, flac, aiff, caf, w64, mp3, ogg or opus"),
             call->type);
     g_snprintf(call->suffix, sizeof call->suffix, ".%s", call->type);
-    return call->stems || call->out_dir ||
-           qv_wrong_call(error, _("--type is for --stems and --out-dir. With -o, the name's "
-                                  "extension chooses the kind of file"));
-}
-
-static gboolean parse_quality(QvCall *call, GError **error)
-{
-    if (!call->quality_text)
-        return TRUE;
-    char *end = NULL;
-    call->quality = g_ascii_strtod(call->quality_text, &end);
-    return (!*end && call->quality >= QV_QUALITY_LOWEST && call->quality <= QV_QUALITY_HIGHEST) ||
-           qv_wrong_call(error, _("--quality is “%s”, but must be from %d to %d"),
-                         call->quality_text, QV_QUALITY_LOWEST, QV_QUALITY_HIGHEST);
+    return TRUE;
 }
 
 /* An option that no file would heed is a mistake. */
@@ -180,12 +201,34 @@ static gboolean check_encoding(const QvCall *call, GError **error)
 {
     gboolean lossy_type = qv_writer_is_lossy(call->suffix);
     gboolean lossy_mix = call->output ? qv_writer_is_lossy(call->output) : lossy_type;
+    if (call->type && call->output && !call->stems)
+        return qv_wrong_call(error, _("--type is for --stems and --out-dir. With -o, the name's "
+                                      "extension chooses the kind of file"));
     if (call->quality_text && !lossy_mix && !lossy_type)
         return qv_wrong_call(error, _("--quality is for MP3, Ogg Vorbis and Opus. Choose one by "
                                       "the extension after -o, or with --type"));
     if ((call->format || call->dither) && lossy_mix && (lossy_type || !call->stems))
         return qv_wrong_call(error, _("MP3, Ogg Vorbis and Opus take --quality, and not --format "
                                       "or --dither"));
+    return TRUE;
+}
+
+static gboolean check_inputs(const Command *command, const QvCall *call, GError **error)
+{
+    gboolean repairs = command->run == qv_command_repair;
+    gboolean takes_many = g_strv_contains(command->options, "out-dir");
+    gboolean needs_output = g_strv_contains(command->options, "output") && !repairs;
+    if (call->output && call->out_dir)
+        return qv_wrong_call(error, _("Give -o or --out-dir, and not both"));
+    if (call->n_inputs > 1 && takes_many && !call->out_dir && (needs_output || call->output))
+        return qv_wrong_call(error, _("Several inputs need --out-dir in place of -o"));
+    if (call->n_inputs == 0 || (call->n_inputs > 1 && !takes_many) ||
+        (needs_output && !call->output && !call->out_dir))
+        return qv_wrong_call(error, _("Usage: %s %s"), g_get_prgname(), command->arguments);
+    if (g_strv_contains((const char *const *)call->inputs, "-") &&
+        (!takes_many || call->out_dir || call->n_inputs > 1))
+        return qv_wrong_call(error, _("Only render and repair read a stream, by itself and "
+                                      "without --out-dir"));
     return TRUE;
 }
 
@@ -202,23 +245,16 @@ static gboolean run(int argc, char **argv, QvCall *call, GError **error)
     g_set_prgname(name);
     g_autoptr(GOptionContext) context = options_of(command, call);
     if (!g_option_context_parse(context, &argc, &argv, error) || !parse_format(call, error) ||
-        !parse_type(call, error) || !parse_quality(call, error))
+        !parse_type(call, error) ||
+        !qv_parse_number("--quality", call->quality_text,
+                         (QvRange){QV_QUALITY_LOWEST, QV_QUALITY_HIGHEST}, &call->quality, error))
         return FALSE;
     int first = argc > 1 && g_str_equal(argv[1], "--") ? 2 : 1;
     call->inputs = argv + first;
     call->n_inputs = argc - first;
     call->input = argv[first];
-    if (call->output && call->out_dir)
-        return qv_wrong_call(error, _("Give -o or --out-dir, and not both"));
-    if (call->n_inputs > 1 && !call->out_dir && command->run == qv_command_render)
-        return qv_wrong_call(error, _("Several inputs need --out-dir in place of -o"));
-    if (call->n_inputs == 0 ||
-        (!call->out_dir &&
-         (call->n_inputs > 1 || (g_strv_contains(command->options, "output") && !call->output))))
-        return qv_wrong_call(error, _("Usage: %s %s"), name, command->arguments);
-    if (g_strv_contains((const char *const *)call->inputs, "-") &&
-        (command->run != qv_command_render || call->out_dir))
-        return qv_wrong_call(error, _("Only render reads a stream, and only with -o"));
+    if (!check_inputs(command, call, error))
+        return FALSE;
     if (call->n_threads < 0 || call->n_threads > MAX_THREADS)
         return qv_wrong_call(error, _("--threads must be from 1 to %d"), MAX_THREADS);
     return check_encoding(call, error) && command->run(call, error);
@@ -237,6 +273,10 @@ int main(int argc, char **argv)
         print_help();
         return QV_EXIT_OK;
     }
+    if (argc == 3 && g_str_equal(argv[1], "help")) {
+        argv[1] = argv[2];
+        argv[2] = (char *)"--help";
+    }
     if (argc == 2 && g_str_equal(argv[1], "--version")) {
         g_print("qanvas-cli %s\n", QV_VERSION);
         return QV_EXIT_OK;
@@ -245,9 +285,14 @@ int main(int argc, char **argv)
     QvCall call = {.transition_frames = -1, .width = 1600, .height = 900};
     g_autoptr(GError) error = NULL;
     gboolean ok = run(argc - 1, argv + 1, &call, &error);
-    char *texts[] = {call.output, call.out_dir, call.edits,        call.stems, call.format,
-                     call.engine, call.type,    call.quality_text, call.range, call.colours,
-                     call.span,   call.detail,  call.sensitivity};
+    char *texts[] = {call.output,         call.out_dir, call.edits, call.stems,
+                     call.format,         call.engine,  call.type,  call.quality_text,
+                     call.range,          call.colours, call.span,  call.detail,
+                     call.sensitivity,    call.project, call.hum,   call.noise_span,
+                     call.noise_reduction};
+    g_strfreev(call.only);
+    g_strfreev(call.skip);
+    g_strfreev(call.force);
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_free(texts[i]);
     if (ok)

@@ -10,10 +10,9 @@ core_deps = [
 ]
 
 core_sources = []
-foreach part : ['base', 'transform', 'transpose', 'io', 'decode', 'edit', 'sense', 'pick', 'heal', 'notes', 'transcribe', 'render', 'picture']
+foreach part : ['base', 'transform', 'transpose', 'io', 'decode', 'edit', 'sense', 'pick', 'heal', 'restore', 'notes', 'transcribe', 'render', 'picture']
   subdir(part)
 endforeach
-
 
 core_lib = static_library('qanvas-core', core_sources,
   dependencies: core_deps,

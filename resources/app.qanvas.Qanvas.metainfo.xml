@@ -11,6 +11,10 @@
       noise, or click on it. Then mute it, solo it, transpose it or heal it, and hear the result at
       once. A few seconds from an edit, every sample stays exact to the bit.
     </p>
+    <p>
+      It finds the notes of a chord, and you can drag one of them to another pitch. One command
+      repairs clicks, clipping, hum and noise, in the window or for a whole folder.
+    </p>
   </description>
   <launchable type="desktop-id">app.qanvas.Qanvas.desktop</launchable>
   <provides>

@@ -28,6 +28,7 @@ test_env = {
 # window_test_names get a desktop and window/harness.h, so that folder comes first.
 foreach folder : ['window', 'actions', 'app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'lanes', 'look',
   'note-edits', 'note-render', 'note-tool', 'notes', 'transcribe',
+  'clicks', 'clipping', 'hum', 'noise', 'repairs', 'repair-window',
   'pick', 'picture', 'render', 'select', 'sense', 'sweep', 'transform', 'transpose', 'ui']
   test_names = []
   window_test_names = []

@@ -6,6 +6,7 @@
 #include "io/atomic-file.h"
 #include "io/source-tools.h"
 #include "render/export.h"
+#include "repair/repair-layer.h"
 #include "step-name.h"
 
 #include <glib/gi18n.h>
@@ -106,12 +107,19 @@ QvProject *qv_document_copy(QvDocument *self)
     return qv_project_copy(qv_document_project(self));
 }
 
+QvProject *qv_document_copy_to_hear(QvDocument *self)
+{
+    QvProject *project = qv_document_copy(self);
+    qv_project_solo_removed(project);
+    return project;
+}
+
 guint qv_document_new_gesture(QvDocument *self)
 {
     return ++self->last_gesture;
 }
 
-static guint selected_id(QvDocument *self)
+guint qv_document_selected_id(QvDocument *self)
 {
     const QvLayer *layer = qv_document_selected_layer(self);
     return layer ? layer->id : 0;
@@ -160,7 +168,7 @@ gboolean qv_document_commit_as(QvDocument *self, QvProject *project, QvCommit ho
         g_signal_emit_by_name(self, "message", error->message);
         return FALSE;
     }
-    guint id = selected_id(self);
+    guint id = qv_document_selected_id(self);
     int last_step = qv_document_step(self);
     qv_history_push(self->history, project, how.gesture);
     if (qv_document_step(self) != last_step) {
@@ -189,7 +197,7 @@ void qv_document_catch_up(QvDocument *self)
         return;
     qv_history_mark_unsaved(self->history);
     self->is_catching_up = TRUE;
-    announce(self, selected_id(self));
+    announce(self, qv_document_selected_id(self));
     self->is_catching_up = FALSE;
 }
 
@@ -230,7 +238,7 @@ int qv_document_step(QvDocument *self)
 
 void qv_document_go_to_step(QvDocument *self, int step)
 {
-    guint id = selected_id(self);
+    guint id = qv_document_selected_id(self);
     qv_history_go_to(self->history, step);
     show_present_step(self);
     qv_found_catch_up(&self->present, self->project);

@@ -19,6 +19,8 @@ QvSource *qv_document_source(QvDocument *self);
 const QvProject *qv_document_project(QvDocument *self);
 const char *qv_document_path(QvDocument *self);
 char *qv_document_title(QvDocument *self);
+/* A copy to play or to draw, in which a soloed repair sounds as what it removes. */
+QvProject *qv_document_copy_to_hear(QvDocument *self);
 
 /* To edit, change a copy and commit it; the document takes it. Commits in a row with the same
  * gesture, unless it is 0, are one undo step. One past a project's limits is refused, with a
@@ -55,6 +57,7 @@ void qv_document_go_to_step(QvDocument *self, int step);
 /* The selected stem: a layer's index, or the number of layers for the remainder. */
 int qv_document_selected(QvDocument *self);
 const QvLayer *qv_document_selected_layer(QvDocument *self); /* NULL for the remainder */
+guint qv_document_selected_id(QvDocument *self);             /* that layer's, or 0 */
 void qv_document_select(QvDocument *self, int stem);
 
 gboolean qv_document_is_modified(QvDocument *self);

@@ -15,7 +15,7 @@ ui_deps = [
 ]
 
 ui_sources = files('document.c', 'draft.c', 'settings.c', 'step-name.c')
-foreach part : ['actions', 'application', 'audio', 'canvas', 'help', 'lanes', 'look', 'note-tool', 'notes', 'select', 'tools', 'window']
+foreach part : ['actions', 'application', 'audio', 'canvas', 'help', 'lanes', 'look', 'note-tool', 'notes', 'repair', 'select', 'tools', 'window']
   subdir(part)
 endforeach
 

@@ -1,6 +1,7 @@
 #include "step-name.h"
 
 #include "notes/note-step-name.h"
+#include "repair/repair-step-name.h"
 
 #include <glib/gi18n.h>
 
@@ -13,18 +14,12 @@ QvLabel qv_label_signed(double value)
     return label;
 }
 
-static const QvLayer *same_layer(const QvProject *other, const QvLayer *layer)
-{
-    int index = qv_project_find_layer(other, layer->id);
-    return index < 0 ? NULL : qv_project_layer(other, index);
-}
-
 /* How many layers of `project` are not in `other`, and the top one of them. */
 static int count_own_layers(const QvProject *project, const QvProject *other, const QvLayer **top)
 {
     int n_layers = 0;
     for (int l = qv_project_n_layers(project); l-- > 0;) {
-        if (!same_layer(other, qv_project_layer(project, l))) {
+        if (!qv_project_layer_with_id(other, qv_project_layer(project, l)->id)) {
             *top = qv_project_layer(project, l);
             n_layers++;
         }
@@ -134,22 +129,15 @@ static char *name_changed_marks(const QvLayer *was, const QvLayer *now)
                            n_marks, now->name);
 }
 
-static guint count_marks(const QvProject *project)
-{
-    guint n_marks = 0;
-    for (int l = 0; l < qv_project_n_layers(project); l++)
-        n_marks += qv_project_layer(project, l)->marks->len;
-    return n_marks;
-}
-
 static char *name_gained_marks(const QvProject *before, const QvProject *after)
 {
     for (int l = 0; l < qv_project_n_layers(after); l++) {
-        const QvLayer *now = qv_project_layer(after, l), *was = same_layer(before, now);
+        const QvLayer *now = qv_project_layer(after, l),
+                      *was = qv_project_layer_with_id(before, now->id);
         if (!was || now->marks->len <= was->marks->len)
             continue;
         guint n_marks = now->marks->len - was->marks->len;
-        if (count_marks(after) < count_marks(before) + n_marks)
+        if (qv_project_n_marks(after) < qv_project_n_marks(before) + n_marks)
             return g_strdup_printf(ngettext("Send %u mark to %s", "Send %u marks to %s", n_marks),
                                    n_marks, now->name);
         if (n_marks == 1)
@@ -162,9 +150,9 @@ static char *name_gained_marks(const QvProject *before, const QvProject *after)
 
 static char *name_discarded_marks(const QvProject *before, const QvProject *after)
 {
-    if (count_marks(after) >= count_marks(before))
+    if (qv_project_n_marks(after) >= qv_project_n_marks(before))
         return NULL;
-    guint n_marks = count_marks(before) - count_marks(after);
+    guint n_marks = qv_project_n_marks(before) - qv_project_n_marks(after);
     return g_strdup_printf(ngettext("Discard %u mark", "Discard %u marks", n_marks), n_marks);
 }
 
@@ -243,8 +231,8 @@ char *qv_step_name(const QvProject *before, const QvProject *after)
 {
     /* The chief kinds of change first. Each may count on those before it having found nothing. */
     static char *(*const NAMERS[])(const QvProject *, const QvProject *) = {
-        qv_note_step_name,    name_added_layers, name_gained_marks, name_removed_layers,
-        name_discarded_marks, name_order,        name_changed_stem,
+        qv_note_step_name,   name_added_layers,    qv_repair_step_name, name_gained_marks,
+        name_removed_layers, name_discarded_marks, name_order,          name_changed_stem,
     };
     for (size_t i = 0; i < G_N_ELEMENTS(NAMERS); i++) {
         char *name = NAMERS[i](before, after);

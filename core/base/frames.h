@@ -18,3 +18,9 @@ static inline QvFrames qv_frames_common(QvFrames a, QvFrames b)
 {
     return (QvFrames){a.start > b.start ? a.start : b.start, a.end < b.end ? a.end : b.end};
 }
+
+/* With so many more to each side. */
+static inline QvFrames qv_frames_widened(QvFrames frames, int64_t by)
+{
+    return (QvFrames){frames.start - by, frames.end + by};
+}

@@ -5,6 +5,7 @@ endforeach
 core_deps += dependency('dl')
 
 core_sources += files(
+  'cache.c',
   'error.c',
   'ffmpeg.c',
   'printable.c',

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <glib.h>
+#include <stdint.h>
 #include <string.h>
 
 /* Builds a function for AVX-512, AVX2 and the portable baseline, chosen when the program loads.
@@ -20,6 +21,20 @@
 #else
 #define QV_INDEPENDENT _Pragma("GCC ivdep")
 #endif
+
+/* The greatest magnitude. Magnitudes are in the order of their bits, and a maximum of integers
+ * vectorises. */
+static inline float qv_peak_f(const float *values, int64_t n)
+{
+    gint32 most = 0, bits = 0;
+    for (int64_t i = 0; i < n; i++) {
+        memcpy(&bits, values + i, sizeof bits);
+        most = MAX(most, bits & G_MAXINT32);
+    }
+    float peak = 0;
+    memcpy(&peak, &most, sizeof peak);
+    return peak;
+}
 
 /* Within 0.0003, for x > 0: the exponent, and a polynomial on the mantissa. */
 static inline float qv_fast_log2(float x)

@@ -1,5 +1,8 @@
 #include "base/workers.h"
 
+#include <sys/resource.h>
+#include <unistd.h>
+
 #ifdef __SSE2__
 #include <pmmintrin.h>
 #endif
@@ -100,4 +103,9 @@ void qv_workers_run(QvWorkers *workers, int n_tasks, QvTask task, gpointer data)
     while (loop.n_ended < n_tasks)
         step(workers, &loop);
     g_mutex_unlock(&workers->lock);
+}
+
+void qv_thread_lower_priority(QvPriority priority)
+{
+    setpriority(PRIO_PROCESS, gettid(), (int)priority);
 }

@@ -1,9 +1,9 @@
 #include "decode/decoding.h"
 
+#include "base/cache.h"
 #include "base/error.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <glib/gi18n-lib.h>
 #include <unistd.h>
 
@@ -86,11 +86,7 @@ static gboolean needs_doubles(QvSampleFormat format)
 
 static void open_cache(QvDecoding *self)
 {
-    /* The temporary folder is often in memory, so it is the second choice. */
-    g_mkdir_with_parents(g_get_user_cache_dir(), 0700);
-    int fd = open(g_get_user_cache_dir(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    if (fd < 0)
-        fd = open(g_get_tmp_dir(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    int fd = qv_scratch_file_open();
     SF_INFO info = {.samplerate = self->whole.rate_hz,
                     .channels = self->whole.n_channels,
                     .format =

@@ -29,11 +29,6 @@ static int find_in(const QvProject *other, const QvLayer *layer, int index)
     return is_in_place ? index : qv_project_find_layer(other, layer->id);
 }
 
-static GPtrArray *marks_new(guint n_reserved)
-{
-    return g_ptr_array_new_full(n_reserved, (GDestroyNotify)qv_mark_unref);
-}
-
 static void append_marks(GPtrArray *to, const GPtrArray *from, guint first, guint n_marks)
 {
     for (guint i = first; i < first + n_marks; i++)
@@ -52,7 +47,7 @@ static Splice find_splice(const GPtrArray *marks, const GPtrArray *other)
         splice.n_tail++;
     guint n_middle = marks->len - splice.n_head - splice.n_tail;
     if (n_middle > 0) {
-        splice.middle = marks_new(n_middle);
+        splice.middle = qv_marks_new(n_middle);
         append_marks(splice.middle, marks, splice.n_head, n_middle);
     }
     return splice;
@@ -68,12 +63,12 @@ static Splice apply_splice(GPtrArray **marks, const Splice *splice, GHashTable *
         return back;
     if (!g_hash_table_contains(unshared, *marks)) {
         g_autoptr(GPtrArray) shared = *marks;
-        *marks = marks_new(shared->len);
+        *marks = qv_marks_new(shared->len);
         append_marks(*marks, shared, 0, shared->len);
         g_hash_table_add(unshared, *marks);
     }
     if (n_leaving > 0) {
-        back.middle = marks_new(n_leaving);
+        back.middle = qv_marks_new(n_leaving);
         append_marks(back.middle, *marks, splice->n_head, n_leaving);
         g_ptr_array_remove_range(*marks, splice->n_head, n_leaving);
     }
@@ -215,16 +210,6 @@ void qv_history_go_to(QvHistory *history, int position)
     for (int i = 0; i < ABS(n_steps) && from->len > 0; i++)
         g_ptr_array_add(to, step_take(g_ptr_array_steal_index(from, from->len - 1),
                                       &history->current, unshared));
-}
-
-void qv_history_undo(QvHistory *history)
-{
-    qv_history_go_to(history, qv_history_position(history) - 1);
-}
-
-void qv_history_redo(QvHistory *history)
-{
-    qv_history_go_to(history, qv_history_position(history) + 1);
 }
 
 void qv_history_mark_saved(QvHistory *history)

@@ -17,8 +17,6 @@ const QvProject *qv_history_current(const QvHistory *history);
 void qv_history_push(QvHistory *history, QvProject *project, guint gesture);
 gboolean qv_history_can_undo(const QvHistory *history);
 gboolean qv_history_can_redo(const QvHistory *history);
-void qv_history_undo(QvHistory *history);
-void qv_history_redo(QvHistory *history);
 
 int qv_history_position(const QvHistory *history); /* how many states lie before the current one */
 /* Undoes or redoes until it is there, or as near as there are steps. */

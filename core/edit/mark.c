@@ -16,9 +16,16 @@ QvMark *qv_mark_new(QvMarkType type)
         .radius_s = 0.05,
         .radius_semitones = 1,
         .hardness = 0.5,
+        .profile_s = QV_EVERYTHING,
+        .sensitivity = QV_DEFAULT_SENSITIVITY,
         .note = {.certainty = 1, .vibrato = 1, .drift = 1},
     };
     return mark;
+}
+
+GPtrArray *qv_marks_new(guint n_reserved)
+{
+    return g_ptr_array_new_full(n_reserved, (GDestroyNotify)qv_mark_unref);
 }
 
 QvMark *qv_mark_copy(const QvMark *mark)
@@ -114,6 +121,8 @@ guint64 qv_mark_digest(const QvMark *mark)
                         mark->feather_s,
                         mark->feather_semitones,
                         mark->balance,
+                        mark->sensitivity,
+                        mark->hz,
                         mark->profile_s.low,
                         mark->profile_s.high};
     guint64 digest = mark->image ? mark->image->digest : 0;

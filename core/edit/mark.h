@@ -16,6 +16,9 @@ typedef enum {
     QV_MARK_TONAL,
     QV_MARK_TRANSIENT,
     QV_MARK_NOISE,
+    QV_MARK_CLICKS,
+    QV_MARK_CLIPPED,
+    QV_MARK_HUM,
     QV_MARK_NOTE, /* only in a layer of notes, and no part of a mask */
 } QvMarkType;
 
@@ -65,6 +68,10 @@ typedef struct {
     gboolean keep_formants;
 } QvNote;
 
+#define QV_DEFAULT_SENSITIVITY 0.5
+#define QV_MIN_HUM_HZ 15 /* railways hum at 16.7 Hz */
+#define QV_MAX_HUM_HZ 2000
+
 typedef struct QvMark {
     QvMarkType type;
     QvMarkMode mode;
@@ -87,8 +94,10 @@ typedef struct QvMark {
 
     QvNote note;
 
-    double balance;    /* tonal, transient: −1 … 1, the higher the more counts as tonal */
-    QvRange profile_s; /* noise */
+    double balance;     /* tonal, transient: −1 … 1, the higher the more counts as tonal */
+    QvRange profile_s;  /* noise: a span of it alone, or QV_EVERYTHING to find it unaided */
+    double sensitivity; /* the marks that restore: 0 … 1, the higher the more counts as damage */
+    double hz;          /* hum: its fundamental, or 0 for the mains */
 } QvMark;
 
 /* With the project file's defaults. */
@@ -100,10 +109,30 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMark, qv_mark_unref)
 /* A copy to change. */
 QvMark *qv_mark_copy(const QvMark *mark);
 
+/* An empty array that holds a reference to each of its marks. */
+GPtrArray *qv_marks_new(guint n_reserved);
+
+/* Can it raise a mask from 0? */
+static inline gboolean qv_mark_selects(const QvMark *mark)
+{
+    return mark->mode == QV_MODE_ADD || mark->mode == QV_MODE_INVERT;
+}
+
 /* Does its weight follow from the sound, and not from a shape? */
 static inline gboolean qv_mark_listens(const QvMark *mark)
 {
-    return mark->type >= QV_MARK_TONAL && mark->type <= QV_MARK_NOISE;
+    return mark->type >= QV_MARK_TONAL && mark->type <= QV_MARK_HUM;
+}
+
+/* Does it stand for a kind of damage? Such a mark listens too. */
+static inline gboolean qv_mark_restores(const QvMark *mark)
+{
+    return mark->type >= QV_MARK_NOISE && mark->type <= QV_MARK_HUM;
+}
+
+static inline gboolean qv_mark_has_profile(const QvMark *mark)
+{
+    return mark->type == QV_MARK_NOISE && !isinf(mark->profile_s.low);
 }
 
 /* Outside these ranges the weight is 0. For a note, they hold its fundamental as it was played. */

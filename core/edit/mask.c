@@ -42,12 +42,6 @@ static QvShape shape_of(const QvMark *mark, const QvMaskExtent *extent)
     return shape;
 }
 
-/* Can it raise a mask from 0? */
-static gboolean adds(const QvMark *mark)
-{
-    return mark->mode == QV_MODE_ADD || mark->mode == QV_MODE_INVERT;
-}
-
 static int zone_of(double hz)
 {
     return hz < 1 ? 0 : (int)MIN(1 + ZONES_PER_OCTAVE * log2(hz), N_ZONES - 1);
@@ -108,8 +102,9 @@ QvMask *qv_mask_new(GPtrArray *marks, const QvMaskExtent *extent, QvRange time_s
             g_array_set_size(mask->shapes, 0);
             g_ptr_array_set_size(mask->listeners, 0);
         }
-        gboolean matters =
-            adds(mark) ? near : mask->shapes->len > 0 && (near || mark->mode == QV_MODE_INTERSECT);
+        gboolean matters = qv_mark_selects(mark)
+                               ? near
+                               : mask->shapes->len > 0 && (near || mark->mode == QV_MODE_INTERSECT);
         if (!matters)
             continue;
         if (qv_mark_listens(mark))
@@ -181,7 +176,7 @@ guint64 qv_mask_row_digest(const QvMask *mask, double hz)
     Zone zone = zone_at(mask, hz);
     for (guint i = 0; i < zone.n_shapes; i++) {
         const QvShape *shape = zone.shapes[i];
-        if (!adds(shape->mark) && digest == 0)
+        if (!qv_mark_selects(shape->mark) && digest == 0)
             continue;
         if (shape->mark->mode == QV_MODE_INTERSECT || qv_shape_reaches(shape, hz_for(shape, hz)))
             digest = qv_digest_add(digest, shape->digest);

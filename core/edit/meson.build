@@ -9,6 +9,7 @@ core_sources += files(
   'project-load.c',
   'project-save.c',
   'project.c',
+  'repair.c',
   'reshape.c',
   'schema.c',
   'shape.c',

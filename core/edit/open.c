@@ -24,15 +24,8 @@ static QvSource *open_recording_of(const QvProject *project, const char *path,
     return source;
 }
 
-gboolean qv_open(const char *path, const char *edits_path, QvSource **source, QvProject **project,
-                 GError **error)
-{
-    return qv_open_with_progress(path, edits_path, NULL, source, project, error);
-}
-
-gboolean qv_open_with_progress(const char *path, const char *edits_path,
-                               const QvOpenProgress *progress, QvSource **source,
-                               QvProject **project, GError **error)
+gboolean qv_open(const char *path, const char *edits_path, const QvOpenProgress *progress,
+                 QvSource **source, QvProject **project, GError **error)
 {
     gboolean is_project = qv_project_file_detect(path);
     g_autoptr(QvProject) own = is_project ? qv_project_load(path, error) : qv_project_new();

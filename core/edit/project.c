@@ -16,11 +16,6 @@ static void layer_free(gpointer data)
     g_free(layer);
 }
 
-static GPtrArray *marks_new(guint n_reserved)
-{
-    return g_ptr_array_new_full(n_reserved, (GDestroyNotify)qv_mark_unref);
-}
-
 QvProject *qv_project_new(void)
 {
     QvProject *project = g_new0(QvProject, 1);
@@ -75,6 +70,20 @@ int qv_project_find_layer(const QvProject *project, guint id)
     return -1;
 }
 
+QvLayer *qv_project_layer_with_id(const QvProject *project, guint id)
+{
+    int index = qv_project_find_layer(project, id);
+    return index < 0 ? NULL : qv_project_layer(project, index);
+}
+
+guint qv_project_n_marks(const QvProject *project)
+{
+    guint n_marks = 0;
+    for (int l = 0; l < qv_project_n_layers(project); l++)
+        n_marks += qv_project_layer(project, l)->marks->len;
+    return n_marks;
+}
+
 static gboolean has_name(gconstpointer layer, gconstpointer name)
 {
     return g_str_equal(((const QvLayer *)layer)->name, name);
@@ -103,11 +112,19 @@ gboolean qv_project_check_limits(const QvProject *project, GError **error)
                     QV_MAX_LAYERS);
         return FALSE;
     }
-    size_t n_marks = 0, n_points = 0;
+    size_t n_marks = 0, n_points = 0, n_repairs = 0;
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         const GPtrArray *marks = qv_project_layer(project, l)->marks;
-        for (guint i = 0; i < marks->len; i++, n_marks++)
-            n_points += ((const QvMark *)marks->pdata[i])->points->len;
+        for (guint i = 0; i < marks->len; i++, n_marks++) {
+            const QvMark *mark = marks->pdata[i];
+            n_points += mark->points->len;
+            n_repairs += qv_mark_restores(mark) && !qv_mark_has_profile(mark);
+        }
+    }
+    if (n_repairs > QV_MAX_REPAIRS) {
+        g_set_error(error, QV_ERROR, QV_ERROR_LIMIT, _("A project holds up to %d repairs"),
+                    QV_MAX_REPAIRS);
+        return FALSE;
     }
     if (n_marks <= QV_MAX_MARKS && n_points <= QV_MAX_POINTS)
         return TRUE;
@@ -124,7 +141,7 @@ QvLayer *qv_project_insert_layer(QvProject *project, int index, const char *name
         .id = project->last_id + 1,
         .name = name ? g_strdup(name) : unused_name(project),
         .colour = COLOURS[project->last_id % G_N_ELEMENTS(COLOURS)],
-        .marks = marks_new(0),
+        .marks = qv_marks_new(0),
         .channels = QV_ALL_CHANNELS,
     };
     project->last_id++;
@@ -162,13 +179,13 @@ QvLayer *qv_project_duplicate_layer(QvProject *project, int index)
 void qv_layer_clear(QvLayer *layer)
 {
     g_ptr_array_unref(layer->marks);
-    layer->marks = marks_new(0);
+    layer->marks = qv_marks_new(0);
 }
 
 void qv_layer_add_mark(QvLayer *layer, QvMark *mark)
 {
     g_autoptr(GPtrArray) old = layer->marks;
-    layer->marks = marks_new(old->len + 1);
+    layer->marks = qv_marks_new(old->len + 1);
     for (guint i = 0; i < old->len; i++)
         g_ptr_array_add(layer->marks, qv_mark_ref(old->pdata[i]));
     g_ptr_array_add(layer->marks, qv_mark_ref(mark));
@@ -213,7 +230,7 @@ const QvMark *qv_layer_find_split(const QvLayer *layer)
 void qv_layer_set_balance(QvLayer *layer, double balance)
 {
     g_autoptr(GPtrArray) old = layer->marks;
-    layer->marks = marks_new(old->len);
+    layer->marks = qv_marks_new(old->len);
     for (guint i = 0; i < old->len; i++) {
         QvMark *mark =
             is_split(old->pdata[i]) ? qv_mark_copy(old->pdata[i]) : qv_mark_ref(old->pdata[i]);

@@ -37,6 +37,8 @@ typedef struct {
 #define QV_ALL_CHANNELS UINT64_MAX
 #define QV_MAX_LAYERS 256
 #define QV_MAX_MARKS 100000 /* with notes, in all layers together, as are the points */
+#define QV_MAX_REPAIRS                                                                             \
+    256 /* marks that restore, but for noise with a span; each works on the last */
 #define QV_MAX_POINTS 1000000
 #define QV_MAX_SEMITONES 48
 #define QV_MAX_SHIFT_S 86400
@@ -54,7 +56,9 @@ QvProject *qv_project_new(void);
 QvProject *qv_project_copy(const QvProject *project);
 
 QvLayer *qv_project_layer(const QvProject *project, int index);
-int qv_project_find_layer(const QvProject *project, guint id); /* its index, or −1 */
+int qv_project_find_layer(const QvProject *project, guint id);         /* its index, or −1 */
+QvLayer *qv_project_layer_with_id(const QvProject *project, guint id); /* or NULL */
+guint qv_project_n_marks(const QvProject *project); /* with notes, in all layers */
 
 /* Fails with QV_ERROR_LIMIT if it has too many layers, marks or points. */
 gboolean qv_project_check_limits(const QvProject *project, GError **error);

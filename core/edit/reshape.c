@@ -8,6 +8,13 @@
 #define MIN_RADIUS_SEMITONES 1e-3
 #define MAX_RADIUS_SEMITONES 240
 
+QvBox qv_mark_bounding_box(const QvMark *mark)
+{
+    QvBox box;
+    qv_mark_bounds(mark, &box.time_s, &box.freq_hz);
+    return box;
+}
+
 QvBox qv_mark_box(const QvMark *mark)
 {
     QvMark bare = *mark;

@@ -15,6 +15,13 @@ static inline QvBox qv_boxes_join(QvBox a, QvBox b)
     return (QvBox){qv_ranges_join(a.time_s, b.time_s), qv_ranges_join(a.freq_hz, b.freq_hz)};
 }
 
+static inline gboolean qv_boxes_meet(QvBox a, QvBox b)
+{
+    return qv_ranges_meet(a.time_s, b.time_s) && qv_ranges_meet(a.freq_hz, b.freq_hz);
+}
+
+/* Outside it the mark's weight is 0, as by qv_mark_bounds(). */
+QvBox qv_mark_bounding_box(const QvMark *mark);
 /* Around the shape as it was drawn: with a stroke's width, but without feather or harmonics. */
 QvBox qv_mark_box(const QvMark *mark);
 /* FALSE if all sides are open, as for a mark that listens. Such a mark cannot be moved. */

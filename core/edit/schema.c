@@ -11,6 +11,8 @@
 #define IMAGE (1U << QV_MARK_IMAGE)
 #define SPLIT (1U << QV_MARK_TONAL | 1U << QV_MARK_TRANSIENT)
 #define NOISE (1U << QV_MARK_NOISE)
+#define HUM (1U << QV_MARK_HUM)
+#define DAMAGE (NOISE | HUM | 1U << QV_MARK_CLICKS | 1U << QV_MARK_CLIPPED)
 
 /* A key that is named as its field is. */
 #define KEY(type, field, of_kind)                                                                  \
@@ -23,8 +25,8 @@
         MIX_KEY(base, solo, BOOLEAN)                                                               \
     }
 
-static const char *const TYPES[] = {"all",   "rect",      "stroke", "polygon", "image",
-                                    "tonal", "transient", "noise",  NULL};
+static const char *const TYPES[] = {"all",       "rect",  "stroke", "polygon", "image", "tonal",
+                                    "transient", "noise", "clicks", "clipped", "hum",   NULL};
 static const char *const MODES[] = {"add", "erase", "intersect", "invert", NULL};
 static const char *const SCALES[] = {"db", "linear", NULL};
 static const char *const FREQUENCY_SCALES[] = {"constant-q", "variable-q", "erb",
@@ -56,8 +58,10 @@ const QvKey qv_mark_keys[] = {
     {KEY(QvMark, path, PATH), .mark_types = IMAGE, .required = TRUE},
     {KEY(QvMark, scale, WORD), .words = SCALES, .mark_types = IMAGE},
     {KEY(QvMark, balance, NUMBER), .low = -1, .high = 1, .mark_types = SPLIT},
-    {KEY(QvMark, profile_s, RANGE), .low = -MAX_S, .high = MAX_S, .mark_types = NOISE,
-     .required = TRUE},
+    {KEY(QvMark, profile_s, RANGE), .low = -MAX_S, .high = MAX_S, .mark_types = NOISE},
+    {KEY(QvMark, sensitivity, NUMBER), .high = 1, .mark_types = DAMAGE},
+    {KEY(QvMark, hz, NUMBER), .low = QV_MIN_HUM_HZ, .high = QV_MAX_HUM_HZ, .mark_types = HUM,
+     .omit_zero = TRUE},
     {0},
 };
 

@@ -1,5 +1,6 @@
 #include "edit/shape.h"
 
+#include "base/compare.h"
 #include "edit/stroke.h"
 
 #include <string.h>
@@ -49,11 +50,6 @@ static void cover(const QvMaskRow *row, QvRange time_s, double level, float *wei
         weights[last] = MIN(1, weights[last] + (float)(level * (high - (double)last)));
 }
 
-static gint compare_doubles(gconstpointer a, gconstpointer b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Where the row crosses an edge, and which way. */
 typedef struct {
     double time_s;
@@ -75,7 +71,7 @@ static void polygon_row(const QvShape *shape, const QvMaskRow *row, double octav
                              to > 0 ? 1 : -1};
         g_array_append_val(crossings, crossing);
     }
-    g_array_sort(crossings, compare_doubles);
+    g_array_sort(crossings, qv_compare_doubles);
     const Crossing *at = (Crossing *)crossings->data;
     int winding = 0;
     for (guint i = 1; i < crossings->len; i++) {

@@ -103,14 +103,17 @@ static double *invent(QvGap gap, double error_power, int64_t n)
 }
 
 /* Solves T·x = right for a symmetric T, whose first row reversed[n] holds backwards. Fails if
- * rounding has made T singular. */
+ * rounding has made T singular. forms[m], unless that is NULL, gets x·right of the first m + 1
+ * equations alone. */
 QV_VECTORISED static gboolean solve_toeplitz(const double *reversed, const double *right, int64_t n,
-                                             double *x)
+                                             double *x, double *forms)
 {
     g_autofree double *predictor = g_new0(double, n);
     double error = reversed[n - 1];
     predictor[0] = 1;
     x[0] = right[0] / error;
+    if (forms)
+        forms[0] = x[0] * right[0];
     for (int64_t m = 1; m < n; m++) {
         double k = -dot(predictor, reversed + n - 1 - m, m) / error;
         if (!(fabs(k) < 1))
@@ -121,6 +124,8 @@ QV_VECTORISED static gboolean solve_toeplitz(const double *reversed, const doubl
         x[m] = 0;
         for (int64_t i = 0; i <= m; i++)
             x[i] += step * predictor[m - i];
+        if (forms)
+            forms[m] = forms[m - 1] + step * step * error;
     }
     return TRUE;
 }
@@ -141,7 +146,7 @@ static gboolean interpolate(QvGap gap, double *signal, int64_t order)
     for (int64_t i = 0; i < n; i++)
         right[i] =
             dot(model, errors + i, order + 1) - dot(kernel, missing + i - order, 2 * order + 1);
-    return solve_toeplitz(reversed, right, n, missing);
+    return solve_toeplitz(reversed, right, n, missing, NULL);
 }
 
 /* From the longer side alone. */
@@ -179,4 +184,20 @@ void qv_gap_predict(QvGap gap, double *signal, int64_t order)
         weights[i] = -model[order - i];
     for (int64_t i = gap.n_before; i < gap.n_before + gap.n_missing; i++)
         signal[i] = dot(weights, signal + i - order, order);
+}
+
+double *qv_gap_model(QvGap gap, const double *signal, int64_t order)
+{
+    double error_power = 0;
+    return fit(gap, signal, order, &error_power);
+}
+
+double *qv_gap_savings(const double *model, int64_t order, const double *pulls, int64_t n)
+{
+    g_autofree double *reversed = g_new0(double, n), *x = g_new(double, n);
+    for (int64_t lag = 0; lag <= order && lag < n; lag++)
+        reversed[n - 1 - lag] = dot(model, model + lag, order + 1 - lag);
+    double *savings = g_new0(double, n);
+    solve_toeplitz(reversed, pulls, n, x, savings);
+    return savings;
 }

@@ -1,6 +1,7 @@
 /* Fills a short gap in a signal with what an autoregressive model of its surroundings predicts. */
 #pragma once
 
+#include <glib.h>
 #include <stdint.h>
 
 /* signal[n_before + n_missing + n_after]. Either side may be empty. */
@@ -18,3 +19,10 @@ void qv_gap_fill(QvGap gap, double *signal);
 /* From the frames before the gap alone, with a model of that order, which is less than their count.
  * It invents nothing. */
 void qv_gap_predict(QvGap gap, double *signal, int64_t order);
+
+/* Returns model[order + 1], the filter that leaves the prediction error of both sides. The order is
+ * less than the longer side. */
+double *qv_gap_model(QvGap gap, const double *signal, int64_t order);
+/* pulls[n] are the errors filtered backwards by the model, at samples in a row. Returns
+ * savings[n]: how far the squared errors fall if samples 0 … i are chosen freely. */
+double *qv_gap_savings(const double *model, int64_t order, const double *pulls, int64_t n);

@@ -1,24 +1,15 @@
-/* The stage before all others: a project's heal layers repair the source, one after the other.
- * Outside their marks' time, every frame stays exact. */
+/* A source with the wounds of one heal layer mended as it is read. Outside their time, every frame
+ * stays exact. */
 #pragma once
 
 #include "edit/project.h"
 #include "io/source.h"
 
-typedef struct QvHealer QvHealer;
+/* Keeps references to the input and the layer's marks. `digest` stands for the result. */
+QvSource *qv_healer_new(QvSource *input, const QvLayer *layer, guint64 digest);
 
-QvHealer *qv_healer_new(QvSource *source); /* keeps a reference */
-void qv_healer_free(QvHealer *healer);
-
-/* Returns TRUE if the repaired sound is now another. Patches that still hold are kept. */
-gboolean qv_healer_set_project(QvHealer *healer, const QvProject *project);
-
-/* The repaired sound, which is the source itself if nothing heals. It heals as it is read. */
-QvSource *qv_healer_source(const QvHealer *healer);
-gboolean qv_healer_touches(const QvHealer *healer, QvFrames frames);
-/* On a stream, it reads up to this many frames ahead. */
-int64_t qv_healer_delay_frames(const QvHealer *healer);
-
-/* Adds what a layer has taken out to mix[frames][n_channels]. */
-gboolean qv_healer_add_removed(const QvHealer *healer, guint layer_id, QvFrames frames, double *mix,
-                               GError **error);
+/* These two are for such a source. */
+gboolean qv_healer_touches(const QvSource *healer, QvFrames frames);
+/* Adds `gain` times what it has taken out to sum[frames][n_channels]. */
+gboolean qv_healer_add_taken(const QvSource *healer, QvFrames frames, double gain, double *sum,
+                             GError **error);

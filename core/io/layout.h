@@ -4,7 +4,21 @@
 
 #include <glib.h>
 
-/* What FLAC and Vorbis take so many channels to be. */
+#define QV_HALF_POWER (G_SQRT2 / 2) /* −3 dB, for the centre and the surrounds in ITU-R BS.775 */
+
+/* How a channel is shared by a pair of speakers, where it has none of its own. One that is behind
+ * gets QV_HALF_POWER of that on the front pair. */
+typedef struct {
+    double left, right;
+    gboolean is_behind;
+} QvPan;
+
+/* These two are for an SF_CHANNEL_MAP_…. The second gives one name to a place that has several. */
+QvPan qv_layout_pan(int place);
+int qv_layout_plain_place(int place);
+
+/* What FLAC and Vorbis take so many channels to be; NULL or 0 if they do not say. */
+const int *qv_layout_usual(int n_channels);
 guint64 qv_layout_usual_mask(int n_channels);
 
 /* For each channel of that mask, its number in Vorbis and Opus (RFC 7845, 5.1.1.2). NULL if there

@@ -43,34 +43,12 @@ static int rate_for(int codec, int rate_hz)
 /* As ITU-R BS.775 has it: the centre and the surrounds 3 dB down, and no LFE. */
 static void add_gains(int place, double gains[2])
 {
-    switch (place) {
-    case SF_CHANNEL_MAP_LEFT:
-    case SF_CHANNEL_MAP_FRONT_LEFT:
-    case SF_CHANNEL_MAP_FRONT_LEFT_OF_CENTER:
-        gains[0] = 1;
-        break;
-    case SF_CHANNEL_MAP_RIGHT:
-    case SF_CHANNEL_MAP_FRONT_RIGHT:
-    case SF_CHANNEL_MAP_FRONT_RIGHT_OF_CENTER:
-        gains[1] = 1;
-        break;
-    case SF_CHANNEL_MAP_REAR_LEFT:
-    case SF_CHANNEL_MAP_SIDE_LEFT:
-    case SF_CHANNEL_MAP_TOP_FRONT_LEFT:
-    case SF_CHANNEL_MAP_TOP_REAR_LEFT:
-        gains[0] = G_SQRT2 / 2;
-        break;
-    case SF_CHANNEL_MAP_REAR_RIGHT:
-    case SF_CHANNEL_MAP_SIDE_RIGHT:
-    case SF_CHANNEL_MAP_TOP_FRONT_RIGHT:
-    case SF_CHANNEL_MAP_TOP_REAR_RIGHT:
-        gains[1] = G_SQRT2 / 2;
-        break;
-    case SF_CHANNEL_MAP_LFE:
-        break;
-    default:
-        gains[0] = gains[1] = G_SQRT2 / 2;
-    }
+    QvPan pan = qv_layout_pan(place);
+    if (pan.left == 0 && pan.right == 0)
+        pan = qv_layout_pan(SF_CHANNEL_MAP_CENTER);
+    double gain = place == SF_CHANNEL_MAP_LFE ? 0 : pan.is_behind ? QV_HALF_POWER : 1;
+    gains[0] = gain * pan.left;
+    gains[1] = gain * pan.right;
 }
 
 /* Scaled so that the mix cannot clip. Channels with no places are all heard, in the middle. */
@@ -103,7 +81,7 @@ static int place_of(int place, int n_channels)
 /* Returns FALSE if the codec has other places than `layout`, which may be NULL. */
 static gboolean find_order(const int *layout, int n_channels, int *order)
 {
-    const int *usual = qv_metadata_usual_layout(n_channels);
+    const int *usual = qv_layout_usual(n_channels);
     const int *in_vorbis = qv_layout_vorbis_order(n_channels);
     int n_found = 0;
     for (int c = 0; layout && usual && c < n_channels; c++)

@@ -35,7 +35,7 @@ static gboolean is_alike(const QvMetadataExport *job)
 
 static gboolean has_usual_layout(const QvMetadataExport *job)
 {
-    const int *layout = job->metadata->layout, *usual = qv_metadata_usual_layout(job->n_channels);
+    const int *layout = job->metadata->layout, *usual = qv_layout_usual(job->n_channels);
     return !layout || (usual && memcmp(usual, layout, sizeof(int) * job->n_channels) == 0);
 }
 

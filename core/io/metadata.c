@@ -1,36 +1,12 @@
 #include "io/metadata.h"
 
+#include "io/layout.h"
 #include "io/tags-ffmpeg.h"
 #include "io/tags-taglib.h"
 
 #include <string.h>
 
 #define SAMPLER_BYTES 28
-
-enum {
-    L = SF_CHANNEL_MAP_LEFT,
-    R = SF_CHANNEL_MAP_RIGHT,
-    C = SF_CHANNEL_MAP_CENTER,
-    LFE = SF_CHANNEL_MAP_LFE,
-    RL = SF_CHANNEL_MAP_REAR_LEFT,
-    RR = SF_CHANNEL_MAP_REAR_RIGHT,
-    RC = SF_CHANNEL_MAP_REAR_CENTER,
-    SL = SF_CHANNEL_MAP_SIDE_LEFT,
-    SR = SF_CHANNEL_MAP_SIDE_RIGHT
-};
-static const int FLAC_LAYOUTS[8][8] = {{C},
-                                       {L, R},
-                                       {L, R, C},
-                                       {L, R, RL, RR},
-                                       {L, R, C, RL, RR},
-                                       {L, R, C, LFE, RL, RR},
-                                       {L, R, C, LFE, RC, SL, SR},
-                                       {L, R, C, LFE, RL, RR, SL, SR}};
-
-const int *qv_metadata_usual_layout(int n_channels)
-{
-    return n_channels <= 8 ? FLAC_LAYOUTS[n_channels - 1] : NULL;
-}
 
 /* Text that is not UTF-8 is most often from Windows. NULL if it is empty. */
 static char *text_of(const char *bytes, size_t most)
@@ -223,7 +199,7 @@ static void read_layout(QvMetadata *self, SNDFILE *file, const SF_INFO *info)
     /* Mono and stereo need no saying. */
     if (self->layout && info->channels <= 2 &&
         (self->layout[0] == SF_CHANNEL_MAP_MONO ||
-         memcmp(self->layout, FLAC_LAYOUTS[info->channels - 1], size) == 0))
+         memcmp(self->layout, qv_layout_usual(info->channels), size) == 0))
         g_clear_pointer(&self->layout, g_free);
 }
 

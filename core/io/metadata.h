@@ -33,6 +33,3 @@ typedef struct {
 QvMetadata *qv_metadata_new(const char *path, QvChunks chunks, SNDFILE *file, const SF_INFO *info);
 void qv_metadata_free(QvMetadata *metadata);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMetadata, qv_metadata_free)
-
-/* The layout that FLAC takes so many channels to have, or NULL. */
-const int *qv_metadata_usual_layout(int n_channels);

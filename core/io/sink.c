@@ -39,7 +39,7 @@ static void write_ogg(QvSink *sink, const void *bytes, int64_t n_bytes)
     sink->n_ogg_bytes += pages->len;
 }
 
-void qv_sink_write(QvSink *sink, const void *bytes, int64_t n_bytes)
+static void write_bytes(QvSink *sink, const void *bytes, int64_t n_bytes)
 {
     /* So many come before what is added. */
     int64_t n_early = sink->family == QV_FAMILY_FLAC  ? CLAMP(FLAC_GAP - sink->position, 0, n_bytes)
@@ -58,7 +58,7 @@ void qv_sink_write(QvSink *sink, const void *bytes, int64_t n_bytes)
 
 static sf_count_t on_write(const void *bytes, sf_count_t n_bytes, void *data)
 {
-    qv_sink_write(data, bytes, n_bytes);
+    write_bytes(data, bytes, n_bytes);
     return ((QvSink *)data)->failure ? 0 : n_bytes;
 }
 

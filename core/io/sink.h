@@ -20,7 +20,6 @@ typedef struct {
 } QvSink;
 
 SNDFILE *qv_sink_open(QvSink *sink, SF_INFO *info);
-void qv_sink_write(QvSink *sink, const void *bytes, int64_t n_bytes);
 /* After sf_close(), with what was written of the sound. */
 void qv_sink_finish(QvSink *sink, int64_t n_frames, int frame_bytes);
 void qv_sink_clear(QvSink *sink);

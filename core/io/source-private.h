@@ -1,6 +1,7 @@
 /* For the kinds of source. */
 #pragma once
 
+#include "base/cache.h"
 #include "io/metadata.h"
 #include "io/source.h"
 
@@ -29,9 +30,15 @@ struct QvSource {
     gboolean (*advance)(QvSource *source, int64_t start, int64_t end, GError **error); /* streams */
     /* Where a file holds its samples as pcm.h does. Also called one at a time. */
     gboolean (*read_bytes)(QvSource *source, QvFrames frames, guint8 *bytes, GError **error);
+    /* May be NULL. Not called one at a time. */
+    gboolean (*prepare)(QvSource *source, QvWorkers *workers, QvFrames frames, GError **error);
     gpointer data;
     GDestroyNotify free_data;
     GMutex lock;
+
+    QvSource *input; /* of a stage, whose length it gives */
+    QvCache *cache;  /* for what is worked out from the sound; stages share their input's */
+    guint64 digest;  /* tells the sources of one cache apart */
 };
 
 /* Takes over what `fields` points to. */
@@ -39,5 +46,8 @@ QvSource *qv_source_new(QvSource fields);
 /* One with the shape of `other`, and no file. */
 QvSource *qv_source_new_derived(const QvSource *other, QvSourceRead read, gpointer data,
                                 GDestroyNotify free_data);
+/* One that is made from `input`, of which it keeps a reference. `fields` has its digest, its
+ * functions and their data. It is a stream if it can `advance` and the input is one. */
+QvSource *qv_source_new_stage(QvSource *input, QvSource fields);
 
 gboolean qv_source_check_limits(const QvSource *source, const char *name, GError **error);

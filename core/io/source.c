@@ -13,6 +13,7 @@ QvSource *qv_source_new(QvSource fields)
 {
     QvSource *source = g_atomic_rc_box_dup(sizeof fields, &fields);
     g_mutex_init(&source->lock);
+    source->cache = fields.input ? qv_cache_ref(fields.input->cache) : qv_cache_new();
     return source;
 }
 
@@ -23,13 +24,26 @@ QvSource *qv_source_new_derived(const QvSource *other, QvSourceRead read, gpoint
         .name = "",
         .rate_hz = other->rate_hz,
         .n_channels = other->n_channels,
-        .n_frames = other->n_frames,
+        .n_frames = qv_source_n_frames(other),
         .format = other->format,
         .encoding = other->encoding,
         .read = read,
         .data = data,
         .free_data = free_data,
     });
+}
+
+QvSource *qv_source_new_stage(QvSource *input, QvSource fields)
+{
+    fields.input = qv_source_ref(input);
+    fields.name = "";
+    fields.rate_hz = input->rate_hz;
+    fields.n_channels = input->n_channels;
+    fields.format = input->format;
+    fields.encoding = input->encoding;
+    if (!qv_source_is_stream(input))
+        fields.advance = NULL;
+    return qv_source_new(fields);
 }
 
 gboolean qv_source_check_limits(const QvSource *source, const char *name, GError **error)
@@ -80,6 +94,8 @@ static void source_clear(gpointer data)
     if (source->data)
         source->free_data(source->data);
     g_clear_pointer(&source->metadata, qv_metadata_free);
+    g_clear_pointer(&source->input, qv_source_unref);
+    qv_cache_unref(source->cache);
     g_mutex_clear(&source->lock);
     g_free(source->path);
     g_free(source->identity);
@@ -117,12 +133,14 @@ int qv_source_n_channels(const QvSource *source)
 
 int64_t qv_source_n_frames(const QvSource *source)
 {
+    while (source->input)
+        source = source->input;
     return source->n_frames;
 }
 
 double qv_source_duration_s(const QvSource *source)
 {
-    return (double)source->n_frames / source->rate_hz;
+    return (double)qv_source_n_frames(source) / source->rate_hz;
 }
 
 QvSampleFormat qv_source_format(const QvSource *source)
@@ -143,6 +161,11 @@ gboolean qv_source_is_stream(const QvSource *source)
 gboolean qv_source_advance(QvSource *source, int64_t start, int64_t end, GError **error)
 {
     return !source->advance || source->advance(source, start, end, error);
+}
+
+gboolean qv_source_prepare(QvSource *source, QvWorkers *workers, QvFrames frames, GError **error)
+{
+    return !source->prepare || source->prepare(source, workers, frames, error);
 }
 
 char *qv_source_warning(const QvSource *source)
@@ -195,7 +218,8 @@ gboolean qv_source_read(QvSource *source, int64_t start, int64_t n_frames, doubl
                         GError **error)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&source->lock);
-    int64_t first = MAX(start, 0), n_inside = MIN(start + n_frames, source->n_frames) - first;
+    int64_t first = MAX(start, 0),
+            n_inside = MIN(start + n_frames, qv_source_n_frames(source)) - first;
     if (n_inside < n_frames)
         memset(frames, 0, sizeof(double) * n_frames * source->n_channels);
     if (n_inside <= 0)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/frames.h"
+#include "base/workers.h"
 #include "io/metadata.h"
 #include "io/sample-format.h"
 #include "qanvas.h"
@@ -39,6 +40,10 @@ const char *qv_source_encoding(const QvSource *source);  /* as in "Signed 16 bit
 #define QV_ENDLESS (INT64_MAX / 1024)
 gboolean qv_source_is_stream(const QvSource *source);
 gboolean qv_source_advance(QvSource *source, int64_t start, int64_t end, GError **error);
+
+/* A source that makes its sound as it is read makes these frames now, on all threads. No task of
+ * those workers may call this. */
+gboolean qv_source_prepare(QvSource *source, QvWorkers *workers, QvFrames frames, GError **error);
 
 /* What is wrong with it, as far as it has been read: a sentence that names the file, or NULL. */
 char *qv_source_warning(const QvSource *source);

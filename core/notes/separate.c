@@ -185,19 +185,9 @@ static gboolean make_models(QvSeparation *separation, const QvMark *const *notes
     return FALSE;
 }
 
-/* By the bits, which sort as the magnitudes do, so that the loop vectorises. */
-QV_VECTORISED
-static float find_peak(const float *values, size_t n)
+QV_VECTORISED static float find_peak(const float *values, size_t n)
 {
-    gint32 most = 0;
-    for (size_t i = 0; i < n; i++) {
-        gint32 bits = 0;
-        memcpy(&bits, values + i, sizeof bits);
-        most = MAX(most, bits & G_MAXINT32);
-    }
-    float peak = 0;
-    memcpy(&peak, &most, sizeof peak);
-    return peak;
+    return qv_peak_f(values, (int64_t)n);
 }
 
 QvSeparation *qv_separation_new(QvSource *source, const QvMark *const *notes, int n_notes,

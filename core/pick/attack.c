@@ -1,4 +1,5 @@
 /* The attack picker: the moment at which most bands rise together, and a funnel around it. */
+#include "heal/burst.h"
 #include "pick/decay.h"
 #include "pick/scan.h"
 
@@ -14,6 +15,8 @@
 #define SEARCH_S 0.015
 #define BEFORE_S 0.01
 #define AFTER_S 0.002
+
+#define CLICK_CONTEXT_S 0.05
 
 static double level_before(QvScan *scan, int64_t column, int band)
 {
@@ -49,7 +52,7 @@ static int64_t find_onset(QvScan *scan, double *inaudible)
             n_rising += rise > RISE;
             score += rise > RISE ? log(rise) : 0;
         }
-        score *= 2 - (double)llabs(n - scan->clicked) / (double)slack;
+        score /= 1 + pow((double)(n - scan->clicked) / (double)scan->slack_columns, 2);
         if (n_rising >= LEAST_RISING && score > best) {
             best = score;
             found = n;
@@ -118,28 +121,43 @@ static int64_t find_end(QvScan *scan, int64_t onset, int band)
     return n;
 }
 
-/* The columns that the attack fills in one band: of the wide bank if there is a `decay`. */
+/* How far a band rings to each side of an instant: of the wide bank if there is a `decay`. */
+static double ring_columns(const QvScan *scan, const QvDecay *decay, int band)
+{
+    double step_s = scan->survey->step_s;
+    double period = decay ? 1 / (qv_decay_bandwidth_hz(decay, qv_survey_hz(band)) * step_s)
+                          : qv_scan_period(scan, band);
+    return RING_PERIODS * period + AFTER_S / 2 / step_s;
+}
+
+/* Adds one band's columns to an outline that grows upwards. */
+static void add_row(const QvScan *scan, double band, QvRange columns, GArray *points)
+{
+    QvPoint start = qv_scan_point(scan, columns.low, band),
+            end = qv_scan_point(scan, columns.high, band);
+    g_array_prepend_val(points, start);
+    g_array_append_val(points, end);
+}
+
+/* The columns that the attack fills in one band. */
 static QvRange find_columns(QvScan *scan, const QvDecay *decay, int64_t onset, double instant,
                             int band)
 {
     double step_s = scan->survey->step_s, hz = qv_survey_hz(band);
-    double period =
-        decay ? 1 / (qv_decay_bandwidth_hz(decay, hz) * step_s) : qv_scan_period(scan, band);
-    double ring = RING_PERIODS * period + AFTER_S / 2 / step_s;
+    double ring = ring_columns(scan, decay, band);
     double end = decay ? instant + qv_decay_length_s(decay, hz) / step_s
                        : (double)find_end(scan, onset, band) - 0.5;
     return (QvRange){instant - ring, MAX(instant + ring, end)};
 }
 
-static void draw_funnel(QvScan *scan, int64_t onset, double inaudible, gboolean by_time,
-                        GArray *points)
+static void draw_funnel(QvScan *scan, int64_t onset, double instant_s, double inaudible,
+                        gboolean by_time, GArray *points)
 {
     int low = 1, high = scan->n_bands - 2;
     while (low < high && !is_reached(scan, onset, low, inaudible))
         low++;
     while (high > low && !is_reached(scan, onset, high, inaudible))
         high--;
-    double instant_s = refine(scan, (double)onset * scan->survey->step_s);
     double instant = instant_s / scan->survey->step_s;
     g_autoptr(QvDecay) decay = by_time && !scan->error
                                    ? qv_decay_new(scan->survey->source, instant_s, &scan->error)
@@ -151,11 +169,48 @@ static void draw_funnel(QvScan *scan, int64_t onset, double inaudible, gboolean 
         QvRange columns = find_columns(scan, decay, onset, instant, k);
         if (is_passed_through(scan, onset, k))
             columns.low = columns.high = instant;
-        double band = k + (k == low ? -0.5 : k == high ? 0.5 : 0);
-        QvPoint start = qv_scan_point(scan, columns.low, band),
-                end = qv_scan_point(scan, columns.high, band);
-        g_array_prepend_val(points, start);
-        g_array_append_val(points, end);
+        add_row(scan, k + (k == low ? -0.5 : k == high ? 0.5 : 0), columns, points);
+    }
+}
+
+/* A click under the pointer, sought sample by sample: beside a drum, the bands hardly show it. */
+static QvRange find_click(QvScan *scan, const QvClick *click)
+{
+    int rate_hz = qv_source_rate_hz(click->source),
+        n_channels = qv_source_n_channels(click->source);
+    int64_t slack = (int64_t)(CLAMP(click->slack_s, QV_LONGEST_CLICK_S, LEAST_SLACK_S) * rate_hz);
+    int64_t at = (int64_t)(click->at.time_s * rate_hz),
+            reach = slack + (int64_t)(CLICK_CONTEXT_S * rate_hz);
+    int64_t start = MAX(0, at - reach),
+            n = MIN(at + reach, qv_source_n_frames(click->source)) - start;
+    g_autofree double *frames = g_new(double, n *n_channels), *samples = g_new(double, n);
+    if (n <= 0 || scan->error || !qv_source_read(click->source, start, n, frames, &scan->error))
+        return QV_NOTHING;
+    QvBurst best = {0};
+    for (int c = 0; c < n_channels; c++) {
+        for (int64_t i = 0; i < n; i++)
+            samples[i] = frames[i * n_channels + c];
+        QvBurst burst = qv_burst_find((QvWoundExcerpt){samples, n, rate_hz},
+                                      (QvFrames){at - start - slack, at - start + slack});
+        if (burst.prominence > best.prominence && qv_burst_is_click(burst, rate_hz))
+            best = burst;
+    }
+    return qv_frames_is_empty(best.frames)
+               ? QV_NOTHING
+               : (QvRange){(double)(start + best.frames.start) / rate_hz,
+                           (double)(start + best.frames.end) / rate_hz};
+}
+
+/* A funnel over all bands, as wide as they ring. */
+static void draw_click(QvScan *scan, QvRange click_s, gboolean by_time, GArray *points)
+{
+    double step_s = scan->survey->step_s;
+    g_autoptr(QvDecay) decay =
+        by_time ? qv_decay_new(scan->survey->source, click_s.low, &scan->error) : NULL;
+    for (int k = 1; k < scan->n_bands - 1; k++) {
+        double ring = ring_columns(scan, decay, k);
+        add_row(scan, k, (QvRange){click_s.low / step_s - ring, click_s.high / step_s + ring},
+                points);
     }
 }
 
@@ -167,8 +222,12 @@ static QvMark *pick_attack(const QvClick *click, gboolean by_time, GError **erro
     g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_POLYGON);
     double inaudible = 0;
     int64_t onset = find_onset(scan, &inaudible);
-    if (onset >= 0)
-        draw_funnel(scan, onset, inaudible, by_time, mark->points);
+    double instant_s = onset >= 0 ? refine(scan, (double)onset * scan->survey->step_s) : INFINITY;
+    QvRange click_s = find_click(scan, click);
+    if (click_s.low < click_s.high && fabs(instant_s - click_s.low) > QV_LONGEST_CLICK_S)
+        draw_click(scan, click_s, by_time, mark->points);
+    else if (onset >= 0)
+        draw_funnel(scan, onset, instant_s, inaudible, by_time, mark->points);
     const char *complaint =
         mark->points->len ? NULL : _("There is no attack here. Click on an upright line.");
     return qv_scan_finish(scan, complaint, error) ? g_steal_pointer(&mark) : NULL;

@@ -274,7 +274,7 @@ GPtrArray *qv_pick_note(const QvClick *click, gboolean with_harmonics, GError **
     if (!scan)
         return NULL;
     g_autoptr(QvTrack) track = qv_track_new(scan, with_harmonics);
-    g_autoptr(GPtrArray) strokes = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    g_autoptr(GPtrArray) strokes = qv_marks_new(0);
     if (track)
         add_strokes(scan, track, with_harmonics ? MAX_HARMONICS : 1, strokes);
     const char *complaint = track ? NULL : _("There is no partial here. Click on a level line.");

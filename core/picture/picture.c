@@ -4,16 +4,12 @@
 #include "picture/raster.h"
 #include "picture/store.h"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 /* The fine levels are large, so of a longer recording they are kept only for what was seen lately.
  */
 #define DETAILED_HOPS 20
 #define CACHE_BYTES (160 << 20)
 #define SAMPLED_HOPS 16 /* for the range of levels: enough for a fair one, and quick to make */
 #define MAX_THREADS 8
-#define WORKER_NICENESS 10   /* sound and the window come first */
 #define MIN_RANGE_RATIO 1.01 /* so that a bank of one band still has a range */
 #define MIN_FILTER_SUM 0.1   /* less means that a frequency is outside the bands */
 
@@ -162,8 +158,8 @@ static void make_hop(QvPicture *picture, int64_t index)
     g_mutex_unlock(&picture->lock);
     QvTile tile;
     g_autoptr(GError) error = NULL;
-    qv_tile_make_from(picture->tiling, picture->source,
-                      (QvTilePlace){index, detailed ? 0 : QV_OVERVIEW_LEVEL}, &tile, &error);
+    qv_tile_make(picture->tiling, picture->source,
+                 (QvTilePlace){index, detailed ? 0 : QV_OVERVIEW_LEVEL}, &tile, &error);
     g_mutex_lock(&picture->lock);
     keep(picture, hop, tile);
     if (!picture->error)
@@ -199,7 +195,7 @@ static void write_store(QvPicture *picture)
 static gpointer work(gpointer data)
 {
     QvPicture *picture = data;
-    setpriority(PRIO_PROCESS, gettid(), WORKER_NICENESS);
+    qv_thread_lower_priority(QV_PRIORITY_BACKGROUND);
     g_mutex_lock(&picture->lock);
     while (!picture->closing) {
         int64_t index = picture->store >= STORE_LACKS ? next_job(picture) : -1;

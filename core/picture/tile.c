@@ -207,8 +207,8 @@ static gboolean make_weights(const QvTiling *tiling, QvTilePlace place, QvTile *
     return ok;
 }
 
-gboolean qv_tile_make_from(const QvTiling *tiling, QvSource *source, QvTilePlace place,
-                           QvTile *tile, GError **error)
+gboolean qv_tile_make(const QvTiling *tiling, QvSource *source, QvTilePlace place, QvTile *tile,
+                      GError **error)
 {
     *tile = (QvTile){0};
     if (tiling->mark)

@@ -46,14 +46,8 @@ typedef struct {
 } QvTilePlace;
 
 /* Channels are mixed by power. On failure the tile is made all the same, of silence. */
-gboolean qv_tile_make_from(const QvTiling *tiling, QvSource *source, QvTilePlace place,
-                           QvTile *tile, GError **error);
-/* With every level. */
-static inline gboolean qv_tile_make(const QvTiling *tiling, QvSource *source, int64_t hop,
-                                    QvTile *tile, GError **error)
-{
-    return qv_tile_make_from(tiling, source, (QvTilePlace){hop, 0}, tile, error);
-}
+gboolean qv_tile_make(const QvTiling *tiling, QvSource *source, QvTilePlace place, QvTile *tile,
+                      GError **error);
 
 /* Makes the levels above `finest` from that one. */
 void qv_tile_coarsen(const QvTiling *tiling, QvTile *tile, int finest);

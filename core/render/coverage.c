@@ -40,6 +40,8 @@ GArray *qv_coverage_new(const QvLayer *layer, double margin_s)
             g_array_append_val(ranges, time_s);
         else if (mark->mode == QV_MODE_INTERSECT && mark->strength == 1)
             keep_within(ranges, time_s);
+        else if (mark->mode == QV_MODE_ERASE && mark->strength == 1 && mark->type == QV_MARK_ALL)
+            g_array_set_size(ranges, 0);
     }
     g_array_sort(ranges, by_start);
     guint n_joined = 0;

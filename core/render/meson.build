@@ -1,5 +1,6 @@
 core_sources += files(
   'budget.c',
+  'confinement.c',
   'cover.c',
   'coverage.c',
   'ends.c',
@@ -10,6 +11,8 @@ core_sources += files(
   'phrase-sound.c',
   'phrase.c',
   'renderer.c',
+  'repairs.c',
+  'restorer.c',
   'result.c',
   'share.c',
   'slices.c',

@@ -222,9 +222,8 @@ int qv_mixer_n_sounding(const QvMixer *mixer, QvFrames frames, gboolean for_stem
 
 static QvFrames with_slices_of(const QvGrid *grid, QvFrames input, QvFrames frames)
 {
-    return (QvFrames){
-        MIN(input.start, qv_grid_slice_start(grid, qv_grid_hop_at(grid, frames.start))),
-        MAX(input.end, qv_grid_hop_start(grid, qv_grid_hop_at(grid, frames.end - 1) + 2))};
+    frames = qv_grid_slices_over(grid, frames);
+    return (QvFrames){MIN(input.start, frames.start), MAX(input.end, frames.end)};
 }
 
 QvFrames qv_mixer_input(const QvMixer *mixer, QvFrames frames)

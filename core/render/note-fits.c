@@ -179,7 +179,7 @@ static QvFrames read_frames(const QvNoteFits *self, int64_t stretch)
 
 static GPtrArray *notes_near(const QvNoteFits *self, int64_t stretch)
 {
-    GPtrArray *notes = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    GPtrArray *notes = qv_marks_new(0);
     QvFrames read = read_frames(self, stretch);
     for (guint i = 0; i < self->played->len; i++)
         if (!qv_frames_is_empty(qv_frames_common(self->frames[i], read)))

@@ -71,11 +71,6 @@ gboolean qv_phrase_sound_suits(const QvPhraseSound *sound, const QvPhrase *phras
     return TRUE;
 }
 
-static QvFrames widened(QvFrames frames, int64_t margin)
-{
-    return (QvFrames){frames.start - margin, frames.end + margin};
-}
-
 static gboolean meet(QvFrames a, QvFrames b)
 {
     return !qv_frames_is_empty(qv_frames_common(a, b));
@@ -88,8 +83,8 @@ static QvFrames unshifted(const QvPhrase *phrase, QvFrames frames)
 
 static QvFrames played_frames(const QvPhrase *phrase)
 {
-    return widened(phrase->frames,
-                   phrase->is_retuned ? (int64_t)(TRANSPOSER_RING_S * phrase->rate_hz) : 0);
+    return qv_frames_widened(
+        phrase->frames, phrase->is_retuned ? (int64_t)(TRANSPOSER_RING_S * phrase->rate_hz) : 0);
 }
 
 gboolean qv_phrase_sounds_in(const QvPhrase *phrase, QvFrames frames)
@@ -119,7 +114,7 @@ static QvFrames stretches_around(const QvPhraseSound *self, QvFrames frames)
 
 void qv_phrase_sound_want_taken(QvPhraseSound *sound, QvFrames frames)
 {
-    QvFrames kept = widened(frames, sound->stage->spare_frames),
+    QvFrames kept = qv_frames_widened(frames, sound->stage->spare_frames),
              stretches = stretches_around(sound, kept);
     for (int64_t j = stretches.start; j < stretches.end; j++) {
         gboolean is_wanted = meet(part_frames(sound, j), frames);

@@ -1,10 +1,11 @@
 #include "render/renderer.h"
 
 #include "base/error.h"
-#include "heal/healer.h"
+#include "edit/repair.h"
 #include "render/budget.h"
 #include "render/cover.h"
 #include "render/mixer.h"
+#include "render/repairs.h"
 
 #include <glib/gi18n-lib.h>
 #include <string.h>
@@ -13,16 +14,19 @@
 #define MAX_BATCH_HOPS 16
 #define SHARES_PER_THREAD 6
 #define BATCH_BYTES (64 << 20)
-#define MOST_THREADS_FED 8 /* each gets a share, whatever the bytes */
-#define BLOCK_FRAMES 16384 /* mixed at a time, within the cache */
-#define PROMPT_S 0.4       /* of notes at a time in playback, so that an edit waits for few fits */
+#define MOST_THREADS_FED 8  /* each gets a share, whatever the bytes */
+#define LEAST_REPAIR_HOPS 4 /* repairs have several blocks in a hop, and need no more */
+#define BLOCK_FRAMES 16384  /* mixed at a time, within the cache */
+#define PROMPT_S 0.4 /* at a time in playback, so that an edit waits for few fits or repairs */
 
 struct QvRenderer {
-    QvHealer *healer;
-    QvSource *source; /* the healer's */
+    QvRepairs *repairs;
+    QvSource *source; /* repaired */
     QvSenses *senses;
-    gboolean listens, has_notes;
+    int64_t sense_reach_frames;
+    gboolean has_notes, has_repairs;
     QvProject *project; /* with its covers */
+    QvProject *divided; /* that without what the repairs do, for the mixer */
     QvRenderOptions options;
     QvWorkers *workers;
     QvGrid *grid;
@@ -63,29 +67,17 @@ static gboolean suits_a_stream(const QvProject *project, QvEngine engine, GError
     return !cause;
 }
 
-/* Noise is learnt from the repaired sound, so the repairs come first. */
-static void follow_repairs(QvRenderer *self, const QvProject *project)
+/* Marks listen to the repaired sound, so the repairs come first. */
+static gboolean follow_repairs(QvRenderer *self, const QvProject *project, GError **error)
 {
-    if (!qv_healer_set_project(self->healer, project) && self->senses)
-        return;
+    if (!qv_repairs_set_project(self->repairs, project, error))
+        return FALSE;
+    if (self->source == qv_repairs_source(self->repairs))
+        return TRUE;
     free_slices(self);
     g_clear_pointer(&self->senses, qv_senses_free);
-    self->source = qv_healer_source(self->healer);
+    self->source = qv_repairs_source(self->repairs);
     self->senses = qv_senses_new(self->source);
-}
-
-static gboolean check_senses(QvRenderer *self, const QvProject *project, GError **error)
-{
-    self->listens = FALSE;
-    for (int l = 0; l < qv_project_n_layers(project); l++) {
-        const QvLayer *layer = qv_project_layer(project, l);
-        for (guint i = 0; !layer->heal && i < layer->marks->len; i++) {
-            const QvMark *mark = layer->marks->pdata[i];
-            self->listens |= qv_mark_listens(mark);
-            if (mark->type == QV_MARK_NOISE && !qv_senses_check(self->senses, mark, error))
-                return FALSE;
-        }
-    }
     return TRUE;
 }
 
@@ -124,10 +116,13 @@ static gboolean follow_transform(QvRenderer *self, const QvProject *project, GEr
 
 static gboolean set_covered_project(QvRenderer *self, const QvProject *project, GError **error)
 {
-    if (qv_source_is_stream(self->source) && !suits_a_stream(project, self->options.engine, error))
+    if (qv_source_is_stream(qv_repairs_source(self->repairs)) &&
+        !suits_a_stream(project, self->options.engine, error))
         return FALSE;
-    follow_repairs(self, project);
-    if (!check_senses(self, project, error) || !follow_transform(self, project, error)) {
+    g_autoptr(QvProject) divided = qv_project_copy_without_repairs(project);
+    if (!follow_repairs(self, project, error) ||
+        !qv_senses_check_project(self->senses, divided, &self->sense_reach_frames, error) ||
+        !follow_transform(self, divided, error)) {
         if (self->project && project != self->project)
             set_covered_project(self, self->project, NULL);
         return FALSE;
@@ -142,14 +137,16 @@ static gboolean set_covered_project(QvRenderer *self, const QvProject *project, 
         self->mixer = qv_mixer_new(self->grid, self->slices, self->notes, self->workers,
                                    self->options.interactive);
     }
-    QvProject *old = self->project;
+    qv_mixer_set_project(self->mixer, divided);
+    g_autoptr(QvProject) old = self->project, old_divided = self->divided;
     self->project = qv_project_copy(project);
-    qv_mixer_set_project(self->mixer, self->project);
-    g_clear_pointer(&old, qv_project_free);
+    self->divided = g_steal_pointer(&divided);
     self->remainder_gain = qv_project_stem_gain(self->project, qv_project_n_layers(self->project));
-    self->has_notes = FALSE;
-    for (int l = 0; l < qv_project_n_layers(self->project); l++)
+    self->has_notes = self->has_repairs = FALSE;
+    for (int l = 0; l < qv_project_n_layers(self->project); l++) {
         self->has_notes |= qv_project_layer(self->project, l)->has_notes;
+        self->has_repairs |= qv_layer_find_repair(qv_project_layer(self->project, l)) != NULL;
+    }
     self->ready = (QvFrames){0};
     return TRUE;
 }
@@ -167,8 +164,7 @@ QvRenderer *qv_renderer_new(QvSource *source, const QvProject *project,
                             const QvRenderOptions *options, GError **error)
 {
     g_autoptr(QvRenderer) self = g_new0(QvRenderer, 1);
-    self->healer = qv_healer_new(source);
-    self->source = source;
+    self->repairs = qv_repairs_new(source);
     if (options)
         self->options = *options;
     self->workers = qv_workers_new(self->options.n_threads);
@@ -181,8 +177,9 @@ void qv_renderer_free(QvRenderer *renderer)
     g_clear_pointer(&renderer->grid, qv_grid_free);
     g_clear_pointer(&renderer->senses, qv_senses_free);
     g_clear_pointer(&renderer->project, qv_project_free);
+    g_clear_pointer(&renderer->divided, qv_project_free);
     qv_workers_free(renderer->workers);
-    qv_healer_free(renderer->healer);
+    qv_repairs_free(renderer->repairs);
     g_free(renderer);
 }
 
@@ -193,15 +190,13 @@ void qv_renderer_seek(QvRenderer *renderer, int64_t frame)
 
 static QvFrames source_frames(const QvRenderer *self, QvFrames frames)
 {
-    frames = qv_mixer_input(self->mixer, frames);
-    int64_t reach = self->listens ? qv_senses_reach_frames(self->grid->rate_hz) : 0;
-    return (QvFrames){frames.start - reach, frames.end + reach};
+    return qv_frames_widened(qv_mixer_input(self->mixer, frames), self->sense_reach_frames);
 }
 
 int64_t qv_renderer_delay_frames(const QvRenderer *renderer)
 {
     return source_frames(renderer, (QvFrames){0, renderer->grid->hop_frames}).end +
-           qv_healer_delay_frames(renderer->healer);
+           qv_repairs_delay_frames(renderer->repairs);
 }
 
 /* The frames to prepare next: to the end of a hop, and on until all threads have work. */
@@ -212,6 +207,8 @@ static QvFrames next_batch(const QvRenderer *self, gboolean for_stems)
     int64_t share_bytes = (int64_t)sizeof(float) * grid->slice_frames * grid->n_channels;
     int64_t n_wanted = MAX(MIN(SHARES_PER_THREAD * n_threads, BATCH_BYTES / share_bytes),
                            MIN(n_threads, MOST_THREADS_FED));
+    if (self->has_repairs)
+        n_wanted = MIN(n_wanted, MAX(n_threads, LEAST_REPAIR_HOPS));
     if (n_threads == 1 || self->options.interactive || qv_source_is_stream(self->source))
         n_wanted = 1;
     int64_t first = qv_grid_hop_at(grid, self->position), end = first;
@@ -221,9 +218,19 @@ static QvFrames next_batch(const QvRenderer *self, gboolean for_stems)
         n_shares += MAX(n_sounding, 1);
     }
     QvFrames frames = {self->position, qv_grid_hop_start(grid, end)};
-    if (self->has_notes && self->options.interactive)
+    if ((self->has_notes || self->has_repairs) && self->options.interactive)
         frames.end = MIN(frames.end, frames.start + (int64_t)(PROMPT_S * grid->rate_hz));
     return frames;
+}
+
+/* What this leaves out, such as the sound of a layer that is shifted far, is made as it is read. */
+static gboolean prepare_repairs(QvRenderer *self, QvFrames frames, gboolean for_stems,
+                                GError **error)
+{
+    if (qv_mixer_n_sounding(self->mixer, frames, for_stems) > 0)
+        frames = qv_grid_slices_over(self->grid, frames);
+    qv_repairs_reserve(self->repairs, frames.end - frames.start, self->options.interactive);
+    return qv_source_prepare(self->source, self->workers, frames, error);
 }
 
 static gboolean prepare(QvRenderer *self, gboolean for_stems, GError **error)
@@ -236,19 +243,24 @@ static gboolean prepare(QvRenderer *self, gboolean for_stems, GError **error)
     frames.end = MIN(frames.end, qv_source_n_frames(self->source));
     if (frames.end <= frames.start)
         return TRUE;
-    if (!qv_mixer_prepare(self->mixer, frames, for_stems, error))
+    if ((self->has_repairs && !prepare_repairs(self, frames, for_stems, error)) ||
+        !qv_mixer_prepare(self->mixer, frames, for_stems, error))
         return FALSE;
     self->ready = frames;
     self->ready_for_stems = for_stems;
     return TRUE;
 }
 
-/* A heal layer that is solo gives what it has taken out. */
-static gboolean mix_removed(const QvRenderer *self, const QvLayer *layer, QvFrames frames,
-                            double *sum, GError **error)
+/* What a layer has taken out in the repairs comes back at its gain. A heal layer gives it only when
+ * it is solo. */
+static gboolean mix_taken(const QvRenderer *self, int index, QvFrames frames, double *sum,
+                          GError **error)
 {
-    return !sum || !layer->heal || !layer->mix.solo ||
-           qv_healer_add_removed(self->healer, layer->id, frames, sum, error);
+    const QvLayer *layer = qv_project_layer(self->project, index);
+    if (!sum || !(layer->heal || self->has_repairs))
+        return TRUE;
+    double gain = layer->heal ? layer->mix.solo : qv_project_stem_gain(self->project, index);
+    return gain == 0 || qv_repairs_add_taken(self->repairs, layer->id, frames, gain, sum, error);
 }
 
 static gboolean mix_block(QvRenderer *self, QvBlock block, double *const *stems, int64_t offset,
@@ -270,8 +282,8 @@ static gboolean mix_block(QvRenderer *self, QvBlock block, double *const *stems,
                          ? memset(stems[stem++] + offset, 0, sizeof(double) * n_samples)
                          : NULL;
         qv_mixer_mix(self->mixer, l, block);
-        if (!mix_removed(self, layer, block.frames, block.mix, error) ||
-            !mix_removed(self, layer, block.frames, block.stem, error))
+        if (!mix_taken(self, l, block.frames, block.mix, error) ||
+            !mix_taken(self, l, block.frames, block.stem, error))
             return FALSE;
     }
     return TRUE;
@@ -291,7 +303,7 @@ int64_t qv_renderer_skip_untouched(QvRenderer *renderer, int64_t n_frames, GErro
     if (!is_ready(self, FALSE) && !prepare(self, FALSE, error))
         return -1;
     QvFrames frames = {self->position, MIN(self->position + n_frames, self->ready.end)};
-    if (frames.end <= frames.start || qv_healer_touches(self->healer, frames) ||
+    if (frames.end <= frames.start || !qv_repairs_leave(self->repairs, frames) ||
         qv_mixer_changes(self->mixer, frames))
         return 0;
     self->position = frames.end;

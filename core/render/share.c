@@ -237,7 +237,7 @@ typedef struct {
 /* The mask that `marks` would make of one that is 1 throughout. */
 static QvMask *mask_from_full_new(const QvSliceMasks *masks, const GPtrArray *marks)
 {
-    g_autoptr(GPtrArray) all = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    g_autoptr(GPtrArray) all = qv_marks_new(0);
     g_ptr_array_add(all, qv_mark_new(QV_MARK_ALL));
     for (guint i = 0; i < marks->len; i++)
         g_ptr_array_add(all, qv_mark_ref(marks->pdata[i]));

@@ -2,11 +2,6 @@
 
 #include "base/digest.h"
 
-static GPtrArray *marks_new(void)
-{
-    return g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
-}
-
 static void stage_clear(gpointer data)
 {
     QvStage *stage = data;
@@ -16,7 +11,7 @@ static void stage_clear(gpointer data)
 
 static QvStage *add_stage(GArray *stages)
 {
-    QvStage stage = {marks_new(), marks_new()};
+    QvStage stage = {qv_marks_new(0), qv_marks_new(0)};
     g_array_append_val(stages, stage);
     return &g_array_index(stages, QvStage, stages->len - 1);
 }
@@ -87,7 +82,7 @@ double qv_stage_background(const QvStage *stage)
 
 GPtrArray *qv_stages_new_pitch_marks(const GArray *stages, guint n_stages)
 {
-    GPtrArray *marks = marks_new();
+    GPtrArray *marks = qv_marks_new(0);
     for (guint s = 0; s < n_stages; s++) {
         const QvStage *stage = &g_array_index(stages, QvStage, s);
         for (guint i = 0; i < stage->by_pitch->len; i++)

@@ -1,5 +1,4 @@
 core_sources += files(
-  'noise.c',
   'senses.c',
   'survey.c',
   'tonal.c',

@@ -2,7 +2,7 @@
 
 #include "base/digest.h"
 #include "base/simd.h"
-#include "sense/noise.h"
+#include "restore/damage.h"
 #include "sense/tonal.h"
 #include "transform/slicing.h"
 
@@ -22,8 +22,8 @@ struct QvSenses {
     QvSource *source;
     GMutex lock; /* guards the next two */
     QvSurvey *survey;
-    GHashTable *profiles; /* by key */
-    GHashTable *hops;     /* by index */
+    GHashTable *damages; /* by key: QvSource */
+    GHashTable *hops;    /* by index */
 };
 
 static GHashTable *table_by_key(void)
@@ -45,7 +45,8 @@ QvSenses *qv_senses_new(QvSource *source)
 {
     QvSenses *senses = g_new0(QvSenses, 1);
     senses->source = qv_source_ref(source);
-    senses->profiles = table_by_key();
+    senses->damages =
+        g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, (GDestroyNotify)qv_source_unref);
     senses->hops = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, hop_free);
     g_mutex_init(&senses->lock);
     return senses;
@@ -54,7 +55,7 @@ QvSenses *qv_senses_new(QvSource *source)
 void qv_senses_free(QvSenses *senses)
 {
     g_hash_table_unref(senses->hops);
-    g_hash_table_unref(senses->profiles);
+    g_hash_table_unref(senses->damages);
     g_clear_pointer(&senses->survey, qv_survey_free);
     g_mutex_clear(&senses->lock);
     qv_source_unref(senses->source);
@@ -63,74 +64,103 @@ void qv_senses_free(QvSenses *senses)
 
 guint64 qv_senses_key(const QvMark *mark)
 {
-    if (mark->type != QV_MARK_NOISE)
-        return 0;
-    return qv_digest_add_double(qv_digest_add_double(0, mark->profile_s.low), mark->profile_s.high);
+    return qv_mark_restores(mark) ? qv_damage_key(mark) : 0;
 }
 
 void qv_senses_finish(const QvMark *mark, float *weights, int64_t n)
 {
-    if (mark->type != QV_MARK_NOISE)
+    if (!qv_mark_restores(mark))
         qv_tonal_lean(weights, n, mark->balance);
     for (int64_t i = 0; mark->type == QV_MARK_TRANSIENT && i < n; i++)
         weights[i] = 1 - weights[i];
 }
 
-/* `profile` stays NULL for a mark that is not noise. */
-static gboolean learn(QvSenses *senses, const QvMark *mark, const float **profile, GError **error)
+/* `damage` stays NULL for a mark that does not restore. */
+static gboolean learn(QvSenses *senses, const QvMark *mark, QvSource **damage, GError **error)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&senses->lock);
     if (!senses->survey)
         senses->survey = qv_survey_new(senses->source);
     guint64 key = qv_senses_key(mark);
-    *profile = g_hash_table_lookup(senses->profiles, &key);
-    if (*profile || mark->type != QV_MARK_NOISE)
+    *damage = g_hash_table_lookup(senses->damages, &key);
+    if (*damage || !qv_mark_restores(mark))
         return TRUE;
-    float *measured = qv_noise_profile(senses->survey, mark->profile_s, error);
-    if (measured)
-        g_hash_table_insert(senses->profiles, g_memdup2(&key, sizeof key), measured);
-    *profile = measured;
-    return measured != NULL;
+    QvDamage *made = qv_damage_new(senses->source, mark, error);
+    if (made) {
+        *damage = qv_damage_source_new(made);
+        g_hash_table_insert(senses->damages, g_memdup2(&key, sizeof key), *damage);
+    }
+    return made != NULL;
 }
 
 gboolean qv_senses_check(QvSenses *senses, const QvMark *mark, GError **error)
 {
-    const float *profile = NULL;
-    return learn(senses, mark, &profile, error);
+    QvSource *damage = NULL;
+    return !qv_mark_restores(mark) || learn(senses, mark, &damage, error);
 }
 
-int64_t qv_senses_reach_frames(int rate_hz)
+gboolean qv_senses_check_project(QvSenses *senses, const QvProject *project, int64_t *reach_frames,
+                                 GError **error)
 {
+    int rate_hz = qv_source_rate_hz(senses->source);
     int64_t hop_frames = qv_slicing_default(rate_hz).slice_frames / 2;
-    return 3 * hop_frames / 2 + 2 * hop_frames / QV_SURVEY_COLUMNS + 2;
+    int64_t of_survey = 3 * hop_frames / 2 + 2 * hop_frames / QV_SURVEY_COLUMNS + 2;
+    *reach_frames = 0;
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        const QvLayer *layer = qv_project_layer(project, l);
+        for (guint i = 0; !layer->heal && i < layer->marks->len; i++) {
+            const QvMark *mark = layer->marks->pdata[i];
+            if (!qv_mark_listens(mark))
+                continue;
+            if (!qv_senses_check(senses, mark, error))
+                return FALSE;
+            int64_t own = qv_mark_restores(mark) ? qv_damage_reach_frames(mark, rate_hz) : 0;
+            *reach_frames = MAX(*reach_frames, of_survey + own);
+        }
+    }
+    return TRUE;
 }
 
-static float *weigh(const QvSurvey *survey, const float *profile, const float *power)
+/* The damage's magnitude over the sound's. */
+static gboolean weigh_damage(const QvSurvey *survey, QvSource *damage, int64_t hop,
+                             const float *power, float *weights, GError **error)
+{
+    QvSurvey of_damage = *survey;
+    of_damage.source = damage;
+    g_autofree float *own = qv_survey_measure(&of_damage, hop, error);
+    for (int64_t row = 0; own && row < (int64_t)survey->n_channels * survey->n_bands; row++)
+        for (int64_t n = 0, at = row * QV_SURVEY_WIDTH + QV_SURVEY_LEAD; n < QV_SURVEY_COLUMNS; n++)
+            weights[row * QV_SURVEY_COLUMNS + n] = own[at + n] < power[at + n]
+                                                       ? sqrtf(own[at + n] / power[at + n])
+                                                   : own[at + n] > 0 ? 1
+                                                                     : 0;
+    return own != NULL;
+}
+
+static float *weigh(const QvSurvey *survey, QvSource *damage, int64_t hop, const float *power,
+                    GError **error)
 {
     int64_t n_bands = survey->n_bands;
-    float *weights = g_new(float, survey->n_channels *n_bands *QV_SURVEY_COLUMNS);
-    for (int c = 0; c < survey->n_channels; c++) {
-        const float *in = power + c * n_bands * QV_SURVEY_WIDTH;
-        float *out = weights + c * n_bands * QV_SURVEY_COLUMNS;
-        if (profile)
-            qv_noise_weigh(survey, profile + c * n_bands, in, out);
-        else
-            qv_tonal_weigh(survey, in, out);
-    }
-    return weights;
+    g_autofree float *weights = g_new0(float, survey->n_channels *n_bands *QV_SURVEY_COLUMNS);
+    if (damage && !weigh_damage(survey, damage, hop, power, weights, error))
+        return NULL;
+    for (int c = 0; !damage && c < survey->n_channels; c++)
+        qv_tonal_weigh(survey, power + c * n_bands * QV_SURVEY_WIDTH,
+                       weights + c * n_bands * QV_SURVEY_COLUMNS);
+    return g_steal_pointer(&weights);
 }
 
 gboolean qv_senses_mix(QvSenses *senses, const QvMark *mark, int64_t hop, float *power,
                        float *weighted_power, GError **error)
 {
-    const float *profile = NULL;
-    if (!learn(senses, mark, &profile, error))
+    QvSource *damage = NULL;
+    if (!learn(senses, mark, &damage, error))
         return FALSE;
     const QvSurvey *survey = senses->survey;
     g_autofree float *measured = qv_survey_measure(survey, hop, error);
-    if (!measured)
+    g_autofree float *weights = measured ? weigh(survey, damage, hop, measured, error) : NULL;
+    if (!weights)
         return FALSE;
-    g_autofree float *weights = weigh(survey, profile, measured);
     for (int64_t row = 0; row < (int64_t)survey->n_channels * survey->n_bands; row++) {
         int64_t at = row % survey->n_bands * QV_SURVEY_COLUMNS;
         for (int64_t n = 0; n < QV_SURVEY_COLUMNS; n++) {
@@ -148,12 +178,12 @@ static void make_hop(int index, gpointer data)
     const QvSurvey *survey = hop->owner->survey;
     if (!hop->power)
         hop->power = qv_survey_measure(survey, hop->index, &hop->error);
-    for (guint i = 0; hop->power && i < hop->lacking->len; i++) {
+    for (guint i = 0; !hop->error && i < hop->lacking->len; i++) {
         guint64 key = qv_senses_key(hop->lacking->pdata[i]);
         if (!g_hash_table_contains(hop->weights, &key))
-            g_hash_table_insert(
-                hop->weights, g_memdup2(&key, sizeof key),
-                weigh(survey, g_hash_table_lookup(hop->owner->profiles, &key), hop->power));
+            g_hash_table_insert(hop->weights, g_memdup2(&key, sizeof key),
+                                weigh(survey, g_hash_table_lookup(hop->owner->damages, &key),
+                                      hop->index, hop->power, &hop->error));
     }
     g_ptr_array_set_size(hop->lacking, 0);
 }
@@ -199,8 +229,9 @@ static void let_go(QvSenses *senses, const QvSenseSpan *spans, int n_spans)
 gboolean qv_senses_prepare(QvSenses *senses, QvWorkers *workers, const QvSenseSpan *spans,
                            int n_spans, GError **error)
 {
+    QvSource *damage = NULL;
     for (int i = 0; i < n_spans; i++)
-        if (!qv_senses_check(senses, spans[i].mark, error))
+        if (!learn(senses, spans[i].mark, &damage, error))
             return FALSE;
     let_go(senses, spans, n_spans);
     g_autoptr(GPtrArray) lacking = g_ptr_array_new();

@@ -1,9 +1,10 @@
-/* The weights of tonal, transient and noise marks on one recording, made a hop at a time and kept
+/* The weights of the marks that listen, on one recording, made a hop at a time and kept
  * while they are wanted. They depend on the recording and the mark alone. */
 #pragma once
 
 #include "base/workers.h"
 #include "edit/mask.h"
+#include "edit/project.h"
 #include "io/source.h"
 
 typedef struct QvSenses QvSenses;
@@ -14,9 +15,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvSenses, qv_senses_free)
 
 /* Fails if the mark is noise, and its span cannot serve. Threads may call this together. */
 gboolean qv_senses_check(QvSenses *senses, const QvMark *mark, GError **error);
-
-/* Weights within a span are made from the frames this far to each side of it. */
-int64_t qv_senses_reach_frames(int rate_hz);
+/* The same for all its marks. Their weights within a span are made from the frames within
+ * `reach_frames` of it, which is 0 if none listens. */
+gboolean qv_senses_check_project(QvSenses *senses, const QvProject *project, int64_t *reach_frames,
+                                 GError **error);
 
 typedef struct {
     const QvMark *mark;
@@ -39,7 +41,7 @@ typedef struct {
 void qv_senses_read(const QvMark *mark, const QvMaskRow *row, float *weights, gpointer band);
 
 /* For a picture, with no preparing: both [n_bands][QV_SURVEY_COLUMNS], over all channels. The
- * weights are those of a tonal mark without balance, unless `mark` is noise. Threads may call this
+ * weights are those of a tonal mark without balance, unless `mark` restores. Threads may call this
  * together. */
 gboolean qv_senses_mix(QvSenses *senses, const QvMark *mark, int64_t hop, float *power,
                        float *weighted_power, GError **error);

@@ -2,6 +2,7 @@
  * alone, never from notes found earlier, so pieces agree at their seams. */
 #include "transcribe.h"
 
+#include "edit/note.h"
 #include "transcribe/pitch-curve.h"
 
 #define PIECE_COLUMNS ((int64_t)QV_TRANSCRIBE_PIECE_S * QV_COLUMNS_PER_S)
@@ -224,9 +225,9 @@ static QvMark *note_new(const QvTranscriber *transcriber, QvPianoRoll *roll, int
     int64_t end = MIN(column + bands->len, (int64_t)ceil(duration_s * QV_COLUMNS_PER_S));
     if (end - first < 2)
         return NULL;
-    QvMark *note = qv_mark_new(QV_MARK_NOTE);
-    note->time_s = (QvRange){(double)first / QV_COLUMNS_PER_S,
-                             MIN((double)end / QV_COLUMNS_PER_S, duration_s)};
+    QvRange time_s = {(double)first / QV_COLUMNS_PER_S,
+                      MIN((double)end / QV_COLUMNS_PER_S, duration_s)};
+    QvMark *note = qv_note_new(time_s, 0);
     note->note.certainty = certainty;
     qv_measure_pitch(note, roll, first, &g_array_index(bands, double, first - column),
                      (int)(end - first));
@@ -236,7 +237,7 @@ static QvMark *note_new(const QvTranscriber *transcriber, QvPianoRoll *roll, int
 GPtrArray *qv_transcriber_find(const QvTranscriber *transcriber, int64_t piece, GError **error)
 {
     g_autoptr(QvPianoRoll) roll = qv_piano_roll_new(transcriber->source, transcriber->network);
-    g_autoptr(GPtrArray) notes = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    g_autoptr(GPtrArray) notes = qv_marks_new(0);
     /* A note at the very start may be placed just before it. */
     int64_t first = piece == 0 ? -PEAK_COLUMNS : piece * PIECE_COLUMNS;
     int64_t end = MIN((piece + 1) * PIECE_COLUMNS,

@@ -90,6 +90,12 @@ int64_t qv_grid_slice_start(const QvGrid *grid, int64_t slice)
     return qv_grid_hop_start(grid, slice - 1);
 }
 
+QvFrames qv_grid_slices_over(const QvGrid *grid, QvFrames frames)
+{
+    return (QvFrames){qv_grid_slice_start(grid, qv_grid_hop_at(grid, frames.start)),
+                      qv_grid_hop_start(grid, qv_grid_hop_at(grid, frames.end - 1) + 2)};
+}
+
 float *qv_grid_new_signals(const QvGrid *grid)
 {
     return qv_fft_alloc0(sizeof(float) * grid->signal_stride * grid->n_channels);

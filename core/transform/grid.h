@@ -41,6 +41,8 @@ const QvBank *qv_grid_wide_bank(const QvGrid *grid);
 int64_t qv_grid_hop_at(const QvGrid *grid, int64_t frame);
 int64_t qv_grid_hop_start(const QvGrid *grid, int64_t hop);
 int64_t qv_grid_slice_start(const QvGrid *grid, int64_t slice);
+/* The frames of all the slices that `frames` lie in. */
+QvFrames qv_grid_slices_over(const QvGrid *grid, QvFrames frames);
 
 /* Zeroed, one for each channel. Free them with qv_fft_free(). */
 float *qv_grid_new_signals(const QvGrid *grid);

@@ -29,22 +29,3 @@ void NAME(qv_slicq_synthesize)(QvSlicq *slicq, const Real complex *coefficients,
         tail[i] = slice[n + i] * (Real)slicq->synthesis_window[n + i];
     }
 }
-
-void NAME(qv_slicq_store)(const QvSlicq *slicq, QvSlicePlace place,
-                          const Real complex *coefficients, Real complex *layers)
-{
-    for (int i = 0; i < 2 * qv_bank_n_bands(qv_cqt_bank(slicq->cqt)); i++) {
-        HalfRow row = half_row(slicq, place, i);
-        for (int64_t n = 0; n < row.n_columns; n++)
-            layers[row.in_layers + n] += coefficients[row.in_slice + n];
-    }
-}
-
-void NAME(qv_slicq_fetch)(const QvSlicq *slicq, QvSlicePlace place, const Real complex *layers,
-                          Real complex *coefficients)
-{
-    for (int i = 0; i < 2 * qv_bank_n_bands(qv_cqt_bank(slicq->cqt)); i++) {
-        HalfRow row = half_row(slicq, place, i);
-        memcpy(coefficients + row.in_slice, layers + row.in_layers, sizeof *layers * row.n_columns);
-    }
-}

@@ -1,4 +1,4 @@
-#include "transform/slicq.h"
+#include "transform/slicing.h"
 
 #include <complex.h>
 #include <string.h>
@@ -59,22 +59,6 @@ const QvCqt *qv_slicq_cqt(const QvSlicq *slicq)
 int64_t qv_slicq_delay_frames(const QvSlicq *slicq)
 {
     return 2 * slicq->hop_frames;
-}
-
-/* Where one half of a band's row lies in a slice, and in the two-layer array. */
-typedef struct {
-    int64_t in_slice, in_layers, n_columns;
-} HalfRow;
-
-static HalfRow half_row(const QvSlicq *slicq, QvSlicePlace place, int index)
-{
-    int band = index / 2, half = index % 2;
-    int64_t n_columns = qv_bank_band(qv_cqt_bank(slicq->cqt), band)->n_columns / 2;
-    int64_t offset = qv_cqt_row_offset(slicq->cqt, band);
-    int64_t layer = place.slice % 2 * qv_cqt_n_coefficients(slicq->cqt);
-    int64_t hop = (place.slice - 1 + half + place.n_hops) % place.n_hops;
-    return (HalfRow){offset + half * n_columns,
-                     (layer + offset) * place.n_hops / 2 + hop * n_columns, n_columns};
 }
 
 #define TEMPLATE "transform/slicq-template.h"

@@ -33,7 +33,7 @@ static int64_t lay_out(QvBlockWork *self, const QvBands *bands, int n_columns)
     return 2 * self->signal_stride * bands->n_channels + 8L * n_columns + ALIGNED;
 }
 
-size_t qv_block_size(const QvBands *bands, int n_columns)
+static size_t block_size(const QvBands *bands, int n_columns)
 {
     QvBlockWork block = {0};
     int64_t n_before = lay_out(&block, bands, n_columns);
@@ -42,7 +42,7 @@ size_t qv_block_size(const QvBands *bands, int n_columns)
 
 void qv_block_prepare(QvBlockWork *self, const QvBands *bands, int n_columns)
 {
-    size_t n_bytes = qv_block_size(bands, n_columns);
+    size_t n_bytes = block_size(bands, n_columns);
     if (n_bytes > self->n_bytes) {
         qv_block_clear(self);
         self->signals = qv_fft_alloc(n_bytes);

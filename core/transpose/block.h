@@ -30,7 +30,6 @@ typedef struct {
 /* Lays it out anew, and grows it if need be. `self` starts as zeros. */
 void qv_block_prepare(QvBlockWork *self, const QvBands *bands, int n_columns);
 void qv_block_clear(QvBlockWork *self);
-size_t qv_block_size(const QvBands *bands, int n_columns);
 
 /* Each band has so many rows for the rotator, and each channel of it two more. */
 enum {

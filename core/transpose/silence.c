@@ -32,16 +32,8 @@ QV_VECTORISED static float *cell_peaks(QvStretch stretch, const float *signals, 
     float *peaks = g_new0(float, n_cells);
     for (int c = 0; c < stretch.n_channels; c++) {
         const float *sample = signals + c * stretch.stride;
-        for (int64_t n = 0; n < n_cells; n++) {
-            /* Magnitudes are in the order of their bits, and a maximum of integers vectorises. */
-            gint32 peak = 0, bits = 0;
-            memcpy(&peak, peaks + n, sizeof peak);
-            for (int64_t i = 0; i < n_frames; i++, sample++) {
-                memcpy(&bits, sample, sizeof bits);
-                peak = MAX(peak, bits & G_MAXINT32);
-            }
-            memcpy(peaks + n, &peak, sizeof peak);
-        }
+        for (int64_t n = 0; n < n_cells; n++)
+            peaks[n] = fmaxf(peaks[n], qv_peak_f(sample + n * n_frames, n_frames));
     }
     return peaks;
 }

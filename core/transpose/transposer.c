@@ -164,7 +164,8 @@ void qv_transposer_give_back(QvTransposer *transposer)
     g_free(transposer);
 }
 
-void qv_transposer_reset(QvTransposer *transposer)
+/* Drops what it has made, for the sound has changed. */
+static void reset(QvTransposer *transposer)
 {
     g_ptr_array_set_size(transposer->blocks.list, 0);
     g_ptr_array_set_size(transposer->pieces.list, 0);
@@ -354,7 +355,7 @@ void qv_transposer_make(QvTransposer *transposer, QvSoundReader sound, QvFrames 
     int64_t first = piece_at(tiling, frames.start), end = piece_at(tiling, frames.end - 1) + 1;
     if (self->pieces.list->len == 0 || first < self->pieces.first ||
         first > run_end(&self->pieces)) {
-        qv_transposer_reset(self);
+        reset(self);
         self->pieces.first = first;
         self->blocks.first = self->next_to_advance = first_block(tiling, first);
         if (self->angles)

@@ -32,8 +32,6 @@ typedef struct QvTransposer QvTransposer;
 QvTransposer *qv_transposer_borrow(QvTransposerPool *pool, const QvTransposeSettings *settings);
 void qv_transposer_give_back(QvTransposer *transposer);
 
-/* Drops what it has made, for the sound has changed. */
-void qv_transposer_reset(QvTransposer *transposer);
 /* Makes `frames`, and keeps `n_spare` of the grid's hops before them. It carries on from the last
  * frames where it can; after a jump the phase starts from zero. */
 void qv_transposer_make(QvTransposer *transposer, QvSoundReader sound, QvFrames frames,

@@ -172,6 +172,16 @@ static void test_refusals(void)
     g_assert_false(window_layer(0)->mix.mute);
 }
 
+/* A message that follows another at once takes over its toast. */
+static void test_messages_in_a_row(void)
+{
+    window_open_song("");
+    g_object_set(gtk_settings_get_default(), "gtk-enable-animations", TRUE, NULL);
+    window_keys("Delete <Control>v comma Delete <Control>v");
+    WAIT_UNTIL(window_shows("Copy a selection first") && !window_shows("Select a sound first"));
+    g_object_set(gtk_settings_get_default(), "gtk-enable-animations", FALSE, NULL);
+}
+
 int main(int argc, char **argv)
 {
     window_test_init(&argc, &argv);
@@ -184,5 +194,6 @@ int main(int argc, char **argv)
     window_test_add("/actions/menu", test_menu);
     window_test_add("/actions/paste-at-playhead", test_paste_at_playhead);
     window_test_add("/actions/refusals", test_refusals);
+    window_test_add("/actions/messages-in-a-row", test_messages_in_a_row);
     return window_test_run();
 }

@@ -1,2 +1,2 @@
-test_names = ['test-cli', 'test-cli-export', 'test-cli-notes', 'test-mishaps']
+test_names = ['test-cli', 'test-cli-export', 'test-cli-notes', 'test-cli-repair', 'test-mishaps']
 window_test_names = ['test-window-export']

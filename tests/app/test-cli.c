@@ -43,6 +43,7 @@ static void test_messages(void)
     test_write_json("empty.wav", "");
     test_write_json("text.wav", "not audio");
     cli_expect("--help", 0, "Examples");
+    cli_expect("help repair", 0, "--noise-span");
     cli_expect("--version", 0, QV_VERSION);
     cli_expect("", 2, "command");
     cli_expect("render take.wav", 2, "-o OUT");

@@ -6,6 +6,7 @@
 #include <stdatomic.h>
 
 #define BLOCK 441L
+#define PLAYED_S 10L
 #define NOTE(low, high)                                                                            \
     "{'semitones': 2, 'marks': [{'type': 'rect', 'time_s': [1, 119], 'freq_hz': [" #low ", " #high \
     "]}]}"
@@ -16,14 +17,14 @@ typedef struct {
     QvProject *project;
     GThread *card;
     atomic_bool stopping;
-    int n_changes;
+    int rate_hz, n_changes;
 } Stage;
 
 static gpointer play(gpointer data)
 {
     Stage *stage = data;
     float block[2 * BLOCK];
-    for (double due_s = bench_now_s(); !stage->stopping; due_s += (double)BLOCK / TEST_RATE) {
+    for (double due_s = bench_now_s(); !stage->stopping; due_s += (double)BLOCK / stage->rate_hz) {
         g_usleep((gulong)(1e6 * MAX(0, due_s - bench_now_s())));
         qv_crossfader_pull(stage->crossfader, block, BLOCK);
     }
@@ -33,7 +34,7 @@ static gpointer play(gpointer data)
 static void seek(Stage *stage)
 {
     qv_feeder_set_route(stage->feeder,
-                        (QvRoute){.start = (10 + stage->n_changes * 37 % 80) * TEST_RATE});
+                        (QvRoute){.start = (10L + stage->n_changes * 37 % 80) * stage->rate_hz});
 }
 
 static void change_gain(Stage *stage)
@@ -110,7 +111,8 @@ static double latency_ms(Stage *stage, void (*change)(Stage *stage))
 
 static void start(Stage *stage, QvSource *source)
 {
-    stage->crossfader = qv_crossfader_new((QvAudioShape){TEST_RATE, 2, NULL});
+    stage->rate_hz = qv_source_rate_hz(source);
+    stage->crossfader = qv_crossfader_new((QvAudioShape){stage->rate_hz, 2, NULL});
     stage->feeder = qv_feeder_new(stage->crossfader, source, stage->project);
     qv_crossfader_set_running(stage->crossfader, TRUE);
     stage->card = g_thread_new("card", play, stage);
@@ -152,6 +154,18 @@ void bench_note_audition(const QvProject *project)
     bench_row("until it is ready to play: a note is transposed, one is muted, a seek",
               "%.0f, %.0f, %.0f ms (%d dropouts)", transpose_ms, mute_ms, seek_ms,
               qv_crossfader_n_underruns(stage.crossfader));
+    stop(&stage);
+}
+
+void bench_repair_audition(const char *path, const char *layers)
+{
+    g_autoptr(QvSource) source = qv_source_open(path, NULL);
+    Stage stage = {.project = test_project("'layers': [%s]", layers)};
+    start(&stage, source);
+    double seek_ms = latency_ms(&stage, seek);
+    g_usleep(PLAYED_S * G_USEC_PER_SEC);
+    g_print("| playback: until the first sound, and dropouts in %ld s | %.0f ms, %d |\n", PLAYED_S,
+            seek_ms, qv_crossfader_n_underruns(stage.crossfader));
     stop(&stage);
 }
 

@@ -124,11 +124,12 @@ int main(int argc, char **argv)
         void (*run)(void);
     } PARTS[] = {{"transform", bench_transform}, {"render", bench_render},
                  {"threads", bench_threads},     {"spectrogram", bench_spectrogram},
-                 {"repair", bench_repair},       {"hour", bench_hour},
+                 {"pick", bench_pick},           {"hour", bench_hour},
                  {"window", bench_window},       {"stalls", bench_stalls},
                  {"undo", bench_undo},           {"transposition", bench_transposition},
                  {"real", bench_real},           {"layers", bench_layers},
-                 {"audition", bench_audition},   {"notes", bench_notes}};
+                 {"audition", bench_audition},   {"notes", bench_notes},
+                 {"restore", bench_restore}};
     g_autofree char *folder = g_dir_make_tmp("qanvas-bench-XXXXXX", NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
     for (size_t i = 0; i < G_N_ELEMENTS(PARTS); i++)

@@ -40,7 +40,7 @@ void bench_layers(void);
 void bench_threads(void);
 void bench_spectrogram(void);
 void bench_hour(void);
-void bench_repair(void);
+void bench_pick(void);
 void bench_window(void);
 void bench_stalls(void);
 void bench_undo(void);
@@ -48,7 +48,10 @@ void bench_transposition(void);
 void bench_real(void);
 void bench_audition(void);
 void bench_notes(void);
+void bench_restore(void);
 
 /* Rows of bench_notes(). The window opens notes.qanvas. */
 void bench_note_audition(const QvProject *project);
 void bench_note_window(void);
+/* A row of bench_restore(), on a stereo recording of 100 s or more. */
+void bench_repair_audition(const char *path, const char *layers);

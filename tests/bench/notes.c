@@ -37,7 +37,7 @@ static QvProject *new_edited_project(const char *path)
 {
     QvProject *project = qv_project_load(path, NULL);
     QvLayer *layer = qv_project_layer(project, 0);
-    g_autoptr(GPtrArray) notes = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    g_autoptr(GPtrArray) notes = qv_marks_new(0);
     for (guint i = 0; i < layer->marks->len; i++)
         g_ptr_array_add(notes, qv_mark_copy(layer->marks->pdata[i]));
     g_ptr_array_sort(notes, compare_certainty);

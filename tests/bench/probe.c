@@ -56,7 +56,7 @@ static void open_window(Probe *probe, const char *path)
 {
     g_autoptr(QvSource) source = NULL;
     QvProject *project = NULL;
-    g_assert_true(qv_open(path, NULL, &source, &project, NULL));
+    g_assert_true(qv_open(path, NULL, NULL, &source, &project, NULL));
     g_autoptr(QvDocument) document = qv_document_new(source, project, NULL);
     probe->editor = qv_editor_new(document, NULL);
     probe->canvas = probe->editor->canvas;

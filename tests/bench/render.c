@@ -17,15 +17,16 @@ void bench_render(void)
     BenchCost transposed = bench_render_cost("song.wav", TRANSPOSED, ""),
               painted = bench_render_cost("song.wav", PAINTED, "");
     BenchCost r3 = bench_cost("rubberband -q -3 -p 2 song.wav out.wav");
-    bench_row("transpose a minute of real music: processor time, elapsed",
+    bench_row("transpose a minute of real music, times as fast as R3: processor time, elapsed",
               "%.1f, %.1f × (%.0f × real time)", r3.processor_s / transposed.processor_s,
               r3.seconds / transposed.seconds, 60 / transposed.seconds);
     bench_row("render it under a full painted mask", "%.0f ×", 60 / painted.seconds);
     bench_run("sox song.wav long.wav repeat 9");
     BenchCost long_transposed = bench_render_cost("long.wav", TRANSPOSED, ""),
               long_painted = bench_render_cost("long.wav", PAINTED, "");
-    bench_row("ten times the length: transposed, painted", "%.1f, %.1f ×",
-              long_transposed.seconds / transposed.seconds, long_painted.seconds / painted.seconds);
+    bench_row("time for ten times the length, over that for one: transposed, painted",
+              "%.1f, %.1f ×", long_transposed.seconds / transposed.seconds,
+              long_painted.seconds / painted.seconds);
     bench_row("their memory, for one minute and for ten", "%.0f and %.0f, %.0f and %.0f MB",
               transposed.peak_mb, long_transposed.peak_mb, painted.peak_mb, long_painted.peak_mb);
     g_unlink("long.wav");
@@ -98,6 +99,6 @@ void bench_hour(void)
         g_unlink("out.wav");
         renders[i] = bench_run("qanvas-cli render hour.wav --edits test.qanvas -o out.wav").seconds;
     }
-    bench_row("render an hour with one small edit", "%.2f × (%.2f s)",
+    bench_row("render an hour with one small edit, over copying it", "%.2f × (%.2f s)",
               bench_median(renders) / bench_median(copies), bench_median(renders));
 }

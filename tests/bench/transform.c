@@ -1,7 +1,7 @@
 /* The sliCQ round trip against the FFTW calls that it cannot do without. */
 #include "bench/bench.h"
 #include "transform/fft.h"
-#include "transform/slicq.h"
+#include "transform/slicing.h"
 
 #include <fftw3.h>
 

@@ -26,7 +26,7 @@ static void check_tone(const char *path, int64_t least_frames, const char *warni
     g_autoptr(QvSource) source = NULL;
     g_autoptr(QvProject) project = NULL;
     g_autoptr(GError) error = NULL;
-    qv_open(path, NULL, &source, &project, &error);
+    qv_open(path, NULL, NULL, &source, &project, &error);
     g_assert_no_error(error);
     double frames[8000];
     g_assert_cmpint(qv_source_n_frames(source), >=, least_frames);

@@ -1,5 +1,6 @@
 #include "edit/history.h"
 #include "edit/project-file.h"
+#include "edit/repair.h"
 #include "support/fixtures.h"
 
 #include <locale.h>
@@ -34,6 +35,27 @@ static void test_version_1(void)
         g_autofree char *saved = read_text("saved.qanvas");
         g_assert_cmpstr(saved, ==, text);
     }
+}
+
+static void test_repairs(void)
+{
+    g_autofree char *text =
+        read_text(g_test_get_filename(G_TEST_DIST, "fixtures", "repairs.qanvas", NULL));
+    g_assert_true(g_file_set_contents("kept.qanvas", text, -1, NULL));
+    g_autoptr(QvProject) project = qv_project_load("kept.qanvas", NULL);
+    const QvMark *marks[QV_N_REPAIR_KINDS];
+    for (int kind = 0; kind < QV_N_REPAIR_KINDS; kind++) {
+        marks[kind] = qv_layer_find_repair(qv_project_layer(project, kind));
+        g_assert_cmpint(qv_repair_kind(marks[kind]), ==, kind);
+    }
+    g_assert_cmpfloat(marks[QV_REPAIR_CLIPPING]->sensitivity, ==, 0.25);
+    g_assert_cmpfloat(marks[QV_REPAIR_CLICKS]->sensitivity, ==, 0.7);
+    g_assert_cmpfloat(marks[QV_REPAIR_HUM]->hz, ==, 16.7);
+    g_assert_cmpfloat(marks[QV_REPAIR_NOISE]->profile_s.high, ==, 1.5);
+    g_assert_false(qv_mark_has_profile(qv_layer_find_repair(qv_project_layer(project, 4))));
+    g_assert_true(qv_project_save(project, "saved.qanvas", NULL));
+    g_autofree char *saved = read_text("saved.qanvas");
+    g_assert_cmpstr(saved, ==, text);
 }
 
 static void test_random_numbers_survive(void)
@@ -107,7 +129,9 @@ static void test_later_keys_survive(void)
         "true, 'keep_formants': true, 'shift_s': -0.25, 'marks': ["
         "{'type': 'stroke', 'points': [[1, 2], [3, 4]], 'pressures': [0, 0.5]},"
         "{'type': 'rect', 'mode': 'invert', 'feather_s': 0.1, 'feather_semitones': 2},"
-        "{'type': 'transient', 'balance': -0.5}, {'type': 'noise', 'profile_s': [1, 2]}]}]");
+        "{'type': 'transient', 'balance': -0.5}, {'type': 'noise', 'profile_s': [1, 2]},"
+        "{'type': 'noise', 'sensitivity': 0}, {'type': 'clicks', 'sensitivity': 1}, "
+        "{'type': 'clipped'}, {'type': 'hum'}, {'type': 'hum', 'hz': 16.7}]}]");
     g_assert_true(qv_project_save(project, "a.qanvas", NULL));
     g_autoptr(QvProject) loaded = qv_project_load("a.qanvas", NULL);
     const QvLayer *layer = qv_project_layer(loaded, 0);
@@ -116,7 +140,7 @@ static void test_later_keys_survive(void)
                   loaded->transform.offset_hz == 7);
     g_assert_true(layer->hidden && layer->heal && layer->locked && layer->copy &&
                   layer->keep_formants && layer->shift_s == -0.25);
-    for (int i = 0; i < 4; i++)
+    for (int i = 0; i < 9; i++)
         g_assert_cmpuint(qv_mark_digest(layer->marks->pdata[i]), ==,
                          qv_mark_digest(qv_project_layer(project, 0)->marks->pdata[i]));
 }
@@ -128,6 +152,11 @@ static void push_gain(QvHistory *history, double gain_db, guint gesture)
     qv_history_push(history, project, gesture);
 }
 
+static void go_by(QvHistory *history, int n_steps)
+{
+    qv_history_go_to(history, qv_history_position(history) + n_steps);
+}
+
 static void test_history(void)
 {
     g_autoptr(QvHistory) history = qv_history_new(qv_project_new());
@@ -136,13 +165,13 @@ static void test_history(void)
     qv_history_mark_saved(history);
     push_gain(history, 3, 7);
     g_assert_true(qv_history_is_modified(history));
-    qv_history_undo(history);
+    go_by(history, -1);
     g_assert_false(qv_history_is_modified(history));
-    qv_history_undo(history);
+    go_by(history, -1);
     g_assert_false(qv_history_can_undo(history));
-    qv_history_redo(history);
+    go_by(history, 1);
     g_assert_cmpfloat(qv_history_current(history)->remainder.gain_db, ==, 2);
-    qv_history_undo(history);
+    go_by(history, -1);
     push_gain(history, 4, 0);
     g_assert_true(qv_history_is_modified(history));
     g_assert_false(qv_history_can_redo(history));
@@ -200,16 +229,16 @@ static void test_history_restores_every_state(void)
             qv_history_push(history, project, round % 2 ? 0 : gesture);
         }
         for (int n = g_rand_int_range(random, 1, 6); n > 0 && at > 0; n--) {
-            qv_history_undo(history);
+            go_by(history, -1);
             assert_same_marks(qv_history_current(history), states->pdata[--at]);
         }
         while (at + 2 < (int)states->len && g_rand_boolean(random)) {
-            qv_history_redo(history);
+            go_by(history, 1);
             assert_same_marks(qv_history_current(history), states->pdata[++at]);
         }
     }
     while (at > 0) {
-        qv_history_undo(history);
+        go_by(history, -1);
         assert_same_marks(qv_history_current(history), states->pdata[--at]);
     }
     g_assert_false(qv_history_can_undo(history));
@@ -247,6 +276,7 @@ int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     test_add("/project/version-1", test_version_1);
+    test_add("/project/repairs", test_repairs);
     test_add("/project/random-numbers-survive", test_random_numbers_survive);
     test_add("/project/refusals", test_refusals);
     test_add("/project/history", test_history);

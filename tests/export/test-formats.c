@@ -1,5 +1,6 @@
 /* What an export writes, as FFmpeg's programs read it. */
 #include "base/printable.h"
+#include "io/layout.h"
 #include "io/writer.h"
 #include "render/export.h"
 #include "support/fixtures.h"
@@ -104,7 +105,7 @@ static void test_lossy_is_in_time_and_in_order(void)
 static void test_mp3_mixes_down(void)
 {
     g_autoptr(QvMetadata) metadata = qv_metadata_new(NULL, qv_chunks_read(-1), NULL, NULL);
-    metadata->layout = g_memdup2(qv_metadata_usual_layout(6), 6 * sizeof(int));
+    metadata->layout = g_memdup2(qv_layout_usual(6), 6 * sizeof(int));
     QvWriterParams params = {.rate_hz = 48000, .n_channels = 6, .metadata = metadata};
     g_autoptr(QvWriter) writer = write_tones("a.mp3", params, 0.9);
     g_autofree char *warning = qv_writer_warning(writer);

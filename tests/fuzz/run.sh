@@ -10,6 +10,7 @@ cp "$tests"/fixtures/*.qanvas corpus/project
 cat >corpus/project/typed <<'END'
 // typed
 {qanvas: 1, 'layers': [{“name”: "\ud83c\udfb5", heal: True, marks: [{type: "tonal", balance: -.5},
+ {type: "hum", hz: 50, sensitivity: 1}, {type: "clicks"}, {type: "clipped"},
  {type: "noise", profile_s: [0, 1]}, {type: "stroke", points: [[1, 440], [2, 100]], pressures: [0, 1]},
  {type: "polygon", points: [[1, 90], [2, 90], [1, 2e3]], feather_s: 0.1, mode: "invert"},]}]} /**/
 END

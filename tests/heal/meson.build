@@ -1,1 +1,1 @@
-test_names = ['test-heal']
+test_names = ['test-heal', 'test-flares']

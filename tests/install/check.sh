@@ -30,7 +30,7 @@ exports_only_its_header() {
 
 manual_has_every_option() {
     local option
-    for option in $(for command in info notes render spectrogram; do qanvas-cli "$command" --help; done |
+    for option in $(for command in info notes render repair spectrogram; do qanvas-cli "$command" --help; done |
         grep -oE -- ' --[a-z-]+' | sort -u); do
         grep -q -- "Fl ${option#-}" qanvas-cli.1 || return
     done
@@ -41,7 +41,10 @@ completes() {
     . /usr/share/bash-completion/completions/qanvas-cli
     COMP_WORDS=(qanvas-cli render --ste) COMP_CWORD=2
     _qanvas_cli qanvas-cli
-    [[ ${COMPREPLY[*]} == --stems ]]
+    [[ ${COMPREPLY[*]} == --stems ]] || return
+    COMP_WORDS=(qanvas-cli repair --only 'hum,n') COMP_CWORD=3
+    _qanvas_cli qanvas-cli
+    [[ ${COMPREPLY[*]} == hum,noise ]]
 }
 
 build_examples() {

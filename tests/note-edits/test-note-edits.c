@@ -182,7 +182,7 @@ static void move_note(QvDocument *document, guint index, double semitones)
 
 static void test_notes_outlast_undo(void)
 {
-    g_autoptr(GPtrArray) notes = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    g_autoptr(GPtrArray) notes = qv_marks_new(0);
     g_autoptr(QvDocument) document = new_searching_document(notes);
     g_ptr_array_add(notes, new_note(0, 1, 440, 0.9));
     qv_document_catch_up(document);
@@ -213,7 +213,7 @@ static void set_least_certainty(QvDocument *document, double least_certainty)
 
 static void test_sensitivity(void)
 {
-    g_autoptr(GPtrArray) notes = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    g_autoptr(GPtrArray) notes = qv_marks_new(0);
     g_autoptr(QvDocument) document = new_searching_document(notes);
     const double certainties[] = {0.55, 0.6, 0.7, 0.3};
     for (int i = 0; i < 4; i++)

@@ -166,7 +166,7 @@ static void wait_for_notes(void)
     WAIT_UNTIL(!qv_editor_is_finding_notes(window_editor()));
 }
 
-static void test_finding(void)
+static void test_finding_notes(void)
 {
     window_open_song("");
     window_keys("d");
@@ -242,7 +242,7 @@ int main(int argc, char **argv)
     window_test_add("/note-edits/copy-and-send", test_copy_and_send);
     window_test_add("/note-edits/closing-while-finding", test_closing_while_finding);
     window_test_add("/note-edits/slider-width", test_slider_width);
-    window_test_add("/note-edits/finding", test_finding);
+    window_test_add("/note-edits/finding", test_finding_notes);
     window_test_add("/note-edits/silence-and-listen", test_silence_and_listen);
     return window_test_run();
 }

@@ -47,7 +47,7 @@ static Scene play(const Part *parts, int n_parts, int rate_hz, int n_channels)
 {
     Scene scene = {rate_hz, n_channels, n_parts, .n_frames = (int64_t)SECONDS * rate_hz};
     scene.mix = g_new0(double, scene.n_frames *n_channels);
-    scene.notes = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    scene.notes = qv_marks_new(0);
     for (int p = 0; p < n_parts; p++) {
         const Part *part = &parts[p];
         scene.parts[p] = g_new0(double, scene.n_frames *n_channels);

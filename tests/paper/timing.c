@@ -2,7 +2,7 @@
 #include "paper/paper.h"
 #include "paper/plot.h"
 #include "transform/fft.h"
-#include "transform/slicq.h"
+#include "transform/slicing.h"
 
 #include <stdio.h>
 

@@ -238,6 +238,19 @@ static void test_attack(void)
     g_assert_cmpfloat(weight_at(mark, 1.99, 440), ==, 0);
 }
 
+/* The bands still ring with the drum, and do not rise for the click. */
+static void test_click_just_after_a_drum(void)
+{
+    g_autofree double *signal = test_noise(N, 2);
+    for (int64_t i = 0; i < N; i++)
+        signal[i] *= i < 2 * TEST_RATE ? 1e-4 : 1e-4 + exp((2 - (double)i / TEST_RATE) / 0.005);
+    signal[2 * TEST_RATE + TEST_RATE / 40] += 0.2;
+    g_autoptr(QvSource) source = test_source(signal, N);
+    g_autoptr(QvMark) mark = qv_pick_attack(&(QvClick){source, {2.027, 3000}, 0.005, 1}, NULL);
+    g_assert_cmpfloat(weight_at(mark, 2.025, 10000), ==, 1);
+    g_assert_cmpfloat(weight_at(mark, 2.001, 10000), ==, 0);
+}
+
 /* A click takes no more of the bass than its own few milliseconds. */
 static void test_attack_by_time(void)
 {
@@ -318,6 +331,7 @@ int main(int argc, char **argv)
     test_add("/pick/stiff-string", test_stiff_string);
     test_add("/pick/no-harmonics-in-an-attack", test_no_harmonics_in_an_attack);
     test_add("/pick/attack", test_attack);
+    test_add("/pick/click-just-after-a-drum", test_click_just_after_a_drum);
     test_add("/pick/attack-by-time", test_attack_by_time);
     test_add("/pick/region", test_region);
     test_add("/pick/nothing-there", test_nothing_there);

@@ -14,9 +14,9 @@
 
 static QvMark *random_mark(GRand *random)
 {
-    static const QvMarkType TYPES[] = {QV_MARK_RECT,   QV_MARK_RECT,    QV_MARK_STROKE,
-                                       QV_MARK_STROKE, QV_MARK_POLYGON, QV_MARK_ALL,
-                                       QV_MARK_TONAL,  QV_MARK_NOISE};
+    static const QvMarkType TYPES[] = {
+        QV_MARK_RECT,  QV_MARK_RECT,  QV_MARK_STROKE, QV_MARK_STROKE, QV_MARK_POLYGON, QV_MARK_ALL,
+        QV_MARK_TONAL, QV_MARK_NOISE, QV_MARK_RECT,   QV_MARK_STROKE, QV_MARK_CLICKS,  QV_MARK_HUM};
     QvMark *mark = qv_mark_new(TYPES[g_rand_int_range(random, 0, G_N_ELEMENTS(TYPES))]);
     mark->mode = g_rand_boolean(random) ? QV_MODE_ADD : g_rand_int_range(random, 0, 4);
     mark->strength = g_rand_boolean(random) ? 1 : g_rand_double(random);
@@ -24,7 +24,7 @@ static QvMark *random_mark(GRand *random)
            length_s = pow(10, g_rand_double_range(random, -2, 0.4));
     if (mark->type == QV_MARK_RECT)
         mark->time_s = (QvRange){start_s, start_s + length_s};
-    if (mark->type == QV_MARK_NOISE)
+    if (mark->type == QV_MARK_NOISE && g_rand_boolean(random))
         mark->profile_s = (QvRange){start_s, start_s + 0.2 + length_s};
     for (int i = 0; (mark->type == QV_MARK_STROKE || mark->type == QV_MARK_POLYGON) && i < 3; i++)
         g_array_append_vals(
@@ -102,9 +102,9 @@ static void take_step(GRand *random, QvHistory *history)
 {
     int choice = g_rand_int_range(random, 0, 20);
     if (choice < 3 && qv_history_can_undo(history))
-        qv_history_undo(history);
+        qv_history_go_to(history, qv_history_position(history) - 1);
     else if (choice < 6 && qv_history_can_redo(history))
-        qv_history_redo(history);
+        qv_history_go_to(history, qv_history_position(history) + 1);
     else if (choice == 6)
         qv_history_push(history, reloaded(qv_history_current(history)), 0);
     else
@@ -115,6 +115,9 @@ static void test_only_the_last_project_counts(void)
 {
     g_autofree double *frames = test_noise(2 * N, 1), *heard = g_new(double, 2 * N);
     test_add_sine(frames, 2 * N, 3000, 0.4);
+    for (int64_t i = 0; i < 2 * N; i += 3001)
+        frames[i] += 8;
+    test_add_sine(frames, 2 * N, 50.0 * TEST_RATE / (2 * RATE_HZ), 0.4);
     g_autoptr(QvSource) source = qv_source_new_from_frames(frames, N, 2, RATE_HZ);
     g_autoptr(QvHistory) history =
         qv_history_new(test_project("'transform': {'bins_per_octave': 12}"));
@@ -139,8 +142,9 @@ static void test_only_the_last_project_counts(void)
         if (step % BETWEEN_CHECKS != 0)
             continue;
         g_autoptr(QvProject) saved = reloaded(qv_history_current(history));
+        g_autoptr(QvSource) fresh = qv_source_new_from_frames(frames, N, 2, RATE_HZ);
         g_autofree double *wanted = test_render(
-            source, saved, &(QvRenderOptions){.n_threads = 1 + step / BETWEEN_CHECKS % 3});
+            fresh, saved, &(QvRenderOptions){.n_threads = 1 + step / BETWEEN_CHECKS % 3});
         qv_renderer_seek(renderer, 0);
         g_assert_cmpint(qv_renderer_read(renderer, N, heard, NULL, NULL), ==, N);
         for (int64_t i = 0; i < 2 * N; i++)

@@ -2,28 +2,38 @@
 
 #include "transform/fft.h"
 #include "transform/row.h"
-#include "transform/slicq.h"
+#include "transform/slicing.h"
 
 #include <math.h>
 #include <string.h>
+
+/* Adds slice m to the paper's two-layer array s, for a signal of an even number of hops:
+ * layers[2][n_coefficients · n_hops / 2]. Band k's row starts at its offset times n_hops / 2.
+ * Slices wrap around, as in Algorithm 3. */
+static void add_slice(const QvCqt *cqt, const double complex *slice, int64_t m,
+                      double complex *layers, int64_t n_hops)
+{
+    const QvBank *bank = qv_cqt_bank(cqt);
+    for (int k = 0; k < qv_bank_n_bands(bank); k++) {
+        int64_t n_in_hop = qv_bank_band(bank, k)->n_columns / 2, offset = qv_cqt_row_offset(cqt, k);
+        double complex *row = layers + (m % 2 * qv_cqt_n_coefficients(cqt) + offset) * n_hops / 2;
+        for (int64_t n = 0; n < 2 * n_in_hop; n++)
+            row[((m - 1 + n_hops) * n_in_hop + n) % (n_hops * n_in_hop)] += slice[offset + n];
+    }
+}
 
 static double complex *two_layers(QvSlicq *slicq, const double *signal, int64_t n_frames,
                                   int64_t hop)
 {
     int64_t n_in_slice = qv_cqt_n_coefficients(qv_slicq_cqt(slicq)), n_hops = n_frames / hop;
-    g_autofree double complex *slice = g_new(double complex, n_in_slice),
-                              *again = g_new(double complex, n_in_slice);
+    g_autofree double complex *slice = g_new(double complex, n_in_slice);
     double complex *layers = g_new0(double complex, n_in_slice *n_hops);
     g_autofree double *padded =
         memcpy(g_new0(double, n_frames + hop), signal, sizeof(double) * n_frames);
     const double *block = padded;
     for (int64_t n_left = n_frames + hop, m = 0; qv_slicq_analyze(slicq, &block, &n_left, slice);
-         m++) {
-        qv_slicq_store(slicq, (QvSlicePlace){m, n_hops}, slice, layers);
-        qv_slicq_fetch(slicq, (QvSlicePlace){m, n_hops}, layers, again);
-        for (int64_t i = 0; m < n_hops && i < n_in_slice; i++)
-            g_assert_true(slice[i] == again[i]);
-    }
+         m++)
+        add_slice(qv_slicq_cqt(slicq), slice, m, layers, n_hops);
     return layers;
 }
 

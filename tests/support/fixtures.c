@@ -113,6 +113,16 @@ double *test_render(QvSource *source, const QvProject *project, const QvRenderOp
     return mix;
 }
 
+QvFinding test_finding(QvSource *source, QvRepairKind kind)
+{
+    g_autoptr(QvMark) mark = qv_repair_mark_new(kind);
+    QvExamination examination = {.time_s = QV_EVERYTHING};
+    examination.marks[kind] = mark;
+    QvFindings findings;
+    g_assert_true(qv_examine(source, &examination, &findings, NULL));
+    return findings.kinds[kind];
+}
+
 void test_assert_error_has(const GError *error, const char *words)
 {
     if (!error || !strstr(error->message, words))

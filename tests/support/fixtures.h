@@ -2,6 +2,7 @@
 #pragma once
 
 #include "render/renderer.h"
+#include "restore/examine.h"
 #include "support/signals.h"
 
 /* Starts GLib's tests. Each then runs in an empty working folder of its own. */
@@ -23,5 +24,7 @@ double *test_read_sound(const char *path, int64_t *n_frames);
 QvSource *test_source(const double *mono, int64_t n_frames);
 /* All of the mix. */
 double *test_render(QvSource *source, const QvProject *project, const QvRenderOptions *options);
+/* What Repair says of one kind of damage, in all of the source. */
+QvFinding test_finding(QvSource *source, QvRepairKind kind);
 
 void test_assert_error_has(const GError *error, const char *words);

@@ -1,4 +1,5 @@
 /* Every part of core, over the space of case.h. */
+#include "edit/repair.h"
 #include "pick/pick.h"
 #include "picture/picture.h"
 #include "picture/tile.h"
@@ -35,7 +36,7 @@ static void check_tile(Case *self, const QvTiling *tiling, int level)
     double hops = (double)self->n_frames / 2 / (double)tiling->hop_frames;
     QvTile tile;
     g_assert_true(
-        qv_tile_make_from(tiling, self->source, (QvTilePlace){(int64_t)hops, level}, &tile, NULL));
+        qv_tile_make(tiling, self->source, (QvTilePlace){(int64_t)hops, level}, &tile, NULL));
     int band = 0;
     while (qv_bank_centre_hz(tiling->bank, band + 1) < self->hz)
         band++;
@@ -195,6 +196,27 @@ static gboolean check_noise_mark(Case *self)
     return is_steady(self);
 }
 
+/* A steady tone is no damage, and whatever is taken comes back at a gain of 0 dB. */
+static gboolean check_repairs(Case *self)
+{
+    g_autoptr(QvProject) project = case_project(self);
+    for (int kind = 0; kind < QV_N_REPAIR_KINDS; kind++) {
+        g_autoptr(QvMark) mark = qv_repair_mark_new(kind), shape = case_shape(self);
+        mark->sensitivity = case_between(self, 0, 1);
+        if (kind == QV_REPAIR_HUM && g_rand_boolean(self->random))
+            mark->hz = case_log_between(self, QV_MIN_HUM_HZ, QV_MAX_HUM_HZ);
+        QvLayer *layer = qv_project_add_repair(project, mark, QV_EVERYTHING);
+        layer->mix = (QvMix){0};
+        shape->mode = QV_MODE_ERASE;
+        if (g_rand_boolean(self->random))
+            qv_layer_add_mark(layer, shape);
+    }
+    g_autofree double *repaired = case_render(self, project);
+    if (is_steady(self))
+        g_assert_cmpfloat(test_snr_db(self->frames, repaired, n_samples(self)), >, 200);
+    return is_steady(self);
+}
+
 static void assert_holds(const QvMark *mark, QvPoint point)
 {
     QvRange time_s, freq_hz;
@@ -288,6 +310,7 @@ SWEEP(focus)
 SWEEP(transposition)
 SWEEP(split)
 SWEEP(noise_mark)
+SWEEP(repairs)
 SWEEP(pickers)
 SWEEP(heal)
 SWEEP(export)
@@ -301,6 +324,7 @@ int main(int argc, char **argv)
     test_add("/sweep/transposition", test_transposition);
     test_add("/sweep/split", test_split);
     test_add("/sweep/noise", test_noise_mark);
+    test_add("/sweep/repairs", test_repairs);
     test_add("/sweep/pickers", test_pickers);
     test_add("/sweep/heal", test_heal);
     test_add("/sweep/export", test_export);

@@ -68,7 +68,7 @@ static QvSource *play(Passage passage)
 static GPtrArray *find(QvSource *source, double least_certainty)
 {
     g_autoptr(QvTranscriber) transcriber = qv_transcriber_new(source);
-    GPtrArray *notes = g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
+    GPtrArray *notes = qv_marks_new(0);
     for (int piece = 0; piece * QV_TRANSCRIBE_PIECE_S < qv_source_duration_s(source); piece++) {
         g_autoptr(GPtrArray) found = qv_transcriber_find(transcriber, piece, NULL);
         for (guint i = 0; i < found->len; i++) {

@@ -2,7 +2,7 @@
 #include "support/fixtures.h"
 #include "transform/fft.h"
 #include "transform/row.h"
-#include "transform/slicq.h"
+#include "transform/slicing.h"
 
 #include <complex.h>
 

@@ -1,6 +1,7 @@
 /* The life of a case and of its window. */
 #include "window/harness.h"
 
+#include "canvas/off-thread.h"
 #include "draft.h"
 #include "edit/project-file.h"
 #include "window/form.h"
@@ -41,6 +42,35 @@ static void reset_settings(void)
         g_settings_reset(settings, *key);
 }
 
+/* The program's work off the main thread is counted, so that a case can wait for all of it. */
+typedef struct {
+    QvOffThreadFunc work, done;
+    gpointer data;
+} Job;
+
+static int n_jobs;
+
+static void do_job(gpointer job)
+{
+    ((Job *)job)->work(((Job *)job)->data);
+}
+
+static void end_job(gpointer data)
+{
+    g_autofree Job *job = data;
+    if (job->done)
+        job->done(job->data);
+    g_atomic_int_add(&n_jobs, -1);
+}
+
+void __real_qv_run_off_thread(QvOffThreadFunc work, QvOffThreadFunc done, gpointer data);
+
+void __wrap_qv_run_off_thread(QvOffThreadFunc work, QvOffThreadFunc done, gpointer data)
+{
+    g_atomic_int_inc(&n_jobs);
+    __real_qv_run_off_thread(do_job, end_job, g_memdup2(&(Job){work, done, data}, sizeof(Job)));
+}
+
 static void run_case(gconstpointer test)
 {
     screenshot_on_failure(g_test_get_path());
@@ -48,6 +78,7 @@ static void run_case(gconstpointer test)
     speaker_stop();
     window_hold(0);
     window_destroy();
+    WAIT_UNTIL(g_atomic_int_get(&n_jobs) == 0); /* or a draft may be written after this */
     reset_settings();
     g_autofree char *drafts = g_build_filename(home, "qanvas", NULL);
     test_remove_folder(drafts);

@@ -7,7 +7,8 @@ harness_dep = declare_dependency(
   ),
   link_with: desktop_lib,
   link_args: '-Wl,--wrap=' + ',--wrap='.join('gtk_event_controller_get_current_event_state',
-    'gtk_file_chooser_get_file', 'gtk_gesture_drag_get_start_point', 'gtk_native_dialog_show'),
+    'gtk_file_chooser_get_file', 'gtk_gesture_drag_get_start_point', 'gtk_native_dialog_show',
+    'qv_run_off_thread'),
   dependencies: [support_dep, ui_dep],
 )
 window_test_names = ['test-window-editing', 'test-window-help', 'test-window-listening', 'test-window-several']

@@ -126,6 +126,18 @@ static void test_one_plays_at_a_time(void)
     speaker_expect(2, TONES(TONE_HEARD(SONG_LOW_HZ), TONE_HEARD(SONG_HIGH_HZ)));
 }
 
+/* Its document holds the recording, and all that was worked out from it. */
+static void test_closing_frees_the_document(void)
+{
+    window_open_song("");
+    window_keys("m space");
+    static gpointer document;
+    document = window_document();
+    g_object_add_weak_pointer(document, &document);
+    window_destroy();
+    WAIT_UNTIL(!document);
+}
+
 int main(int argc, char **argv)
 {
     window_test_init(&argc, &argv);
@@ -134,5 +146,6 @@ int main(int argc, char **argv)
     window_test_add("/several/quit-asks-about-each", test_quit_asks_about_each);
     window_test_add("/several/each-draft-is-offered", test_each_draft_is_offered);
     window_test_add("/several/one-plays-at-a-time", test_one_plays_at_a_time);
+    window_test_add("/several/closing-frees-the-document", test_closing_frees_the_document);
     return window_test_run();
 }

@@ -26,7 +26,8 @@ void wait_a_moment(gint64 since_us, const char *what)
 }
 
 /* It allocates nothing, since it may run in a signal handler. */
-void screenshot_save(const char *path)
+/* The whole screen, as a PNG file. */
+static void screenshot_save(const char *path)
 {
     const char *arguments[] = {"timeout", "30", "ffmpeg", "-nostdin",  "-v", "error", "-y", "-f",
                                "x11grab", "-i", "",       "-frames:v", "1",  path,    NULL};

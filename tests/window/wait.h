@@ -13,5 +13,3 @@ void wait_a_moment(gint64 since_us, const char *what);
 
 /* From now on, a failure leaves NAME.png in $QANVAS_SCREENSHOTS, or in the temporary folder. */
 void screenshot_on_failure(const char *name);
-/* The whole screen, as a PNG file. */
-void screenshot_save(const char *path);

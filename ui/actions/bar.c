@@ -54,7 +54,7 @@ static gboolean find_anchor(gpointer data, int width, int height, graphene_rect_
     }
     QvView view = qv_viewport_view(qv_canvas_viewport(self->editor->canvas), width, height);
     QvBox area = self->area;
-    if (!qv_areas_meet(area, (QvBox){{view.start_s, view.end_s}, {view.low_hz, view.high_hz}}))
+    if (!qv_boxes_meet(area, (QvBox){{view.start_s, view.end_s}, {view.low_hz, view.high_hz}}))
         return FALSE;
     float left = (float)qv_view_x(&view, MAX(area.time_s.low, view.start_s));
     float right = (float)qv_view_x(&view, MIN(area.time_s.high, view.end_s));

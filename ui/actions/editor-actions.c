@@ -1,5 +1,6 @@
 /* The commands that act on the selection: the selected marks or the span, whichever is newer. */
 #include "actions/actions-private.h"
+#include "repair/repair-layer.h"
 #include "window/audition.h"
 #include "window/export-form.h"
 
@@ -57,12 +58,6 @@ QvProject *qv_actions_new_excerpt_to_edit(QvActions *self)
     return g_steal_pointer(&excerpt);
 }
 
-static guint painting_id(QvDocument *document)
-{
-    const QvLayer *layer = qv_document_selected_layer(document);
-    return layer ? layer->id : 0;
-}
-
 static void select_layer(QvDocument *document, guint id)
 {
     int index = qv_project_find_layer(qv_document_project(document), id);
@@ -80,7 +75,7 @@ static void select_marks(QvActions *self, const GArray *marks)
 static gboolean commit(QvActions *self, QvProject *project, guint gesture)
 {
     QvDocument *document = self->editor->document;
-    guint id = painting_id(document);
+    guint id = qv_document_selected_id(document);
     gboolean ok = qv_document_commit(document, project, gesture);
     select_layer(document, id);
     return ok;
@@ -141,7 +136,7 @@ void qv_actions_treat(QvActions *self, QvTreatment treatment, double amount, gui
     gboolean on_span = qv_actions_on_span(self);
     QvProject *project = qv_document_copy(document);
     g_autoptr(GArray) marks =
-        qv_edit_treat(project, excerpt, treatment, amount, painting_id(document));
+        qv_edit_treat(project, excerpt, treatment, amount, qv_document_selected_id(document));
     if (commit(self, project, gesture) && !on_span)
         select_marks(self, marks);
 }
@@ -158,11 +153,14 @@ static void remove_sound(QvEditor *editor)
 static void heal_selection(QvEditor *editor)
 {
     QvActions *self = qv_actions_of(editor);
+    const QvLayer *layer = qv_document_selected_layer(editor->document);
     if (qv_actions_on_notes(self))
         qv_editor_tell(editor,
                        _("A note cannot be healed. Delete silences it, and Shift+J joins."));
     else if (has_span(editor) || selected_marks(self)->len > 0)
         qv_actions_treat(self, QV_TREAT_HEAL, 0, 0);
+    else if (layer && qv_layer_find_repair(layer))
+        qv_editor_tell(editor, _("This layer repairs already. M switches it off and on."));
     else
         g_action_group_activate_action(G_ACTION_GROUP(editor->actions), "heal", NULL);
 }
@@ -189,7 +187,8 @@ static void listen_to_selection(QvEditor *editor)
     QvActions *self = qv_actions_of(editor);
     const QvProject *project = qv_document_project(editor->document);
     if (qv_actions_on_span(self)) {
-        qv_editor_audition(editor, project, qv_editor_span(editor));
+        g_autoptr(QvProject) heard = qv_document_copy_to_hear(editor->document);
+        qv_editor_audition(editor, heard, qv_editor_span(editor));
         return;
     }
     if (qv_actions_on_notes(self)) {

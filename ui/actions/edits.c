@@ -1,8 +1,11 @@
 /* A layer takes its share before those below it, so an edit's place in the list decides what
- * happens where it overlaps others. Pasted sound is on top, where later edits of its origin do not
- * reach it. Removals and fades come next, and so take from everything. A gain or a pitch brings
- * back nothing that was removed, and leaves other edits as they are unless it lies inside one. */
+ * happens where it overlaps others. Pasted sound is on top, under the repairs, where later edits of
+ * its origin do not reach it. Removals and fades come next, and so take from everything. A gain or
+ * a pitch brings back nothing that was removed, and leaves other edits as they are unless it lies
+ * inside one. */
 #include "actions/edits.h"
+
+#include "repair/repair-layer.h"
 
 #include <glib/gi18n.h>
 
@@ -78,7 +81,8 @@ static int index_under_pastes(const QvProject *project)
 {
     int index = 0;
     while (index < qv_project_n_layers(project) &&
-           (qv_project_layer(project, index)->copy || qv_project_layer(project, index)->heal))
+           (qv_project_layer(project, index)->copy || qv_project_layer(project, index)->heal ||
+            qv_layer_is_repair(qv_project_layer(project, index))))
         index++;
     return index;
 }
@@ -98,8 +102,10 @@ static int index_for(const QvProject *project, const QvLayer *part, QvTreatment 
     for (int l = index; treatment >= QV_TREAT_GAIN && l < lowest; l++) {
         const QvLayer *other = qv_project_layer(project, l);
         QvBox others = qv_layer_area(other);
+        if (qv_layer_is_repair(other))
+            continue;
         if (other->mix.mute ||
-            (changes_sound(other) && qv_areas_meet(others, area) && !holds(others, area)))
+            (changes_sound(other) && qv_boxes_meet(others, area) && !holds(others, area)))
             index = l + 1;
     }
     return index;
@@ -126,7 +132,7 @@ static void take_out(QvLayer *layer, const QvLayer *part)
         gboolean stays = !g_hash_table_contains(taken, mark);
         for (guint k = 0; !stays && !qv_mark_selects(mark) && k < layer->marks->len; k++)
             stays = qv_mark_selects(layer->marks->pdata[k]) &&
-                    qv_areas_meet(qv_mark_area(layer->marks->pdata[k]), qv_mark_area(mark));
+                    qv_boxes_meet(qv_mark_area(layer->marks->pdata[k]), qv_mark_area(mark));
         if (stays)
             g_ptr_array_add(layer->marks, qv_mark_ref(mark));
     }
@@ -138,7 +144,7 @@ static gboolean can_follow(const QvLayer *part, const QvLayer *layer)
     for (guint i = 0; i < part->marks->len; i++) {
         const QvMark *mark = part->marks->pdata[i];
         for (guint k = 0; mark->mode != QV_MODE_ADD && k < layer->marks->len; k++)
-            if (qv_areas_meet(qv_mark_area(mark), qv_mark_area(layer->marks->pdata[k])))
+            if (qv_boxes_meet(qv_mark_area(mark), qv_mark_area(layer->marks->pdata[k])))
                 return FALSE;
     }
     return TRUE;
@@ -151,6 +157,8 @@ static QvLayer *merge_with_its_like(QvProject *project, QvLayer *layer)
     int index = qv_project_find_layer(project, layer->id);
     for (int l = 0; !is_moved(layer) && l < qv_project_n_layers(project); l++) {
         QvLayer *other = qv_project_layer(project, l);
+        if (qv_layer_is_repair(other))
+            continue;
         if (other != layer && g_str_equal(other->name, layer->name) && !is_moved(other) &&
             other->heal == layer->heal && other->mix.mute == layer->mix.mute &&
             other->mix.gain_db == layer->mix.gain_db && other->channels == layer->channels &&
@@ -255,7 +263,7 @@ static void erase_like(QvLayer *part, const QvLayer *removal)
     QvBox area = qv_layer_area(part);
     for (guint i = 0; i < removal->marks->len; i++) {
         const QvMark *mark = removal->marks->pdata[i];
-        if (!qv_areas_meet(area, qv_mark_area(mark)))
+        if (!qv_boxes_meet(area, qv_mark_area(mark)))
             continue;
         g_autoptr(QvMark) eraser = qv_mark_copy(mark);
         eraser->mode = QV_MODE_ERASE;
@@ -271,7 +279,7 @@ void qv_edit_leave_out_removed(QvProject *excerpt, const QvProject *project)
             const QvLayer *layer = qv_project_layer(project, l);
             if (layer->id == part->id && !part->heal)
                 break;
-            if (layer->mix.mute && !layer->heal && !layer->copy &&
+            if (layer->mix.mute && !layer->heal && !layer->copy && !qv_layer_find_repair(layer) &&
                 (part->channels & ~layer->channels) == 0)
                 erase_like(part, layer);
         }
@@ -285,7 +293,7 @@ gboolean qv_edit_misses_sound(const QvProject *project, const QvProject *excerpt
         const QvLayer *layer = qv_project_layer(project, l);
         if ((layer->copy || layer->shift_s != 0) && !layer->heal && !layer->mix.mute &&
             qv_project_find_layer(excerpt, layer->id) < 0 &&
-            qv_areas_meet(area, qv_layer_heard_area(layer)))
+            qv_boxes_meet(area, qv_layer_heard_area(layer)))
             return TRUE;
     }
     return FALSE;
@@ -294,10 +302,11 @@ gboolean qv_edit_misses_sound(const QvProject *project, const QvProject *excerpt
 GArray *qv_edit_paste(QvProject *project, const QvProject *excerpt, QvPaste paste)
 {
     GArray *placed = g_array_new(FALSE, FALSE, sizeof(QvPlacedMark));
+    int top = qv_index_under_repairs(project, 0);
     for (int l = 0; l < qv_project_n_layers(excerpt); l++) {
         const QvLayer *part = qv_project_layer(excerpt, l);
         QvLayer *layer =
-            insert_audible(project, l, part, paste.replace ? _("Pasted over") : _("Pasted"));
+            insert_audible(project, top + l, part, paste.replace ? _("Pasted over") : _("Pasted"));
         layer->copy = TRUE;
         layer->replace = paste.replace;
         layer->shift_s = CLAMP(layer->shift_s + paste.later_s, -QV_MAX_SHIFT_S, QV_MAX_SHIFT_S);
@@ -334,7 +343,9 @@ QvProject *qv_edit_new_audition(const QvProject *project, const QvProject *excer
     for (int l = qv_project_n_layers(audition); l-- > 0;) {
         QvLayer *layer = qv_project_layer(audition, l);
         layer->mix.solo = FALSE;
-        if (!layer->heal && !(layer->mix.mute && l < highest))
+        if (!layer->heal && qv_layer_is_repair(layer))
+            layer->mix.mute = TRUE; /* what it leaves would be heard throughout */
+        else if (!layer->heal && !(layer->mix.mute && l < highest))
             qv_project_remove_layer(audition, l);
     }
     for (int l = 0; l < qv_project_n_layers(excerpt); l++)

@@ -1,31 +1,16 @@
 #include "actions/excerpt.h"
 
-gboolean qv_areas_meet(QvBox a, QvBox b)
-{
-    return qv_ranges_meet(a.time_s, b.time_s) && qv_ranges_meet(a.freq_hz, b.freq_hz);
-}
+#include "repair/repair-layer.h"
 
 static QvRange common(QvRange a, QvRange b)
 {
     return (QvRange){MAX(a.low, b.low), MIN(a.high, b.high)};
 }
 
-static QvBox bounds_of(const QvMark *mark)
-{
-    QvBox area;
-    qv_mark_bounds(mark, &area.time_s, &area.freq_hz);
-    return area;
-}
-
-gboolean qv_mark_selects(const QvMark *mark)
-{
-    return mark->mode == QV_MODE_ADD || mark->mode == QV_MODE_INVERT;
-}
-
 QvBox qv_mark_area(const QvMark *mark)
 {
     return mark->mode == QV_MODE_INTERSECT ? (QvBox){QV_EVERYTHING, QV_EVERYTHING}
-                                           : bounds_of(mark);
+                                           : qv_mark_bounding_box(mark);
 }
 
 QvBox qv_layer_area(const QvLayer *layer)
@@ -33,11 +18,11 @@ QvBox qv_layer_area(const QvLayer *layer)
     QvBox area = QV_NO_BOX;
     for (guint i = 0; i < layer->marks->len; i++) {
         const QvMark *mark = layer->marks->pdata[i];
-        QvBox own = bounds_of(mark);
+        QvBox own = qv_mark_bounding_box(mark);
         if (qv_mark_selects(mark))
             area = qv_boxes_join(area, own);
         else if (mark->mode == QV_MODE_INTERSECT && mark->strength == 1)
-            area = qv_areas_meet(area, own)
+            area = qv_boxes_meet(area, own)
                        ? (QvBox){common(area.time_s, own.time_s), common(area.freq_hz, own.freq_hz)}
                        : QV_NO_BOX;
     }
@@ -72,10 +57,10 @@ static void choose_earlier_marks(const GPtrArray *marks, GHashTable *chosen)
     for (guint i = marks->len; i-- > 0;) {
         QvMark *mark = marks->pdata[i];
         if (!g_hash_table_contains(chosen, mark)) {
-            if (qv_mark_selects(mark) && qv_areas_meet(changed, bounds_of(mark)))
+            if (qv_mark_selects(mark) && qv_boxes_meet(changed, qv_mark_bounding_box(mark)))
                 g_hash_table_add(chosen, mark);
         } else if (!any_selects || mark->mode == QV_MODE_INVERT) {
-            changed = qv_boxes_join(changed, bounds_of(mark));
+            changed = qv_boxes_join(changed, qv_mark_bounding_box(mark));
         }
     }
 }
@@ -89,12 +74,30 @@ static void keep_chosen(QvLayer *layer, GHashTable *chosen)
     for (guint i = 0; i < marks->len; i++) {
         QvMark *mark = marks->pdata[i];
         if (qv_mark_selects(mark) ? !g_hash_table_contains(chosen, mark)
-                                  : !qv_areas_meet(selected, qv_mark_area(mark)))
+                                  : !qv_boxes_meet(selected, qv_mark_area(mark)))
             continue;
         if (qv_mark_selects(mark))
-            selected = qv_boxes_join(selected, bounds_of(mark));
+            selected = qv_boxes_join(selected, qv_mark_bounding_box(mark));
         g_ptr_array_add(layer->marks, qv_mark_ref(mark));
     }
+}
+
+/* The shapes on a repair stand for all the sound under them, as a span does. Acting on that sound
+ * leaves the repair as it is. */
+static void keep_shapes(QvLayer *layer, GHashTable *chosen)
+{
+    g_autoptr(GPtrArray) marks = g_ptr_array_ref(layer->marks);
+    qv_layer_clear(layer);
+    for (guint i = 0; i < marks->len; i++) {
+        if (!g_hash_table_contains(chosen, marks->pdata[i]))
+            continue;
+        QvMark *shape = qv_mark_copy(marks->pdata[i]);
+        shape->mode = QV_MODE_ADD;
+        g_ptr_array_add(layer->marks, shape);
+    }
+    layer->id = 0;
+    layer->heal = FALSE;
+    layer->mix = (QvMix){0};
 }
 
 QvProject *qv_excerpt_of_marks(const QvProject *project, const GArray *marks)
@@ -107,7 +110,9 @@ QvProject *qv_excerpt_of_marks(const QvProject *project, const GArray *marks)
         for (guint i = 0; i < marks->len; i++)
             if (g_array_index(marks, QvPlacedMark, i).layer_id == layer->id)
                 g_hash_table_add(chosen, g_array_index(marks, QvPlacedMark, i).mark);
-        if (g_hash_table_size(chosen) > 0)
+        if (g_hash_table_size(chosen) > 0 && qv_layer_is_repair(layer))
+            keep_shapes(layer, chosen);
+        else if (g_hash_table_size(chosen) > 0)
             keep_chosen(layer, chosen);
         QvRange time_s = g_hash_table_size(chosen) > 0 ? qv_layer_area(layer).time_s : QV_NOTHING;
         if (time_s.low > time_s.high)
@@ -130,7 +135,7 @@ QvProject *qv_excerpt_of_span(const QvProject *project, QvRange time_s)
     for (int l = qv_project_n_layers(project); l-- > 0;) {
         const QvLayer *layer = qv_project_layer(project, l);
         guint at = 0;
-        if (layer->copy || layer->shift_s != 0 ||
+        if (layer->copy || layer->shift_s != 0 || qv_layer_is_repair(layer) ||
             !g_ptr_array_find_with_equal_func(layer->marks, span, is_same_shape, &at))
             continue;
         g_autoptr(GArray) marks = g_array_new(FALSE, FALSE, sizeof(QvPlacedMark));

@@ -13,9 +13,6 @@ QvProject *qv_excerpt_of_marks(const QvProject *project, const GArray *marks);
  * it is the excerpt's; otherwise the layer's id is 0. */
 QvProject *qv_excerpt_of_span(const QvProject *project, QvRange time_s);
 
-gboolean qv_areas_meet(QvBox a, QvBox b);
-/* Can it raise a mask from 0? */
-gboolean qv_mark_selects(const QvMark *mark);
 /* Where it changes a mask: everywhere, if it intersects. */
 QvBox qv_mark_area(const QvMark *mark);
 /* Around what a layer selects. */

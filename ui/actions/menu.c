@@ -85,6 +85,7 @@ static GMenu *new_model(QvActions *self)
         add_item(section, _("Listen"), "editor.listen", "Return");
         add_item(section, _("Remove"), "editor.remove-sound", "Delete");
         add_item(section, _("Heal"), "editor.heal-selection", "j");
+        add_item(section, _("Repair…"), "editor.repair", "<Control>r");
         add_item(section, _("Gain…"), "editor.adjust-gain", "<Shift>g");
         add_item(section, _("Pitch…"), "editor.adjust-pitch", "<Shift>p");
         section = add_section(menu);
@@ -107,6 +108,7 @@ static GMenu *new_model(QvActions *self)
         add_item(section, _("Discard Marks"), "editor.discard-marks", "BackSpace");
     } else {
         add_item(section, _("Select All"), "editor.select-all", "<Control>a");
+        add_item(section, _("Repair…"), "editor.repair", "<Control>r");
     }
     return menu;
 }

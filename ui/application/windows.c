@@ -24,7 +24,7 @@ static gboolean is_same_path(const char *a, const char *b)
     return g_str_equal(whole_a, whole_b);
 }
 
-gboolean qv_window_has_file(QvWindow *window, const char *path)
+static gboolean has_file(QvWindow *window, const char *path)
 {
     QvDocument *document = qv_window_document(window);
     if (!document)
@@ -37,7 +37,7 @@ QvWindow *qv_windows_find_file(QvWindow *window, const char *path)
 {
     g_autoptr(GPtrArray) windows = list_windows(window);
     for (guint i = 0; i < windows->len; i++)
-        if (qv_window_has_file(windows->pdata[i], path))
+        if (has_file(windows->pdata[i], path))
             return windows->pdata[i];
     return NULL;
 }

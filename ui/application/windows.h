@@ -4,10 +4,9 @@
 
 #include "window/window.h"
 
-/* Whether it has that project, or that recording without a project file, or is opening it.
- * A NULL path is the demo. */
-gboolean qv_window_has_file(QvWindow *window, const char *path);
-QvWindow *qv_windows_find_file(QvWindow *window, const char *path); /* or NULL */
+/* The one that has that project, or that recording without a project file, or is opening it; or
+ * NULL. A NULL path is the demo. */
+QvWindow *qv_windows_find_file(QvWindow *window, const char *path);
 /* One that shows the start page: this one, another, or else a new one. */
 QvWindow *qv_windows_get_vacant(QvWindow *window);
 

@@ -4,9 +4,12 @@
 #include <stdatomic.h>
 #include <string.h>
 
-#define AHEAD_S 1.0    /* a ring's length: enough to ride out the rendering of a slow slice */
-#define FADE_S 0.012   /* long enough not to click, and too short to be heard as a fade */
-#define RESUME_S 0.25  /* gathered after an underrun, so that it does not stutter */
+#define AHEAD_S 1.0   /* a ring's length: enough to ride out the rendering of a slow slice */
+#define FADE_S 0.012  /* long enough not to click, and too short to be heard as a fade */
+#define RESUME_S 0.25 /* gathered after an underrun, so that it does not stutter */
+/* Over full scale, before the volume: 12 dB hold most rebuilt peaks, and a wild gain stays
+ * bearable. */
+#define HEADROOM 4.0F
 #define GLIDE_S 0.02   /* the volume's time constant: it joins up the steps of a dragged slider */
 #define GLIDE_END 1e-6 /* so near that the volume may jump the rest, and so be exact */
 
@@ -129,8 +132,9 @@ static void apply_volume(QvCrossfader *crossfader, float *out, int64_t n_frames)
     for (int64_t i = 0; i < n_frames; i++) {
         double left = volume - crossfader->gain;
         crossfader->gain = fabs(left) < GLIDE_END ? volume : crossfader->gain + step * left;
+        float *frame = out + i * crossfader->shape.n_channels;
         for (int c = 0; c < crossfader->shape.n_channels; c++)
-            out[i * crossfader->shape.n_channels + c] *= (float)crossfader->gain;
+            frame[c] = fminf(fmaxf(frame[c] * (float)crossfader->gain, -1), 1);
     }
 }
 
@@ -161,7 +165,7 @@ void qv_crossfader_pull(QvCrossfader *crossfader, float *out, int64_t n_frames)
     float peak = crossfader->peak;
     for (int64_t i = 0; i < n_frames * crossfader->shape.n_channels; i++) {
         peak = MAX(peak, fabsf(out[i]));
-        out[i] = CLAMP(out[i], -1, 1);
+        out[i] = CLAMP(out[i], -HEADROOM, HEADROOM);
     }
     crossfader->peak = peak;
     apply_volume(crossfader, out, n_frames);

@@ -21,7 +21,8 @@ void qv_crossfader_pull(QvCrossfader *crossfader, float *out, int64_t n_frames);
 
 /* For any thread. */
 void qv_crossfader_set_running(QvCrossfader *crossfader, gboolean running); /* fades in or out */
-/* A factor from 0 to 1, which it glides to. The peak, and clipping, come before it. */
+/* A factor from 0 to 1, which it glides to. The peak is taken before it. Sound up to 12 dB over
+ * full scale is whole if the volume makes room. */
 void qv_crossfader_set_volume(QvCrossfader *crossfader, float gain);
 void qv_crossfader_set_held(QvCrossfader *crossfader,
                             gboolean held); /* a pause that the device needs */

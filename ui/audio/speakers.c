@@ -1,41 +1,8 @@
 #include "audio/speakers.h"
 
+#include "io/layout.h"
+
 #include <math.h>
-
-#define HALF_POWER (G_SQRT2 / 2) /* −3 dB, for the centre and the surrounds in ITU-R BS.775 */
-#define HALF 0.5 /* −6 dB, for what that standard drops, but an editor's user has to hear */
-
-/* How a channel is shared by a pair of speakers, where it has none of its own. */
-typedef struct {
-    double left, right;
-    gboolean is_behind;
-} Pan;
-
-static const Pan PANS[SF_CHANNEL_MAP_MAX] = {
-    [SF_CHANNEL_MAP_FRONT_LEFT] = {1, 0, FALSE},
-    [SF_CHANNEL_MAP_FRONT_RIGHT] = {0, 1, FALSE},
-    [SF_CHANNEL_MAP_FRONT_CENTER] = {HALF_POWER, HALF_POWER, FALSE},
-    [SF_CHANNEL_MAP_FRONT_LEFT_OF_CENTER] = {1, 0, FALSE},
-    [SF_CHANNEL_MAP_FRONT_RIGHT_OF_CENTER] = {0, 1, FALSE},
-    [SF_CHANNEL_MAP_LFE] = {HALF, HALF, FALSE},
-    [SF_CHANNEL_MAP_REAR_LEFT] = {1, 0, TRUE},
-    [SF_CHANNEL_MAP_REAR_RIGHT] = {0, 1, TRUE},
-    [SF_CHANNEL_MAP_REAR_CENTER] = {HALF_POWER, HALF_POWER, TRUE},
-    [SF_CHANNEL_MAP_SIDE_LEFT] = {1, 0, TRUE},
-    [SF_CHANNEL_MAP_SIDE_RIGHT] = {0, 1, TRUE},
-    [SF_CHANNEL_MAP_TOP_CENTER] = {HALF, HALF, FALSE},
-    [SF_CHANNEL_MAP_TOP_FRONT_LEFT] = {HALF_POWER, 0, FALSE},
-    [SF_CHANNEL_MAP_TOP_FRONT_RIGHT] = {0, HALF_POWER, FALSE},
-    [SF_CHANNEL_MAP_TOP_FRONT_CENTER] = {HALF, HALF, FALSE},
-    [SF_CHANNEL_MAP_TOP_REAR_LEFT] = {HALF_POWER, 0, TRUE},
-    [SF_CHANNEL_MAP_TOP_REAR_RIGHT] = {0, HALF_POWER, TRUE},
-    [SF_CHANNEL_MAP_TOP_REAR_CENTER] = {HALF, HALF, TRUE},
-    /* Two microphones that point left and right, forwards and a little up. */
-    [SF_CHANNEL_MAP_AMBISONIC_B_W] = {1, 1, FALSE},
-    [SF_CHANNEL_MAP_AMBISONIC_B_X] = {HALF, HALF, FALSE},
-    [SF_CHANNEL_MAP_AMBISONIC_B_Y] = {HALF, -HALF, FALSE},
-    [SF_CHANNEL_MAP_AMBISONIC_B_Z] = {HALF / 2, HALF / 2, FALSE},
-};
 
 QvAudioShape qv_speakers_shape_of(const QvSource *source)
 {
@@ -58,24 +25,14 @@ const int *qv_speakers_alsa_layout(void)
     return LAYOUT;
 }
 
-/* An index of PANS. Channels that have no place go left and right in turn. */
+/* Channels that have no place go left and right in turn. */
 static int place_of(QvAudioShape shape, int channel)
 {
-    const int *layout = shape.layout ? shape.layout : qv_metadata_usual_layout(shape.n_channels);
+    const int *layout = shape.layout ? shape.layout : qv_layout_usual(shape.n_channels);
     int place = layout ? layout[channel] : SF_CHANNEL_MAP_INVALID;
     if (place <= SF_CHANNEL_MAP_INVALID || place >= SF_CHANNEL_MAP_MAX)
         return channel % 2 ? SF_CHANNEL_MAP_FRONT_RIGHT : SF_CHANNEL_MAP_FRONT_LEFT;
-    switch (place) {
-    case SF_CHANNEL_MAP_LEFT:
-        return SF_CHANNEL_MAP_FRONT_LEFT;
-    case SF_CHANNEL_MAP_RIGHT:
-        return SF_CHANNEL_MAP_FRONT_RIGHT;
-    case SF_CHANNEL_MAP_MONO:
-    case SF_CHANNEL_MAP_CENTER:
-        return SF_CHANNEL_MAP_FRONT_CENTER;
-    default:
-        return place;
-    }
+    return qv_layout_plain_place(place);
 }
 
 /* −1 if there is none. */
@@ -93,8 +50,8 @@ static void route(QvAudioShape from, int channel, QvAudioShape to, double *gains
     ptrdiff_t stride = from.n_channels;
     int place = place_of(from, channel), own = channel_at(to, place);
     int rear = channel_at(to, SF_CHANNEL_MAP_REAR_LEFT); /* and the right one follows it */
-    Pan pan = from.n_channels == 1 ? (Pan){1, 1, FALSE} : PANS[place];
-    double gain = pan.is_behind && rear < 0 ? HALF_POWER : 1;
+    QvPan pan = from.n_channels == 1 ? (QvPan){1, 1, FALSE} : qv_layout_pan(place);
+    double gain = pan.is_behind && rear < 0 ? QV_HALF_POWER : 1;
     if (to.n_channels == 1) {
         gains[0] = gain * (fabs(pan.left) + fabs(pan.right));
     } else if (own >= 0 && from.n_channels > 1) {

@@ -2,6 +2,7 @@
 #include "canvas/canvas-private.h"
 #include "note-tool/note-tool.h"
 #include "picture/axis.h"
+#include "repair/repair-layer.h"
 #include "select/pointer.h"
 
 #include <glib/gi18n.h>
@@ -151,9 +152,9 @@ static const char *refusal(QvCanvas *self)
 /* Would a mark on it be seen, and change no sound? */
 static gboolean is_plain(const QvLayer *layer)
 {
-    return qv_layer_is_selectable(layer) && !layer->has_notes && !layer->heal && !layer->copy &&
-           !layer->mix.mute && !layer->mix.solo && layer->mix.gain_db == 0 &&
-           layer->semitones == 0 && layer->shift_s == 0;
+    return qv_layer_is_selectable(layer) && !layer->has_notes && !layer->heal &&
+           !qv_layer_find_repair(layer) && !layer->copy && !layer->mix.mute && !layer->mix.solo &&
+           layer->mix.gain_db == 0 && layer->semitones == 0 && layer->shift_s == 0;
 }
 
 /* A layer of notes takes no marks. They go to the top plain layer, which is made if need be. */
@@ -214,13 +215,28 @@ static void on_drag_update(QvCanvas *self, double dx, double dy, GtkGestureDrag 
     apply_tool(self, GTK_EVENT_CONTROLLER(gesture));
 }
 
-/* What a tool has drawn or picked is ready to be acted on. An eraser's stroke has no sound. */
+/* It may have been meant as a mark to act on. */
+static void tell_if_confined(QvCanvas *self, const QvLayer *was, const QvLayer *now)
+{
+    if (!qv_layer_is_repair(was) || qv_repair_is_confined(was) || !qv_repair_is_confined(now))
+        return;
+    g_signal_emit_by_name(
+        self, "message",
+        _("The repair now acts only there. To mark a sound, select another layer."));
+}
+
+/* What a tool has drawn or picked is ready to be acted on. An eraser's stroke has no sound, and
+ * on a repair a shape has had its effect. */
 static void select_new_marks(QvCanvas *self, const QvProject *before)
 {
     const QvLayer *layer = qv_document_selected_layer(self->document);
     int index = layer ? qv_project_find_layer(before, layer->id) : -1;
     if (index < 0)
         return;
+    if (qv_layer_is_repair(layer)) {
+        tell_if_confined(self, qv_project_layer(before, index), layer);
+        return;
+    }
     g_autoptr(GArray) added = qv_placed_marks_new();
     for (guint i = qv_project_layer(before, index)->marks->len; i < layer->marks->len; i++) {
         QvPlacedMark placed = {layer->id, layer->marks->pdata[i]};
@@ -228,6 +244,15 @@ static void select_new_marks(QvCanvas *self, const QvProject *before)
             g_array_append_val(added, placed);
     }
     qv_selection_set(qv_selection_of(self->document), (QvPlacedMark *)added->data, added->len);
+}
+
+static int first_changed_layer(const QvProject *before, const QvProject *after)
+{
+    int index = 0;
+    while (index < qv_project_n_layers(before) &&
+           qv_project_layer(before, index)->marks == qv_project_layer(after, index)->marks)
+        index++;
+    return index;
 }
 
 static void finish_tool(QvCanvas *self)
@@ -238,7 +263,7 @@ static void finish_tool(QvCanvas *self)
         g_signal_emit_by_name(self, "message", error->message);
         return;
     }
-    int made = qv_project_find_layer(project, project->last_id);
+    int made = first_changed_layer(qv_document_project(self->document), project);
     if (commit(self, g_steal_pointer(&project)) && self->tool->makes_layer)
         qv_document_select(self->document, made);
 }

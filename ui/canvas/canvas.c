@@ -33,8 +33,9 @@ QvView qv_canvas_view(QvCanvas *self)
 /* `view` is in the display's own pixels. */
 static void request_overlay(QvCanvas *self, const QvView *view)
 {
+    g_autoptr(QvProject) project = qv_document_copy_to_hear(self->document);
     QvTintScene scene = {
-        .project = qv_document_project(self->document),
+        .project = project,
         .selected = qv_document_selected(self->document),
         .extent = {qv_source_duration_s(qv_document_source(self->document)),
                    qv_backdrop_extent_hz(self->backdrop)},

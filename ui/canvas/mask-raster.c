@@ -2,6 +2,7 @@
 
 #include "base/digest.h"
 #include "base/simd.h"
+#include "repair/repair-layer.h"
 #include "sense/senses.h"
 
 typedef struct {
@@ -146,10 +147,21 @@ static void update_lines(QvMaskRaster *raster, const QvMask *mask, QvSenseRaster
     }
 }
 
-void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, const QvLayer *layer,
+/* The clicks and the clipped peaks of a heal layer are drawn as finds. */
+static GPtrArray *new_marks(QvMaskShown shown)
+{
+    if (shown.is_outline)
+        return qv_repair_new_shapes(shown.layer);
+    if (shown.layer->heal && qv_layer_find_repair(shown.layer))
+        return qv_layer_new_region(shown.layer, NULL);
+    return g_ptr_array_ref(shown.layer->marks);
+}
+
+void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, QvMaskShown shown,
                            const QvMaskExtent *extent, QvSenseRasters *senses)
 {
-    gboolean listens = !layer->heal && qv_layer_listens(layer);
+    const QvLayer *layer = shown.layer;
+    gboolean listens = !shown.is_outline && !layer->heal && qv_layer_listens(layer);
     if (!qv_view_equal(view, &raster->view)) {
         raster->view = *view;
         raster->weights = g_renew(guint8, raster->weights, (size_t)view->width * view->height);
@@ -161,7 +173,7 @@ void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, const QvLay
     g_clear_pointer(&raster->marks, g_ptr_array_unref);
     raster->marks = g_ptr_array_ref(layer->marks);
     raster->listens = listens;
-    g_autoptr(QvMask) mask =
-        qv_mask_new(layer->marks, extent, (QvRange){view->start_s, view->end_s});
+    g_autoptr(GPtrArray) marks = new_marks(shown);
+    g_autoptr(QvMask) mask = qv_mask_new(marks, extent, (QvRange){view->start_s, view->end_s});
     update_lines(raster, mask, senses);
 }

@@ -22,5 +22,10 @@ void qv_sense_rasters_free(QvSenseRasters *senses);
 /* Call before each round of updates. It lets go of what the last round did not use. */
 void qv_sense_rasters_begin(QvSenseRasters *senses, const QvView *view);
 
-void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, const QvLayer *layer,
+typedef struct {
+    const QvLayer *layer;
+    gboolean is_outline; /* as in a QvTintStyle */
+} QvMaskShown;
+
+void qv_mask_raster_update(QvMaskRaster *raster, const QvView *view, QvMaskShown shown,
                            const QvMaskExtent *extent, QvSenseRasters *senses);

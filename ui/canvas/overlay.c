@@ -4,14 +4,10 @@
 #include "canvas/off-thread.h"
 #include "canvas/texture.h"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #define PATIENCE_US 7000           /* from a request; then the frame goes without it */
 #define GATHER_US 150000           /* what is sensed meanwhile is painted in one go */
 #define SLOW_US (3L * PATIENCE_US) /* a tint that takes so long is not worth waiting for */
 #define MAX_STRETCH 16.0 /* after a greater leap of zoom, the old tint shows nothing of use */
-#define NICENESS 3       /* sound and the window come first, and the picture after */
 
 struct QvOverlay {
     QvTint *tint; /* the thread's */
@@ -41,7 +37,7 @@ static GdkTexture *paint(QvTint *tint, const QvTintScene *scene)
 static gpointer work(gpointer data)
 {
     QvOverlay *self = data;
-    setpriority(PRIO_PROCESS, gettid(), NICENESS);
+    qv_thread_lower_priority(QV_PRIORITY_SOON);
     g_mutex_lock(&self->lock);
     while (!self->closing) {
         if (g_get_monotonic_time() < self->due_us) {

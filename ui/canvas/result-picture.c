@@ -102,7 +102,7 @@ void qv_result_picture_set_look(QvResultPicture *self, const QvLook *look)
 
 static void start_rendering(QvResultPicture *self, QvBackdrop *original)
 {
-    const QvProject *project = qv_document_project(self->document);
+    g_autoptr(QvProject) project = qv_document_copy_to_hear(self->document);
     self->rendering = g_cancellable_new();
     g_autoptr(QvSource) result =
         qv_result_source_new_deferred(qv_document_source(self->document), project, self->rendering);

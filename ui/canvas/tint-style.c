@@ -1,5 +1,7 @@
 #include "canvas/tint-style.h"
 
+#include "repair/repair-layer.h"
+
 /* Opacities out of 255, chosen by eye so that the picture shows through. */
 enum {
     FILL = 48,
@@ -96,6 +98,25 @@ static void add_hidden_layer(GArray *styles, const QvProject *project, int index
         g_array_append_val(styles, style);
 }
 
+/* What it takes has no edge, so the shapes that confine it or except from it have one. */
+static void add_repair_outline(GArray *styles, const QvTintScene *scene, int index)
+{
+    const QvLayer *layer = qv_project_layer(scene->project, index);
+    if (layer->hidden || !qv_layer_is_repair(layer) ||
+        (scene->over_result && index != scene->selected))
+        return;
+    g_autoptr(GPtrArray) shapes = qv_repair_new_shapes(layer);
+    QvTintStyle style = {
+        .layer = index,
+        .is_outline = TRUE,
+        .colour = layer->colour,
+        .edge = index == scene->selected ? SELECTED_EDGE : EDGE,
+        .is_dashed = !qv_repair_is_on(layer),
+    };
+    if (shapes->len > 1 || qv_repair_is_confined(layer))
+        g_array_append_val(styles, style);
+}
+
 /* The result shows for itself what has happened, so only the selected layer is outlined. */
 static void add_over_result(GArray *styles, const QvLayer *layer, int index)
 {
@@ -112,6 +133,9 @@ GArray *qv_tint_styles(const QvTintScene *scene)
     for (int l = 0; l < qv_project_n_layers(scene->project); l++) {
         const QvLayer *layer = qv_project_layer(scene->project, l);
         if (layer->marks->len == 0 || layer->has_notes)
+            continue;
+        add_repair_outline(styles, scene, l);
+        if (qv_layer_is_repair(layer) && (layer->heal || !qv_repair_is_on(layer)))
             continue;
         if (scene->over_result) {
             if (l == scene->selected)

@@ -13,7 +13,7 @@
 #define HATCH_WIDTH 2
 
 struct QvTint {
-    GHashTable *rasters; /* by layer id, and whether it is moved */
+    GHashTable *rasters; /* by layer id, and whether it is moved or an outline */
     QvSenseRasters *senses;
     QvView view;
     guint32 *pixels;
@@ -45,16 +45,19 @@ void qv_tint_free(QvTint *tint)
 }
 
 /* A layer's mask where it was painted, or where it has been moved to. It passes to `kept`. */
-static const QvMaskRaster *raster_for(QvTint *tint, const QvTintScene *scene, const QvLayer *layer,
-                                      gboolean moved, GHashTable *kept)
+static const QvMaskRaster *raster_for(QvTint *tint, const QvTintScene *scene,
+                                      const QvTintStyle *style, GHashTable *kept)
 {
+    const QvLayer *layer = qv_project_layer(scene->project, style->layer);
+    gboolean moved = style->is_moved;
     QvView view =
         moved ? qv_view_before_move(&scene->view, layer->shift_s, layer->semitones) : scene->view;
-    gpointer key = GUINT_TO_POINTER(2 * layer->id + moved), raster = NULL;
+    gpointer key = GUINT_TO_POINTER(2 * layer->id + (moved || style->is_outline)), raster = NULL;
     if (!g_hash_table_steal_extended(tint->rasters, key, NULL, &raster))
         raster = qv_mask_raster_new();
     g_hash_table_insert(kept, key, raster);
-    qv_mask_raster_update(raster, &view, layer, &scene->extent, tint->senses);
+    QvMaskShown shown = {layer, style->is_outline};
+    qv_mask_raster_update(raster, &view, shown, &scene->extent, tint->senses);
     return raster;
 }
 
@@ -67,8 +70,7 @@ static GArray *list_masks(QvTint *tint, const QvTintScene *scene)
     g_autoptr(GArray) styles = qv_tint_styles(scene);
     for (guint i = 0; i < styles->len; i++) {
         QvTintStyle style = g_array_index(styles, QvTintStyle, i);
-        const QvLayer *layer = qv_project_layer(scene->project, style.layer);
-        StyledMask mask = {raster_for(tint, scene, layer, style.is_moved, kept), style};
+        StyledMask mask = {raster_for(tint, scene, &style, kept), style};
         g_array_append_val(masks, mask);
     }
     g_list_free_full(g_hash_table_get_values(tint->rasters), (GDestroyNotify)qv_mask_raster_free);

@@ -51,14 +51,6 @@ static void end(QvLesson *self)
     go_to(self, STEP_OVER);
 }
 
-static guint count_marks(const QvProject *project)
-{
-    guint n_marks = 0;
-    for (int i = 0; i < qv_project_n_layers(project); i++)
-        n_marks += qv_project_layer(project, i)->marks->len;
-    return n_marks;
-}
-
 static gboolean changes_sound(const QvProject *project, int index)
 {
     const QvLayer *layer = qv_project_layer(project, index);
@@ -106,7 +98,7 @@ static void on_selection(QvLesson *self)
         qv_selection_marks(qv_selection_of(document))->len > 0 || span.low < span.high;
     if (self->step < STEP_HEAR)
         go_to(self, has_selection ? STEP_ACT : STEP_SELECT);
-    else if (has_selection && count_marks(qv_document_project(document)) > self->n_marks)
+    else if (has_selection && qv_project_n_marks(qv_document_project(document)) > self->n_marks)
         end(self);
 }
 
@@ -117,12 +109,12 @@ static void on_edit(QvLesson *self, QvDocument *document)
     gboolean has_edit = find_edit(project, &time_s);
     g_clear_handle_id(&self->timer, g_source_remove);
     if (self->step < STEP_HEAR && has_edit) {
-        self->n_marks = count_marks(project);
+        self->n_marks = qv_project_n_marks(project);
         go_to(self, STEP_HEAR);
     }
     if (self->step == STEP_HEAR && !has_edit)
         end(self);
-    if (self->step == STEP_HEAR && count_marks(project) == self->n_marks)
+    if (self->step == STEP_HEAR && qv_project_n_marks(project) == self->n_marks)
         self->timer = g_timeout_add(SETTLE_MS, play_edit, self);
 }
 

@@ -1,12 +1,15 @@
 #include "lanes/edit-reach.h"
 
+#include "actions/excerpt.h"
 #include "edit/schema.h"
+#include "repair/repair-layer.h"
 
 /* A mark colours the whole of each 6 s slice that it meets, and healing and transposition listen
  * a few seconds further. A note's ring, and the fit that it shares with its neighbours, reach less
  * far. */
 #define SPREAD_S 12.0
-#define WOUND_GAP_S 0.01 /* marks that are closer may be healed as one wound */
+#define REPAIR_SPREAD_S 20.0 /* the context of the four kinds of repair, one after the other */
+#define WOUND_GAP_S 0.01     /* marks that are closer may be healed as one wound */
 
 /* By the project file's tables, so that a new key cannot be overlooked. Marks are left out. */
 static gboolean sound_alike(const QvKey *keys, const char *a, const char *b)
@@ -37,16 +40,12 @@ static QvRange mark_s(const QvLayer *layer, guint index)
 
 static QvRange layer_s(const QvLayer *layer)
 {
+    if (qv_layer_is_repair(layer))
+        return qv_layer_area(layer).time_s;
     QvRange time_s = QV_NOTHING;
     for (guint i = 0; i < layer->marks->len; i++)
         time_s = qv_ranges_join(time_s, mark_s(layer, i));
     return time_s;
-}
-
-static const QvLayer *namesake(const QvLayer *layer, const QvProject *project)
-{
-    int index = qv_project_find_layer(project, layer->id);
-    return index < 0 ? NULL : qv_project_layer(project, index);
 }
 
 /* Of the marks between the runs that the two layers share at their start and at their end. */
@@ -62,16 +61,17 @@ static QvRange own_marks_s(const QvLayer *layer, const QvLayer *other)
     QvRange time_s = QV_NOTHING;
     for (guint i = first; i < end; i++) {
         if (((const QvMark *)marks->pdata[i])->mode == QV_MODE_INTERSECT)
-            return layer_s(layer);
+            return qv_ranges_join(layer_s(layer), layer_s(other));
         time_s = qv_ranges_join(time_s, mark_s(layer, i));
     }
-    return time_s;
+    QvRange all_s = time_s.low <= time_s.high ? layer_s(layer) : time_s;
+    return (QvRange){MAX(time_s.low, all_s.low), MIN(time_s.high, all_s.high)};
 }
 
 /* The next layer from `*index` on that is in both projects. */
 static const QvLayer *next_shared(const QvProject *project, const QvProject *other, int *index)
 {
-    while (!namesake(qv_project_layer(project, *index), other))
+    while (!qv_project_layer_with_id(other, qv_project_layer(project, *index)->id))
         ++*index;
     return qv_project_layer(project, (*index)++);
 }
@@ -81,13 +81,14 @@ static QvRange own_s(const QvProject *project, const QvProject *other, gboolean 
 {
     QvRange time_s = QV_NOTHING;
     for (int l = 0, other_index = 0; l < qv_project_n_layers(project); l++) {
-        const QvLayer *layer = qv_project_layer(project, l), *twin = namesake(layer, other);
+        const QvLayer *layer = qv_project_layer(project, l),
+                      *twin = qv_project_layer_with_id(other, layer->id);
         if (layer->mix.solo && !(twin && twin->mix.solo))
             return QV_EVERYTHING;
         gboolean is_kept = twin && next_shared(other, project, &other_index) == twin &&
                            sound_alike(qv_layer_keys, (const char *)layer, (const char *)twin);
         QvRange changed_s = is_kept ? own_marks_s(layer, twin) : layer_s(layer);
-        *heals |= layer->heal && changed_s.low <= changed_s.high;
+        *heals |= (layer->heal || qv_layer_find_repair(layer)) && changed_s.low <= changed_s.high;
         time_s = qv_ranges_join(time_s, changed_s);
     }
     return time_s;
@@ -101,10 +102,22 @@ static QvRange widened(QvRange time_s, double by_s)
 /* A wound is healed as a whole, and a selection by sound may learn from what was healed. */
 static QvRange after_healing(const QvProject *project, QvRange time_s)
 {
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        if (qv_layer_find_repair(qv_project_layer(project, l))) {
+            time_s = widened(time_s, REPAIR_SPREAD_S);
+            break;
+        }
+    }
     for (double length_s = -1; time_s.high - time_s.low > length_s;) {
         length_s = time_s.high - time_s.low;
         for (int l = 0; l < qv_project_n_layers(project); l++) {
             const QvLayer *layer = qv_project_layer(project, l);
+            if (qv_layer_is_repair(layer)) {
+                const QvMark *mark = qv_layer_find_repair(layer);
+                if (qv_mark_has_profile(mark) && qv_ranges_meet(mark->profile_s, time_s))
+                    time_s = qv_ranges_join(time_s, layer_s(layer));
+                continue;
+            }
             if (qv_layer_listens(layer))
                 time_s = qv_ranges_join(time_s, layer_s(layer));
             for (guint i = 0; layer->heal && i < layer->marks->len; i++)

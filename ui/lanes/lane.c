@@ -10,12 +10,24 @@ GdkRGBA qv_lane_stale_colour(void)
     return (GdkRGBA){0.5F, 0.5F, 0.5F, 0.3F};
 }
 
-GdkRGBA qv_lane_ink(GtkWidget *widget, float opacity)
+void qv_lane_set_ink(GtkWidget *widget, cairo_t *cr, float opacity)
 {
     GdkRGBA ink;
     gtk_style_context_get_color(gtk_widget_get_style_context(widget), &ink);
     ink.alpha *= opacity;
-    return ink;
+    gdk_cairo_set_source_rgba(cr, &ink);
+}
+
+void qv_lane_draw_label(GtkWidget *widget, cairo_t *cr, graphene_point_t at, double align,
+                        const char *text)
+{
+    g_autoptr(PangoLayout) layout = gtk_widget_create_pango_layout(widget, text);
+    int width = 0, height = 0;
+    pango_layout_get_pixel_size(layout, &width, &height);
+    double y = MAX(0, MIN(at.y - height / 2.0, gtk_widget_get_height(widget) - height));
+    cairo_move_to(cr, round(at.x - align * width), round(y));
+    pango_cairo_show_layout(cr, layout);
+    cairo_new_path(cr);
 }
 
 double qv_strip_y(const QvStrip *strip, double sample)

@@ -5,9 +5,6 @@
 #include "lanes/edit-reach.h"
 #include "render/renderer.h"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 /* A chunk is measured in one go, and has a summary, bins, and while in focus its single frames. */
 #define BIN_FRAMES 256L
 #define CHUNK_BINS 256L
@@ -18,7 +15,6 @@
     150000              /* longer than the gaps within a drag, so that one is not rendered in vain \
                          */
 #define GATHER_US 80000 /* what is measured meanwhile is drawn in one go */
-#define RESULT_NICENESS 10 /* rendering yields to sound and the window; reading is brief */
 
 typedef struct {
     float low, high;
@@ -208,7 +204,7 @@ static gpointer measure_original(gpointer data)
 static gpointer measure_result(gpointer data)
 {
     Store *store = data;
-    setpriority(PRIO_PROCESS, gettid(), RESULT_NICENESS);
+    qv_thread_lower_priority(QV_PRIORITY_BACKGROUND);
     g_autoptr(QvRenderer) renderer = NULL;
     guint edition = 0; /* the renderer's; 0 if it is yet to be set up */
     g_mutex_lock(&store->lock);
@@ -277,7 +273,7 @@ static void follow_project(QvPeaks *self)
 {
     Store *store = self->store;
     g_autoptr(QvProject) before = store->project;
-    QvProject *project = qv_document_copy(self->document);
+    QvProject *project = qv_document_copy_to_hear(self->document);
     QvFrames stale =
         chunks_within(store, before ? qv_edit_reach_s(before, project) : QV_EVERYTHING);
     g_mutex_lock(&store->lock);

@@ -1,5 +1,6 @@
 #include "lanes/ruler.h"
 
+#include "lanes/frequency-axis.h"
 #include "lanes/lane.h"
 #include "picture/axis.h"
 
@@ -19,30 +20,15 @@
 #define LEAST_CUE_ROOM 36 /* for a letter or two and an ellipsis */
 
 #define TIME_SPACING 80 /* the least between labels */
-#define PITCH_SPACING 26
 #define MAJOR_TICK_TOP 6
-#define TICK_LENGTH 4
-#define LABEL_GAP 5 /* from a tick to its label */
-#define KEYS_WIDTH 14
-#define BLACK_KEY_WIDTH 9
-#define KEY_GAP 0.5
-#define NOTE_NAME_WIDTH 29
 
 #define SPAN_OPACITY 0.45F
-#define TICK_OPACITY 0.4F
-#define DETAIL_OPACITY 0.55F
-#define LABEL_OPACITY 0.9F
 
-static const GdkRGBA CUE = {0.9F, 0.55F, 0.05F, 1}, WHITE_KEY = {0.82F, 0.82F, 0.84F, 1},
-                     BLACK_KEY = {0.14F, 0.14F, 0.16F, 1};
+static const GdkRGBA CUE = {0.9F, 0.55F, 0.05F, 1};
 
 enum {
     PROP_AXIS = 1
 };
-enum {
-    DEGREE_C = 0,
-    DEGREE_F = 5
-}; /* the white keys with no black one below */
 
 struct _QvRuler {
     GtkDrawingArea parent;
@@ -62,25 +48,6 @@ static QvView ruler_view(QvRuler *self)
 {
     return qv_viewport_view(self->viewport, gtk_widget_get_width(GTK_WIDGET(self)),
                             gtk_widget_get_height(GTK_WIDGET(self)));
-}
-
-static void set_ink(GtkDrawingArea *area, cairo_t *cr, float opacity)
-{
-    GdkRGBA ink = qv_lane_ink(GTK_WIDGET(area), opacity);
-    gdk_cairo_set_source_rgba(cr, &ink);
-}
-
-/* Centred on y. `align` is 0 for text that starts at x, and 1 for text that ends there. */
-static void draw_text(GtkDrawingArea *area, cairo_t *cr, graphene_point_t at, double align,
-                      const char *text)
-{
-    g_autoptr(PangoLayout) layout = gtk_widget_create_pango_layout(GTK_WIDGET(area), text);
-    int width = 0, height = 0;
-    pango_layout_get_pixel_size(layout, &width, &height);
-    double y = MAX(0, MIN(at.y - height / 2.0, gtk_widget_get_height(GTK_WIDGET(area)) - height));
-    cairo_move_to(cr, round(at.x - align * width), round(y));
-    pango_cairo_show_layout(cr, layout);
-    cairo_new_path(cr);
 }
 
 static double cue_s(const QvRuler *self, guint index)
@@ -144,75 +111,18 @@ static void draw_time(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int width
     g_autoptr(GArray) ticks = qv_axis_time_ticks(&view, TIME_SPACING);
     for (guint i = 0; i < ticks->len; i++) {
         const QvTick *tick = &g_array_index(ticks, QvTick, i);
-        set_ink(area, cr, TICK_OPACITY);
+        qv_lane_set_ink(GTK_WIDGET(area), cr, QV_TICK_OPACITY);
         cairo_rectangle(cr, floor(tick->position), height, 1,
-                        *tick->label.text ? top + MAJOR_TICK_TOP - height : -TICK_LENGTH);
+                        *tick->label.text ? top + MAJOR_TICK_TOP - height : -QV_TICK_LENGTH);
         cairo_fill(cr);
-        set_ink(area, cr, LABEL_OPACITY);
+        qv_lane_set_ink(GTK_WIDGET(area), cr, QV_LABEL_OPACITY);
         if (*tick->label.text)
-            draw_text(area, cr,
-                      GRAPHENE_POINT_INIT(tick->position + LABEL_GAP, (top + height) / 2.0 - 1), 0,
-                      tick->label.text);
+            qv_lane_draw_label(
+                GTK_WIDGET(area), cr,
+                GRAPHENE_POINT_INIT(tick->position + QV_LABEL_GAP, (top + height) / 2.0 - 1), 0,
+                tick->label.text);
     }
     draw_cues(QV_RULER(area), cr, &view, height);
-}
-
-static void draw_keys(cairo_t *cr, const QvView *view)
-{
-    double left = view->width - KEYS_WIDTH;
-    gdk_cairo_set_source_rgba(cr, &WHITE_KEY);
-    cairo_rectangle(cr, left, 0, KEYS_WIDTH, view->height);
-    cairo_fill(cr);
-    for (int note = (int)qv_hz_note(view->low_hz) - 1; qv_note_hz(note - 1) < view->high_hz;
-         note++) {
-        int degree = (note % 12 + 12) % 12;
-        double top = qv_view_y(view, qv_note_hz(note + 0.5)),
-               bottom = qv_view_y(view, qv_note_hz(note - 0.5));
-        if (strchr(qv_label_note(note).text, "♯"[0])) {
-            cairo_rectangle(cr, left, round(top), BLACK_KEY_WIDTH, round(bottom) - round(top));
-            cairo_rectangle(cr, left, floor((top + bottom) / 2), KEYS_WIDTH, KEY_GAP);
-        } else if (degree == DEGREE_C || degree == DEGREE_F) {
-            cairo_rectangle(cr, left, floor(bottom), KEYS_WIDTH, KEY_GAP);
-        }
-    }
-    gdk_cairo_set_source_rgba(cr, &BLACK_KEY);
-    cairo_fill(cr);
-}
-
-static void draw_notes(GtkDrawingArea *area, cairo_t *cr, const QvView *view)
-{
-    int right = view->width - KEYS_WIDTH;
-    draw_keys(cr, view);
-    g_autoptr(GArray) ticks = qv_axis_note_ticks(view, PITCH_SPACING);
-    for (guint i = 0; i < ticks->len; i++) {
-        const QvTick *tick = &g_array_index(ticks, QvTick, i);
-        set_ink(area, cr, DETAIL_OPACITY);
-        draw_text(area, cr,
-                  GRAPHENE_POINT_INIT(right - LABEL_GAP - NOTE_NAME_WIDTH, tick->position), 1,
-                  tick->detail.text);
-        cairo_rectangle(cr, right, floor(tick->position), -TICK_LENGTH, 1);
-        cairo_fill(cr);
-        set_ink(area, cr, LABEL_OPACITY);
-        draw_text(area, cr, GRAPHENE_POINT_INIT(right - LABEL_GAP, tick->position), 1,
-                  tick->label.text);
-    }
-}
-
-static void draw_hertz(GtkDrawingArea *area, cairo_t *cr, const QvView *view)
-{
-    g_autoptr(GArray) ticks = qv_axis_hz_ticks(view, PITCH_SPACING);
-    for (guint i = 0; i < ticks->len; i++) {
-        const QvTick *tick = &g_array_index(ticks, QvTick, i);
-        int length = *tick->label.text ? 2 * TICK_LENGTH : TICK_LENGTH;
-        set_ink(area, cr, TICK_OPACITY);
-        cairo_rectangle(cr, view->width, floor(tick->position), -length, 1);
-        cairo_fill(cr);
-        set_ink(area, cr, LABEL_OPACITY);
-        if (*tick->label.text)
-            draw_text(area, cr,
-                      GRAPHENE_POINT_INIT(view->width - length - LABEL_GAP, tick->position), 1,
-                      tick->label.text);
-    }
 }
 
 static void draw_pitch(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int width,
@@ -220,9 +130,9 @@ static void draw_pitch(GtkDrawingArea *area, cairo_t *cr, G_GNUC_UNUSED int widt
 {
     QvView view = ruler_view(QV_RULER(area));
     if (QV_RULER(area)->axis == QV_AXIS_NOTES)
-        draw_notes(area, cr, &view);
+        qv_draw_note_axis(GTK_WIDGET(area), cr, &view);
     else
-        draw_hertz(area, cr, &view);
+        qv_draw_hertz_axis(GTK_WIDGET(area), cr, &view);
 }
 
 static void redraw(QvRuler *self)

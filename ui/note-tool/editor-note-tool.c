@@ -19,8 +19,7 @@ static void play_notes(gpointer data, const QvProject *project, const GArray *no
     for (guint i = 0; i < notes->len; i++) {
         QvPlacedMark placed = g_array_index(notes, QvPlacedMark, i);
         QvRange own_s = qv_note_heard_s(placed.mark);
-        double shift_s =
-            qv_project_layer(project, qv_project_find_layer(project, placed.layer_id))->shift_s;
+        double shift_s = qv_project_layer_with_id(project, placed.layer_id)->shift_s;
         time_s = qv_ranges_join(time_s, (QvRange){own_s.low + shift_s, own_s.high + shift_s});
     }
     if (notes->len == 0)

@@ -55,8 +55,7 @@ static gboolean add(const Search *search)
         placed = qv_notes_add(project, search->note);
         if (!qv_document_commit(search->document, project, 0))
             return FALSE;
-    } else if (!qv_layer_is_selectable(
-                   qv_project_layer(now, qv_project_find_layer(now, placed.layer_id)))) {
+    } else if (!qv_layer_is_selectable(qv_project_layer_with_id(now, placed.layer_id))) {
         g_signal_emit_by_name(search->document, "message",
                               _("This note is on a layer that is hidden or locked"));
         return FALSE;

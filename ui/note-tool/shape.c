@@ -72,8 +72,7 @@ QvNoteHit qv_note_hit(const QvProject *project, const QvView *view, QvPixel at)
     double least = INFINITY;
     for (guint i = 0; i < hits->len; i++) {
         QvPlacedMark placed = g_array_index(hits, QvPlacedMark, i);
-        QvView own = qv_note_layer_view(
-            qv_project_layer(project, qv_project_find_layer(project, placed.layer_id)), view);
+        QvView own = qv_note_layer_view(qv_project_layer_with_id(project, placed.layer_id), view);
         QvPixelBox capsule = qv_note_heard_capsule(placed.mark, &own);
         double distance = fabs(at.y - (capsule.top + capsule.bottom) / 2) +
                           MAX(MAX(capsule.left - at.x, at.x - capsule.right), 0);

@@ -5,7 +5,9 @@
 #include "actions/actions-private.h"
 #include "notes/note-edits.h"
 #include "notes/search.h"
+#include "repair/repair-layer.h"
 #include "transcribe/transcribe.h"
+#include "window/progress-pill.h"
 
 #include <glib/gi18n.h>
 
@@ -26,17 +28,11 @@ typedef struct {
     guint timer; /* until all is shown */
     guint sensitivity_gesture;
     GtkRevealer *progress;
-    GtkLabel *progress_label;
 } Finding;
 
 static Finding *finding_of(QvEditor *editor)
 {
     return g_object_get_data(G_OBJECT(editor), KEY);
-}
-
-static GPtrArray *notes_new(void)
-{
-    return g_ptr_array_new_with_free_func((GDestroyNotify)qv_mark_unref);
 }
 
 static void append_notes(GPtrArray *to, const GPtrArray *notes)
@@ -67,12 +63,11 @@ static gboolean must_wait(QvEditor *editor)
 
 static void show_progress(Finding *self)
 {
-    gtk_revealer_set_reveal_child(self->progress, self->search != NULL);
-    if (!self->search)
-        return;
-    g_autofree char *text =
-        g_strdup_printf(_("Finding notes… %.0f %%"), 100 * qv_search_progress(self->search));
-    gtk_label_set_text(self->progress_label, text);
+    if (self->search)
+        qv_progress_pill_show(self->progress, _("Finding notes…"),
+                              qv_search_progress(self->search));
+    else
+        qv_progress_pill_hide(self->progress);
 }
 
 static gboolean show_new_notes(gpointer data)
@@ -101,7 +96,7 @@ static QvRange in_view_s(gpointer data)
 
 static void keep_undiscarded(Finding *self, const GPtrArray *notes)
 {
-    g_autoptr(GPtrArray) kept = notes_new();
+    g_autoptr(GPtrArray) kept = qv_marks_new(0);
     append_notes(kept, notes);
     qv_notes_drop_discarded(kept, self->opened, self->opened_certainty);
     append_notes(self->kept, kept);
@@ -134,7 +129,7 @@ static void on_found(gpointer data, GPtrArray *notes, const GError *error)
 static void search_once(Finding *self)
 {
     if (!self->all) {
-        self->all = notes_new();
+        self->all = qv_marks_new(0);
         self->search = qv_search_start(qv_document_source(self->editor->document),
                                        (QvSearchClient){in_view_s, on_found, self});
         show_progress(self);
@@ -189,7 +184,7 @@ static QvFound resume_search(Finding *self, guint layer_id)
 {
     g_clear_pointer(&self->kept, g_ptr_array_unref);
     g_clear_pointer(&self->opened, qv_project_free);
-    self->kept = notes_new();
+    self->kept = qv_marks_new(0);
     self->opened = qv_document_copy(self->editor->document);
     self->opened_certainty = qv_editor_least_certainty(self->editor);
     search_once(self);
@@ -229,7 +224,7 @@ static void leave_notes_layer(QvDocument *document)
     const QvLayer *selected = qv_document_selected_layer(document);
     for (int l = qv_document_selected(document); selected && selected->has_notes && l-- > 0;) {
         const QvLayer *layer = qv_project_layer(qv_document_project(document), l);
-        if (!layer->has_notes && qv_layer_is_selectable(layer)) {
+        if (!layer->has_notes && !qv_layer_is_repair(layer) && qv_layer_is_selectable(layer)) {
             qv_document_select(document, l);
             return;
         }
@@ -267,30 +262,14 @@ static void finding_free(gpointer data)
     g_free(self);
 }
 
-static void add_progress(Finding *self)
-{
-    GtkBox *pill = g_object_new(GTK_TYPE_BOX, "spacing", 10, "accessible-role",
-                                GTK_ACCESSIBLE_ROLE_STATUS, NULL);
-    GtkWidget *spinner = gtk_spinner_new();
-    self->progress_label = GTK_LABEL(gtk_label_new(NULL));
-    gtk_widget_add_css_class(GTK_WIDGET(pill), "picture-status");
-    gtk_widget_add_css_class(GTK_WIDGET(self->progress_label), "numeric");
-    gtk_box_append(pill, spinner);
-    gtk_box_append(pill, GTK_WIDGET(self->progress_label));
-    self->progress = g_object_new(GTK_TYPE_REVEALER, "child", pill, "transition-type",
-                                  GTK_REVEALER_TRANSITION_TYPE_CROSSFADE, "can-target", FALSE,
-                                  "halign", GTK_ALIGN_END, "valign", GTK_ALIGN_START, NULL);
-    g_object_bind_property(self->progress, "reveal-child", spinner, "spinning", G_BINDING_DEFAULT);
-    gtk_grid_attach(self->editor->grid, GTK_WIDGET(self->progress), 1, 1, 1, 1);
-}
-
 void qv_editor_init_notes(QvEditor *self)
 {
     Finding *finding = g_new0(Finding, 1);
     finding->editor = self;
     finding->sensitivity_gesture = qv_document_new_gesture(self->document);
     g_object_set_data_full(G_OBJECT(self), KEY, finding, finding_free);
-    add_progress(finding);
+    finding->progress = qv_progress_pill_new();
+    gtk_grid_attach(self->grid, GTK_WIDGET(finding->progress), 1, 1, 1, 1);
     qv_editor_add_commands(self, &(QvCommand){"find-notes", find_again}, 1);
     g_signal_connect_swapped(self, "destroy", G_CALLBACK(stop), finding);
     g_signal_connect_object(self->actions, "action-state-changed::tool", G_CALLBACK(on_tool), self,

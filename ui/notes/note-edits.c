@@ -25,7 +25,8 @@ gboolean qv_note_is_untouched(const QvMark *note)
     return note->note.certainty < 1 && !note->note.copy && !qv_note_is_edited(note);
 }
 
-gboolean qv_note_is_sung(const QvMark *note)
+/* Has it a curve that moves as a voice's does? */
+static gboolean is_sung(const QvMark *note)
 {
     double sum = 0;
     for (guint i = 0; i < note->points->len; i++)
@@ -82,7 +83,7 @@ static double moved_within(double value, double by, double limit)
     return CLAMP(round((value + by) * 1e6) / 1e6 + 0.0, -limit, limit);
 }
 
-QvMark *qv_note_moved(const QvMark *note, QvNoteMove move)
+static QvMark *moved_note(const QvMark *note, QvNoteMove move)
 {
     QvMark *moved = qv_note_touched(note);
     if (move.scale)
@@ -95,7 +96,7 @@ QvMark *qv_note_moved(const QvMark *note, QvNoteMove move)
 
 static QvMark *with_move(const QvMark *note, gconstpointer move)
 {
-    return qv_note_moved(note, *(const QvNoteMove *)move);
+    return moved_note(note, *(const QvNoteMove *)move);
 }
 
 void qv_notes_move(QvProject *project, const GArray *notes, QvNoteMove move)
@@ -140,7 +141,7 @@ GArray *qv_notes_copy(QvProject *project, const GArray *notes, QvNoteMove move)
                              : qv_notes_layer(project);
         if (g_hash_table_add(unshared, layer))
             qv_layer_unshare_marks(layer);
-        QvMark *copy = qv_note_moved(original.mark, move);
+        QvMark *copy = moved_note(original.mark, move);
         copy->note.copy = TRUE;
         copy->note.mute = FALSE;
         g_ptr_array_add(layer->marks, copy);
@@ -153,7 +154,7 @@ QvPlacedMark qv_notes_add(QvProject *project, const QvMark *note)
 {
     QvLayer *layer = qv_notes_layer(project);
     g_autoptr(QvMark) added = qv_note_touched(note);
-    added->note.keep_formants |= qv_note_is_sung(note);
+    added->note.keep_formants |= is_sung(note);
     qv_layer_add_mark(layer, added);
     return (QvPlacedMark){layer->id, added};
 }
@@ -164,7 +165,7 @@ double qv_note_setting(const QvMark *note, QvNoteSetting setting)
     case QV_NOTE_MUTE:
         return note->note.mute;
     case QV_NOTE_KEEP_FORMANTS:
-        return note->note.keep_formants || (qv_note_is_untouched(note) && qv_note_is_sung(note));
+        return note->note.keep_formants || (qv_note_is_untouched(note) && is_sung(note));
     case QV_NOTE_GAIN_DB:
         return note->note.gain_db;
     case QV_NOTE_VIBRATO:
@@ -211,7 +212,7 @@ static QvMark *tuned(const QvMark *note, gconstpointer data)
     const Tuning *tuning = data;
     double hz = qv_note_heard_hz(note);
     double semitones = 12 * log2(qv_note_scale_snap_hz(tuning->scale, hz) / hz);
-    return qv_note_moved(note, (QvNoteMove){.semitones = tuning->amount * semitones});
+    return moved_note(note, (QvNoteMove){.semitones = tuning->amount * semitones});
 }
 
 void qv_notes_tune(QvProject *project, const GArray *notes, QvNoteScale scale, double amount)

@@ -14,8 +14,6 @@ double qv_note_heard_hz(const QvMark *note);
 QvRange qv_note_heard_s(const QvMark *note);
 /* Is it as it was found? Only such a note comes and goes with the sensitivity. */
 gboolean qv_note_is_untouched(const QvMark *note);
-/* Has it a curve that moves as a voice's does? */
-gboolean qv_note_is_sung(const QvMark *note);
 
 typedef struct {
     double later_s, semitones; /* from where they are heard now */
@@ -23,7 +21,6 @@ typedef struct {
     const QvNoteScale *scale;
 } QvNoteMove;
 
-QvMark *qv_note_moved(const QvMark *note, QvNoteMove move);
 void qv_notes_move(QvProject *project, const GArray *notes, QvNoteMove move);
 /* Leaves them, and returns moved copies. They need no longer be in the project. */
 GArray *qv_notes_copy(QvProject *project, const GArray *notes, QvNoteMove move);

@@ -3,6 +3,8 @@
 #include "notes/note-changes.h"
 #include "notes/note-edits.h"
 
+#include "base/compare.h"
+
 /* Notes that are further apart than a breath, or than a glide goes, are not one note. */
 #define MAX_JOIN_GAP_S 1.0
 #define MAX_JOIN_SEMITONES 2.5
@@ -18,17 +20,12 @@ static gboolean sound_equal(gconstpointer a, gconstpointer b)
     return qv_note_compare(a, b) == 0;
 }
 
-static gint compare_doubles(gconstpointer a, gconstpointer b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 static void centre_on_curve(QvMark *note)
 {
     g_autoptr(GArray) pitches = g_array_new(FALSE, FALSE, sizeof(double));
     for (guint i = 0; i < note->points->len; i++)
         g_array_append_val(pitches, g_array_index(note->points, QvPoint, i).hz);
-    g_array_sort(pitches, compare_doubles);
+    g_array_sort(pitches, qv_compare_doubles);
     if (pitches->len > 0)
         note->note.hz = g_array_index(pitches, double, pitches->len / 2);
 }

@@ -29,6 +29,7 @@ static void search_clear(gpointer data)
 static void find_piece(gpointer data)
 {
     QvSearch *search = data;
+    qv_thread_lower_priority(QV_PRIORITY_BACKGROUND);
     if (!search->transcriber)
         search->transcriber = qv_transcriber_new(search->source);
     search->notes = qv_transcriber_find(search->transcriber, search->piece, &search->error);

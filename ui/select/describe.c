@@ -17,6 +17,9 @@ static const char *name_of(const QvMark *mark)
         [QV_MARK_TONAL] = N_("Tonal part"),
         [QV_MARK_TRANSIENT] = N_("Transient part"),
         [QV_MARK_NOISE] = N_("Noise"),
+        [QV_MARK_CLICKS] = N_("Clicks"),
+        [QV_MARK_CLIPPED] = N_("Clipping"),
+        [QV_MARK_HUM] = N_("Hum"),
     };
     if (mark->mode == QV_MODE_ERASE)
         return _("Erasure");

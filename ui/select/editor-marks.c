@@ -1,4 +1,5 @@
 /* The commands that choose marks, and that change the marks and not their sound. */
+#include "repair/repair-layer.h"
 #include "select/describe.h"
 #include "select/pointer.h"
 #include "select/selection-edits.h"
@@ -26,7 +27,8 @@ static GArray *list_marks(QvEditor *self)
         if (layer->has_notes != (qv_canvas_tool(self->canvas) == &qv_notes_tool))
             continue;
         for (guint i = 0; qv_layer_is_selectable(layer) && i < layer->marks->len; i++)
-            g_array_append_vals(marks, &(QvPlacedMark){layer->id, layer->marks->pdata[i]}, 1);
+            if (!qv_repair_owns_mark(layer, layer->marks->pdata[i]))
+                g_array_append_vals(marks, &(QvPlacedMark){layer->id, layer->marks->pdata[i]}, 1);
     }
     return marks;
 }
@@ -144,7 +146,8 @@ static void marks_to_new_layer(QvEditor *self)
         top = MIN(top, index);
     }
     gboolean has_notes = has_notes_selected(self);
-    QvLayer *target = qv_project_insert_auto_layer(project, top, has_notes ? _("Tune") : NULL);
+    QvLayer *target = qv_project_insert_auto_layer(project, qv_index_under_repairs(project, top),
+                                                   has_notes ? _("Tune") : NULL);
     target->has_notes = has_notes;
     send_marks(self, project, target);
 }

@@ -185,8 +185,7 @@ gboolean qv_hit_selection(QvSelection *selection, const QvView *view, QvPixel at
 GArray *qv_group_of(const QvProject *project, QvPlacedMark placed)
 {
     GArray *group = qv_placed_marks_new();
-    const QvLayer *layer =
-        qv_project_layer(project, qv_project_find_layer(project, placed.layer_id));
+    const QvLayer *layer = qv_project_layer_with_id(project, placed.layer_id);
     for (guint i = 0; i < layer->marks->len; i++) {
         QvPlacedMark other = {layer->id, layer->marks->pdata[i]};
         if (qv_placed_marks_grouped(placed, other))

@@ -1,4 +1,5 @@
 /* The brush, and the eraser, which is the brush in another mode. */
+#include "repair/repair-layer.h"
 #include "tools/tool.h"
 
 #include <glib/gi18n.h>
@@ -17,7 +18,7 @@ static gboolean paint(const QvDrag *drag, QvProject *project, QvMarkMode mode)
     mark->radius_semitones = radius_semitones(drag);
     mark->hardness = drag->options.hardness;
     qv_drag_copy_points(drag, drag->shift ? INFINITY : MAX(1, radius / 4), mark);
-    qv_layer_add_mark(qv_project_layer(project, drag->layer), mark);
+    qv_layer_paint(qv_project_layer(project, drag->layer), mark);
     return TRUE;
 }
 

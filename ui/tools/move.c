@@ -1,4 +1,5 @@
 /* Drags a layer to another pitch or time. */
+#include "edit/repair.h"
 #include "picture/axis.h"
 #include "tools/tool.h"
 
@@ -11,6 +12,8 @@ static const char *refusal(const QvLayer *layer)
 {
     if (layer->has_notes)
         return _("Notes are moved with the note tool (D)");
+    if (qv_layer_find_repair(layer))
+        return _("A repair has no sound to move. The pointer (Q) moves its marks.");
     return layer->heal ? _("A heal layer has no sound to move. The pointer (Q) moves its marks.")
                        : NULL;
 }

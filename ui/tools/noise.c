@@ -1,10 +1,9 @@
 /* Learns a noise from a span, and makes a layer that holds it throughout. */
+#include "repair/repair-layer.h"
 #include "sense/senses.h"
 #include "tools/tool.h"
 
 #include <glib/gi18n.h>
-
-#define FIRST_GAIN_DB (-12)
 
 static QvRange span_of(const QvDrag *drag)
 {
@@ -15,17 +14,33 @@ static QvRange span_of(const QvDrag *drag)
                      MAX(floor(MAX(from, to) * 1000), ceil(MIN(from, to) * 1000)) / 1000};
 }
 
+/* One that has had to find the noise by itself. A second layer would turn it down twice. */
+static QvLayer *find_unaided(const QvProject *project)
+{
+    for (int l = 0; l < qv_project_n_layers(project); l++) {
+        QvLayer *layer = qv_project_layer(project, l);
+        const QvMark *mark = qv_layer_find_repair(layer);
+        if (qv_layer_is_repair(layer) && mark->type == QV_MARK_NOISE &&
+            !qv_mark_has_profile(mark) && !layer->heal && !layer->locked &&
+            qv_repair_is_on(layer) && !qv_repair_is_confined(layer))
+            return layer;
+    }
+    return NULL;
+}
+
 static gboolean finish(const QvDrag *drag, QvProject *project, GError **error)
 {
-    g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_NOISE);
+    QvLayer *unaided = find_unaided(project);
+    g_autoptr(QvMark) mark =
+        unaided ? qv_mark_copy(qv_layer_find_repair(unaided)) : qv_repair_mark_new(QV_REPAIR_NOISE);
     mark->profile_s = span_of(drag);
     g_autoptr(QvSenses) senses = qv_senses_new(drag->source);
     if (!qv_senses_check(senses, mark, error))
         return FALSE;
-    /* On top, so that the other layers get clean sound. */
-    QvLayer *layer = qv_project_insert_auto_layer(project, 0, _("Noise"));
-    layer->mix.gain_db = FIRST_GAIN_DB;
-    qv_layer_add_mark(layer, mark);
+    if (unaided)
+        qv_layer_set_repair(unaided, mark);
+    else
+        qv_project_add_repair(project, mark, QV_EVERYTHING);
     return TRUE;
 }
 
@@ -48,7 +63,7 @@ static char *describe(const QvDrag *drag, G_GNUC_UNUSED const QvProject *before,
 const QvTool qv_noise_tool = {
     .name = "noise",
     .label = N_("Noise"),
-    .hint = N_("Drag across a time of noise alone. A new layer takes that noise throughout."),
+    .hint = N_("Drag across a time of noise alone. A layer then takes that noise throughout."),
     .icon = "qv-noise-symbolic",
     .key = "u",
     .cursor = "crosshair",

@@ -1,5 +1,6 @@
 /* The wand, the partial picker and the attack picker. */
 #include "pick/pick.h"
+#include "repair/repair-layer.h"
 #include "tools/tool.h"
 
 #include <glib/gi18n.h>
@@ -16,7 +17,7 @@ static gboolean add_found(const QvDrag *drag, QvProject *project, QvMark *mark)
         return FALSE;
     mark->strength = drag->options.strength;
     mark->mode = drag->control ? QV_MODE_ERASE : QV_MODE_ADD;
-    qv_layer_add_mark(qv_project_layer(project, drag->layer), mark);
+    qv_layer_paint(qv_project_layer(project, drag->layer), mark);
     return TRUE;
 }
 

@@ -1,4 +1,5 @@
 /* The box, the lasso, the time span and the frequency band. */
+#include "repair/repair-layer.h"
 #include "tools/tool.h"
 
 #include <glib/gi18n.h>
@@ -31,7 +32,7 @@ static gboolean add_rect(const QvDrag *drag, QvProject *project, gboolean in_tim
         mark->freq_hz = between(start.hz, end.hz);
     else
         mark->harmonics = 1;
-    qv_layer_add_mark(qv_project_layer(project, drag->layer), mark);
+    qv_layer_paint(qv_project_layer(project, drag->layer), mark);
     return TRUE;
 }
 
@@ -56,7 +57,7 @@ static gboolean apply_lasso(const QvDrag *drag, QvProject *project)
     qv_drag_copy_points(drag, 2, mark);
     if (mark->points->len < 3)
         return FALSE;
-    qv_layer_add_mark(qv_project_layer(project, drag->layer), mark);
+    qv_layer_paint(qv_project_layer(project, drag->layer), mark);
     return TRUE;
 }
 

@@ -26,7 +26,7 @@ QvPoint qv_drag_end(const QvDrag *drag)
     return g_array_index(drag->points, QvPoint, drag->points->len - 1);
 }
 
-double qv_drag_pixels_between(const QvDrag *drag, QvPoint a, QvPoint b)
+static double pixels_between(const QvDrag *drag, QvPoint a, QvPoint b)
 {
     return hypot(qv_view_x(&drag->view, a.time_s) - qv_view_x(&drag->view, b.time_s),
                  qv_view_y(&drag->view, a.hz) - qv_view_y(&drag->view, b.hz));
@@ -53,8 +53,8 @@ void qv_drag_copy_points(const QvDrag *drag, double spacing, QvMark *mark)
     for (guint i = 0; i < drag->points->len; i++) {
         QvPoint point = g_array_index(drag->points, QvPoint, i);
         double least = i + 1 == drag->points->len ? 0 : spacing;
-        if (i == 0 || qv_drag_pixels_between(
-                          drag, point, g_array_index(points, QvPoint, points->len - 1)) > least) {
+        if (i == 0 ||
+            pixels_between(drag, point, g_array_index(points, QvPoint, points->len - 1)) > least) {
             g_array_append_val(points, point);
             if (has_pressure)
                 g_array_append_val(mark->pressures, g_array_index(drag->pressures, double, i));

@@ -78,7 +78,6 @@ const QvTool *qv_tool_find(const char *name);
 
 QvPoint qv_drag_start(const QvDrag *drag);
 QvPoint qv_drag_end(const QvDrag *drag);
-double qv_drag_pixels_between(const QvDrag *drag, QvPoint a, QvPoint b);
 double qv_drag_pixel_semitones(const QvDrag *drag); /* a pixel's height, where it started */
 /* A mark with the drag's strength and harmonics. */
 QvMark *qv_drag_new_mark(const QvDrag *drag, QvMarkType type);

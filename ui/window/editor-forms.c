@@ -1,4 +1,5 @@
 /* The dialogs for a layer's properties and for the transform. */
+#include "edit/repair.h"
 #include "picture/detail.h"
 #include "transform/slicing.h"
 #include "window/editor-private.h"
@@ -85,7 +86,7 @@ static void show_properties(QvEditor *self)
                                          (gboolean)(layer->channels >> c & 1), NULL));
     }
     qv_form_add(form, "channels", _("Channels"), box);
-    if (!layer->heal && !layer->has_notes) {
+    if (!layer->heal && !layer->has_notes && !qv_layer_find_repair(layer)) {
         add_resolution_choices(form, layer);
         qv_form_add_switch(form, "replace", _("Replace what it lands on"));
         qv_form_set_value(form, "replace", layer->replace);

@@ -1,5 +1,6 @@
 /* The commands that change the project. */
 #include "io/source-tools.h"
+#include "repair/repair-layer.h"
 #include "window/editor-private.h"
 
 #include <glib/gi18n.h>
@@ -17,8 +18,8 @@ static void redo(QvEditor *self)
 /* Layers above take their share first, so a new one goes above the selection. */
 static void add_layer(QvEditor *self)
 {
-    int index = qv_document_selected(self->document);
     QvProject *project = qv_document_copy(self->document);
+    int index = qv_index_under_repairs(project, qv_document_selected(self->document));
     qv_project_insert_auto_layer(project, index, NULL);
     qv_document_commit(self->document, project, 0);
     qv_document_select(self->document, index);
@@ -66,7 +67,7 @@ static void invert(QvProject *project, int stem)
 {
     g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_ALL);
     mark->mode = QV_MODE_INVERT;
-    qv_layer_add_mark(qv_project_layer(project, stem), mark);
+    qv_layer_paint(qv_project_layer(project, stem), mark);
 }
 
 /* An empty layer gets that part of everything. */
@@ -74,7 +75,7 @@ static void keep_part(QvLayer *layer, QvMarkType type)
 {
     g_autoptr(QvMark) mark = qv_mark_new(type);
     mark->mode = layer->marks->len > 0 ? QV_MODE_INTERSECT : QV_MODE_ADD;
-    qv_layer_add_mark(layer, mark);
+    qv_layer_paint(layer, mark);
 }
 
 static void keep_tonal(QvProject *project, int stem)
@@ -97,7 +98,11 @@ static void heal(QvProject *project, int stem)
 
 static void clear(QvProject *project, int stem)
 {
-    qv_layer_clear(qv_project_layer(project, stem));
+    QvLayer *layer = qv_project_layer(project, stem);
+    if (qv_layer_is_repair(layer))
+        qv_repair_clear_shapes(layer);
+    else
+        qv_layer_clear(layer);
 }
 
 static void hide(QvProject *project, int stem)
@@ -112,7 +117,11 @@ static void lock(QvProject *project, int stem)
 
 static void mute(QvProject *project, int stem)
 {
-    qv_project_mix(project, stem)->mute ^= TRUE;
+    QvLayer *layer = stem < qv_project_n_layers(project) ? qv_project_layer(project, stem) : NULL;
+    if (layer && qv_layer_is_repair(layer))
+        qv_repair_switch(layer, !qv_repair_is_on(layer));
+    else
+        qv_project_mix(project, stem)->mute ^= TRUE;
 }
 
 static void solo(QvProject *project, int stem)
@@ -183,6 +192,7 @@ static void update_availability(QvEditor *self)
     int n_layers = qv_project_n_layers(qv_document_project(document));
     gboolean on_layer = layer != NULL, unlocked = layer && !layer->locked;
     gboolean has_notes = layer && layer->has_notes, has_mask = unlocked && !has_notes;
+    gboolean repairs = layer && qv_layer_find_repair(layer);
     enable(self, "undo", qv_document_can_undo(document));
     enable(self, "redo", qv_document_can_redo(document));
     enable(self, "add-layer", n_layers < QV_MAX_LAYERS);
@@ -197,9 +207,9 @@ static void update_availability(QvEditor *self)
     enable(self, "clear-layer", unlocked);
     enable(self, "keep-tonal", has_mask && !layer->heal);
     enable(self, "keep-transient", has_mask && !layer->heal);
-    enable(self, "heal", on_layer && !has_notes);
+    enable(self, "heal", on_layer && !has_notes && !repairs);
     enable(self, "split", n_layers + 2 <= QV_MAX_LAYERS);
-    enable(self, "nudge", has_mask && !layer->heal);
+    enable(self, "nudge", has_mask && !layer->heal && !repairs);
 }
 
 void qv_editor_init_layer_commands(QvEditor *self)

@@ -55,6 +55,7 @@ void qv_editor_init_lanes(QvEditor *self);
 void qv_editor_init_marks(QvEditor *self);
 void qv_editor_init_note_tool(QvEditor *self);
 void qv_editor_init_notes(QvEditor *self);
+void qv_editor_init_repair(QvEditor *self); /* last, since it adds a row to the grid */
 void qv_editor_init_forms(QvEditor *self);
 void qv_editor_init_history(QvEditor *self);
 void qv_editor_init_look(QvEditor *self);

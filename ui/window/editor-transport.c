@@ -1,6 +1,7 @@
 /* Wires the player to the document and to the transport bar. */
 #include "audio/output.h"
 #include "picture/axis.h"
+#include "repair/repair-layer.h"
 #include "settings.h"
 #include "window/audition.h"
 #include "window/editor-private.h"
@@ -92,6 +93,7 @@ static void update_sound(QvEditor *self)
     g_autoptr(QvProject) played = qv_document_copy(self->document);
     if (is_on(self, "isolate"))
         qv_project_isolate(played, qv_document_selected(self->document));
+    qv_project_solo_removed(played);
     if (showing(self) == QV_SHOWING_ORIGINAL) {
         g_ptr_array_set_size(played->layers, 0);
         played->remainder = (QvMix){0};

@@ -178,6 +178,11 @@ static void qv_editor_dispose(GObject *object)
         g_signal_handlers_disconnect_by_data(self->canvas, self);
     gtk_widget_dispose_template(GTK_WIDGET(self), QV_TYPE_EDITOR);
     G_OBJECT_CLASS(qv_editor_parent_class)->dispose(object);
+    /* GTK 4.8 keeps a closed window's group, and through an action the recording would stay too. */
+    g_auto(GStrv) names =
+        self->actions ? g_action_group_list_actions(G_ACTION_GROUP(self->actions)) : NULL;
+    for (char **name = names; name && *name; name++)
+        g_action_map_remove_action(G_ACTION_MAP(self->actions), *name);
     g_clear_object(&self->actions);
     g_clear_object(&self->document);
 }
@@ -284,6 +289,7 @@ QvEditor *qv_editor_new(QvDocument *document, GError **error)
     qv_editor_init_actions(self);
     qv_editor_init_notes(self);
     qv_editor_init_note_tool(self);
+    qv_editor_init_repair(self);
     return g_steal_pointer(&self);
 }
 

@@ -1,6 +1,7 @@
 #include "window/export-form.h"
 
 #include "io/writer.h"
+#include "repair/repair-layer.h"
 #include "settings.h"
 #include "window/form.h"
 #include "window/window-private.h"
@@ -75,6 +76,7 @@ static void accept_options(QvWindow *self, GtkWidget *form)
     }
     if (what == WHAT_LAYER)
         qv_project_isolate(job->project, job->layer);
+    qv_project_solo_removed(job->project);
     /* Stems go into a new folder, so that they replace nothing. */
     g_autofree char *ending = g_strconcat(_(" (edited)"), job->suffix, NULL);
     qv_window_choose_to_write(self,

@@ -1,5 +1,7 @@
 #include "window/layer-list.h"
 
+#include "repair/finds.h"
+#include "repair/readings.h"
 #include "window/layer-row.h"
 
 /* In pixels, as the style sheets have them. */
@@ -97,6 +99,13 @@ static void refresh(GtkListBox *list, QvDocument *document)
     g_signal_handlers_unblock_by_func(list, on_row_selected, document);
 }
 
+static void refresh_rows(GtkListBox *list)
+{
+    GtkListBoxRow *row = NULL;
+    for (int i = 0; (row = gtk_list_box_get_row_at_index(list, i)); i++)
+        qv_layer_row_refresh(QV_LAYER_ROW(row));
+}
+
 void qv_layer_list_attach(GtkListBox *list, GtkPopover *menu, QvDocument *document)
 {
     offer_menu(list, menu);
@@ -104,6 +113,10 @@ void qv_layer_list_attach(GtkListBox *list, GtkPopover *menu, QvDocument *docume
     g_signal_connect_object(list, "row-selected", G_CALLBACK(on_row_selected), document,
                             G_CONNECT_SWAPPED);
     g_signal_connect_object(document, "state-changed", G_CALLBACK(refresh), list,
+                            G_CONNECT_SWAPPED);
+    g_signal_connect_object(qv_finds_of(document), "changed", G_CALLBACK(refresh_rows), list,
+                            G_CONNECT_SWAPPED);
+    g_signal_connect_object(qv_readings_of(document), "changed", G_CALLBACK(refresh_rows), list,
                             G_CONNECT_SWAPPED);
     refresh(list, document);
 }

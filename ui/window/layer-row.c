@@ -1,6 +1,8 @@
 #include "window/layer-row.h"
 
 #include "picture/colour-map.h"
+#include "repair/repair-controls.h"
+#include "repair/repair-layer.h"
 #include "step-name.h"
 #include "window/cut-label.h"
 
@@ -21,6 +23,8 @@ struct _QvLayerRow {
     GtkWidget *gain_field;
     GtkAdjustment *semitones, *shift, *balance;
     GtkCheckButton *copy, *replace, *keep_formants, *heal;
+    GtkSwitch *repairing; /* in place of `mute` */
+    QvRepairControls *repair_controls;
     GtkWidget *details, *layer_controls, *gain_control, *balance_control;
     gboolean refreshing, held;
     gpointer last_control;
@@ -94,6 +98,25 @@ static void on_control(QvLayerRow *self, gpointer control)
     qv_document_commit(self->document, project, gesture_for(self, control));
 }
 
+static void on_switch(QvLayerRow *self)
+{
+    if (self->refreshing)
+        return;
+    QvProject *project = qv_document_copy(self->document);
+    qv_repair_switch(layer_in(self, project), gtk_switch_get_active(self->repairing));
+    qv_document_commit(self->document, project, gesture_for(self, self->repairing));
+}
+
+/* Its sliders move in steps, between which nothing changes. */
+static void on_repair_control(QvLayerRow *self, gpointer control)
+{
+    if (self->refreshing)
+        return;
+    g_autoptr(QvProject) project = qv_document_copy(self->document);
+    if (qv_repair_controls_apply(self->repair_controls, control, layer_in(self, project)))
+        qv_document_commit(self->document, g_steal_pointer(&project), gesture_for(self, control));
+}
+
 /* The sign of first aid, an arm at a time. */
 static void trace_cross(cairo_t *cr, double x, double y)
 {
@@ -119,12 +142,17 @@ static void trace_note(cairo_t *cr, double x, double y)
     cairo_close_path(cr);
 }
 
+static gboolean mends(const QvLayer *layer)
+{
+    return layer->heal || qv_layer_find_repair(layer);
+}
+
 static void draw_swatch(G_GNUC_UNUSED GtkDrawingArea *area, cairo_t *cr, int width, int height,
                         gpointer data)
 {
     QvLayerRow *self = data;
     const QvLayer *layer = layer_in(self, qv_document_project(self->document));
-    if (layer && layer->heal)
+    if (layer && mends(layer))
         trace_cross(cr, width / 2.0, height / 2.0);
     else if (layer && layer->has_notes)
         trace_note(cr, width / 2.0, height / 2.0);
@@ -211,10 +239,36 @@ static void show_heading(QvLayerRow *self, const QvLayer *layer, const char *sum
     if (!g_str_equal(gtk_label_get_text(self->summary), summary))
         gtk_label_set_text(self->summary, summary);
     gint64 swatch_look =
-        layer ? 3 * (gint64)layer->colour + (layer->has_notes ? 2 : layer->heal != FALSE) : -1;
+        layer ? 3 * (gint64)layer->colour + (layer->has_notes ? 2 : mends(layer)) : -1;
     if (swatch_look != self->swatch_look)
         gtk_widget_queue_draw(GTK_WIDGET(self->swatch));
     self->swatch_look = swatch_look;
+}
+
+static void show_repair(QvLayerRow *self, const QvLayer *layer, gboolean selected)
+{
+    gboolean repairs = layer && qv_layer_find_repair(layer);
+    gboolean has_switch = layer && qv_layer_is_repair(layer);
+    gtk_widget_set_visible(GTK_WIDGET(self->repair_controls), repairs);
+    if (has_switch != gtk_widget_get_visible(GTK_WIDGET(self->repairing))) {
+        gtk_widget_set_visible(GTK_WIDGET(self->repairing), has_switch);
+        gtk_widget_set_visible(GTK_WIDGET(self->mute), !has_switch);
+        gtk_widget_set_tooltip_text(GTK_WIDGET(self->solo),
+                                    has_switch ? _("Solo: hear what it removes (S)")
+                                               : _("Solo (S)"));
+    }
+    if (has_switch)
+        gtk_switch_set_active(self->repairing, qv_repair_is_on(layer));
+    if (repairs && selected)
+        qv_repair_controls_show(self->repair_controls, self->document, layer);
+}
+
+/* A repair goes on working while another layer is soloed. */
+static gboolean is_idle(const QvProject *project, const QvLayer *layer, int stem)
+{
+    if (layer && qv_layer_is_repair(layer))
+        return !qv_repair_is_on(layer);
+    return qv_project_stem_gain(project, stem) == 0;
 }
 
 void qv_layer_row_refresh(QvLayerRow *self)
@@ -223,10 +277,12 @@ void qv_layer_row_refresh(QvLayerRow *self)
     const QvLayer *layer = layer_in(self, project);
     const QvMix *mix = layer ? &layer->mix : &project->remainder;
     gboolean selected = stem_of(self) == qv_document_selected(self->document);
-    g_autofree char *summary = summary_of(mix, layer);
+    gboolean repairs = layer && qv_layer_find_repair(layer);
+    g_autofree char *summary =
+        repairs ? qv_repair_summarise(self->document, layer) : summary_of(mix, layer);
     self->refreshing = TRUE;
     show_heading(self, layer, selected ? "" : summary);
-    if (qv_project_stem_gain(project, stem_of(self)) == 0)
+    if (is_idle(project, layer, stem_of(self)))
         gtk_widget_add_css_class(GTK_WIDGET(self), "silent");
     else
         gtk_widget_remove_css_class(GTK_WIDGET(self), "silent");
@@ -238,12 +294,14 @@ void qv_layer_row_refresh(QvLayerRow *self)
     gtk_adjustment_set_value(self->shift, layer ? layer->shift_s : 0);
     show_move_options(self, layer);
     show_flags(self, layer, selected);
-    gboolean heals = layer && layer->heal, has_mask = layer && !layer->has_notes;
+    show_repair(self, layer, selected);
+    gboolean heals = layer && layer->heal, has_mask = layer && !layer->has_notes && !repairs;
     const QvMark *split = layer && !heals ? qv_layer_find_split(layer) : NULL;
     gtk_adjustment_set_value(self->balance, split ? split->balance : 0);
     gtk_check_button_set_active(self->heal, heals);
     gtk_widget_set_visible(self->balance_control, split != NULL);
-    gtk_widget_set_visible(self->gain_control, !heals);
+    gtk_widget_set_visible(self->gain_control,
+                           !heals && !(repairs && qv_repair_controls_have_gain(layer)));
     gtk_widget_set_visible(self->layer_controls, has_mask && !heals);
     gtk_widget_set_visible(GTK_WIDGET(self->heal), has_mask && (heals || !qv_layer_listens(layer)));
     gtk_widget_set_visible(self->details, selected);
@@ -297,6 +355,7 @@ static void make_draggable(QvLayerRow *self)
 static void qv_layer_row_class_init(QvLayerRowClass *class)
 {
     GtkWidgetClass *widget = GTK_WIDGET_CLASS(class);
+    g_type_ensure(QV_TYPE_REPAIR_CONTROLS);
     gtk_widget_class_set_template_from_resource(widget, "/app/qanvas/Qanvas/layer-row.ui");
     gtk_widget_class_bind_template_child(widget, QvLayerRow, swatch);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, name);
@@ -319,7 +378,11 @@ static void qv_layer_row_class_init(QvLayerRowClass *class)
     gtk_widget_class_bind_template_child(widget, QvLayerRow, balance);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, gain_control);
     gtk_widget_class_bind_template_child(widget, QvLayerRow, balance_control);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, repairing);
+    gtk_widget_class_bind_template_child(widget, QvLayerRow, repair_controls);
     gtk_widget_class_bind_template_callback(widget, on_control);
+    gtk_widget_class_bind_template_callback(widget, on_switch);
+    gtk_widget_class_bind_template_callback(widget, on_repair_control);
 }
 
 static void qv_layer_row_init(QvLayerRow *self)

@@ -10,6 +10,7 @@ ui_sources += files(
   'keys.c',
   'layer-list.c',
   'layer-row.c',
+  'progress-pill.c',
   'slider-option.c',
   'wheel-guard.c',
   'window-export.c',

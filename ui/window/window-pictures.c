@@ -3,6 +3,7 @@
 #include "io/png-writer.h"
 #include "picture/colour-map.h"
 #include "picture/picture.h"
+#include "repair/repair-layer.h"
 #include "settings.h"
 #include "window/form.h"
 #include "window/window-private.h"
@@ -88,7 +89,7 @@ static void import_from(QvWindow *self, const char *path)
     }
     mark->scale = self->import_scale;
     mark->negative = self->import_negative;
-    int index = qv_document_selected(document);
+    int index = qv_index_under_repairs(project, qv_document_selected(document));
     g_autofree char *name = g_filename_display_basename(path);
     qv_layer_add_mark(qv_project_insert_auto_layer(project, index, name), mark);
     qv_document_commit(document, g_steal_pointer(&project), 0);

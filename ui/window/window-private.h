@@ -25,6 +25,7 @@ struct _QvWindow {
 
     QvEditor *editor; /* NULL on the start page */
     AdwToast *toast;  /* the last one shown */
+    gint64 toast_us;  /* when that came */
     GtkFileChooserNative *chooser;
     void (*on_chosen)(QvWindow *self, const char *path);
     QvWindowStep after_saving;

@@ -13,12 +13,28 @@ QvDocument *qv_window_document(QvWindow *self)
     return self->editor ? qv_editor_document(self->editor) : NULL;
 }
 
+/* libadwaita 1.2 crashes if a toast is dismissed while it slides in, which takes half as long. */
+#define YOUNG_TOAST_US G_USEC_PER_SEC
+
+static void forget_toast(QvWindow *self, AdwToast *toast)
+{
+    if (self->toast == toast)
+        g_clear_weak_pointer(&self->toast);
+}
+
 void qv_window_tell(QvWindow *self, const char *message)
 {
     g_autofree char *markup = g_markup_escape_text(message, -1);
+    if (self->toast && g_get_monotonic_time() - self->toast_us < YOUNG_TOAST_US) {
+        adw_toast_set_title(self->toast, markup);
+        return;
+    }
     if (self->toast)
         adw_toast_dismiss(self->toast);
     g_set_weak_pointer(&self->toast, adw_toast_new(markup));
+    self->toast_us = g_get_monotonic_time();
+    g_signal_connect_object(self->toast, "dismissed", G_CALLBACK(forget_toast), self,
+                            G_CONNECT_SWAPPED);
     adw_toast_overlay_add_toast(self->toasts, self->toast);
 }
 

@@ -1,5 +1,5 @@
-#include "bench/bench.h"
 #include "pick/pick.h"
+#include "bench/bench.h"
 
 static double click_ms(QvSource *source, int tool, QvPoint at)
 {
@@ -17,7 +17,7 @@ static double click_ms(QvSource *source, int tool, QvPoint at)
     return bench_median(ms);
 }
 
-void bench_repair(void)
+void bench_pick(void)
 {
     bench_write_song("song.wav", 60);
     bench_row("render a stereo song with its tonal layer solo", "%.0f ×",
@@ -29,7 +29,7 @@ void bench_repair(void)
                        "{'gain_db': -12, 'marks': [{'type': 'noise', 'profile_s': [0, 0.25]}]}", "")
                        .seconds);
     g_autoptr(QvSource) song = qv_source_open("song.wav", NULL);
-    bench_row("a click of the wand, the note picker, the attack picker", "%.0f, %.0f, %.0f ms",
+    bench_row("a click of the wand, the partial picker, the attack picker", "%.0f, %.0f, %.0f ms",
               click_ms(song, 0, (QvPoint){30.5, 784}), click_ms(song, 1, (QvPoint){30.5, 784}),
               click_ms(song, 2, (QvPoint){30.3, 784}));
 
@@ -39,6 +39,6 @@ void bench_repair(void)
     for (int h = 1; h <= 12; h++)
         test_add_sine(frames, 2 * n_frames, 110 * h, 0.1 / h);
     g_autoptr(QvSource) drone = qv_source_new_from_frames(frames, n_frames, 2, TEST_RATE);
-    bench_row("a click of the wand, the note picker on an endless drone", "%.0f, %.0f ms",
+    bench_row("a click of the wand, the partial picker on an endless drone", "%.0f, %.0f ms",
               click_ms(drone, 0, (QvPoint){20, 220}), click_ms(drone, 1, (QvPoint){20, 220}));
 }

@@ -1,0 +1,1 @@
+test_names = ['test-cache', 'test-repairs']
