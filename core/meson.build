@@ -16,6 +16,7 @@ endforeach
 
 core_lib = static_library('qanvas-core', core_sources,
   dependencies: core_deps,
+  c_pch: 'pch/core-pch.h',
   c_args: ['-ffunction-sections', '-fno-semantic-interposition'],
 )
 core_dep = declare_dependency(

@@ -19,5 +19,5 @@ foreach part : ['actions', 'application', 'audio', 'canvas', 'help', 'lanes', 'l
   subdir(part)
 endforeach
 
-ui_lib = static_library('qanvas-ui', ui_sources, dependencies: ui_deps)
+ui_lib = static_library('qanvas-ui', ui_sources, c_pch: 'pch/ui-pch.h', dependencies: ui_deps)
 ui_dep = declare_dependency(link_with: ui_lib, dependencies: ui_deps, include_directories: '.')

@@ -7,9 +7,10 @@
 
 /* Builds a function for AVX-512, AVX2 and the portable baseline, chosen when the program loads.
  * All three give the same bits, since the compiler may neither fuse nor reorder. The choice runs
- * before ThreadSanitizer has started, which it does not survive. */
+ * before ThreadSanitizer has started, which it does not survive, and under AddressSanitizer no loop
+ * vectorises. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
-    !defined(__SANITIZE_THREAD__)
+    !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
 #define QV_VECTORISED __attribute__((target_clones("arch=x86-64-v4", "avx2", "default")))
 #else
 #define QV_VECTORISED

@@ -66,10 +66,12 @@ drive_window() {
         "$root/build/tests/window/test-window" -p /window/paint-hear-export
 }
 
+# Unoptimised, which is quicker: the package has shown that the optimised build works.
 install_archive() {
     meson dist -C "$root/build" --no-tests --allow-dirty --formats gztar &&
         tar -xf "$root/build/meson-dist/qanvas-$version.tar.gz" &&
-        meson setup from-archive "qanvas-$version" --prefix="$scratch/usr" -Dtests=false &&
+        meson setup from-archive "qanvas-$version" --prefix="$scratch/usr" -Dtests=false \
+            -Doptimization=0 -Ddebug=false &&
         meson install -C from-archive && usr/bin/qanvas-cli info both.wav
 }
 
