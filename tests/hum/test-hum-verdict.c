@@ -64,6 +64,42 @@ static void test_dying_note(void)
     assert_spared(&take, "");
 }
 
+/* A kick drum of `hz` at every `step_s`, which dies by 1 / e in `decay_s`. */
+static void add_kicks(Take *take, double hz, double step_s, double decay_s)
+{
+    for (int64_t i = 0; i < take->n_frames; i++) {
+        double t = fmod((double)i / take->rate_hz, step_s);
+        take->clean[i] += 0.5 * exp(-t / decay_s) * sin(2 * G_PI * hz * t);
+    }
+}
+
+/* Each loop has a line of its own exactly on the mains. */
+static void test_kick_drums(void)
+{
+    static const struct {
+        double hz, step_s, decay_s, duration_s;
+    } cases[] = {{50, 0.5, 0.4, 8},
+                 {60, 0.5, 0.5, 8},
+                 {50.2, 0.4, 0.3, 8},
+                 {60, 1, 0.8, 8},
+                 {59.9, 9, 0.45, 1.7}};
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_test_message("case %zu", i);
+        g_auto(Take) take = take_make(RATE, 1, cases[i].duration_s);
+        add_kicks(&take, cases[i].hz, cases[i].step_s, cases[i].decay_s);
+        assert_spared(&take, "");
+    }
+}
+
+static void test_hum_under_kick_drums(void)
+{
+    g_auto(Take) take = take_make(RATE, 1, 8);
+    add_kicks(&take, 52, 0.5, 0.03);
+    take_add_hum(&take, 0, (Hum){50, 1, 1, 8}, 1);
+    g_autofree double *estimate = take_estimate(&take, "");
+    g_assert_cmpfloat(take_reduction_db(&take, estimate, 0, 8), >, 25);
+}
+
 static void test_note_on_the_comb(void)
 {
     g_auto(Take) take = take_make(RATE, 1, 6);
@@ -153,6 +189,8 @@ int main(int argc, char **argv)
     test_add("/hum-verdict/chords", test_chords);
     test_add("/hum-verdict/test-tones", test_test_tones);
     test_add("/hum-verdict/dying-note", test_dying_note);
+    test_add("/hum-verdict/kick-drums", test_kick_drums);
+    test_add("/hum-verdict/hum-under-kick-drums", test_hum_under_kick_drums);
     test_add("/hum-verdict/note-on-the-comb", test_note_on_the_comb);
     test_add("/hum-verdict/nothing-to-find", test_nothing_to_find);
     test_add("/hum-verdict/sensitivity", test_sensitivity);

@@ -69,6 +69,8 @@ void qv_hum_line_weigh(QvHumLine *line, const float *gain, const float *usable, 
 void qv_hum_model_lock(QvHumModel *model, const QvHumPath *path);
 /* In fit.c. Returns false as soon as it is plain that nothing is there. */
 gboolean qv_hum_model_fit(QvHumModel *model);
+/* In played.c. Is the line struck and let die, once or in a loop? */
+gboolean qv_hum_is_played(const QvHumModel *model, const QvHumChannel *channel);
 /* In verdict.c. Sets `has_hum`, and returns how sure it is of hum: 1 or more for yes. */
 double qv_hum_model_judge(QvHumModel *model, double sensitivity);
 /* In synthesis.c. Adds the hum to the job's estimate. */

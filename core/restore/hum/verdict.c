@@ -13,6 +13,7 @@
 #define ROOT_POINTS 1.5
 #define FULL_HARMONICS 8.0 /* higher ones are worth less than a point, as chance gives more */
 #define PROOF_POINTS 2.5   /* with which one root is enough */
+#define PLAYED_POINTS 2.0  /* of a drum or a bass: enough only at a high sensitivity */
 #define N_NOTES 2          /* that are allowed for among the lines */
 
 /* One root that nobody can hear is no damage. The sound is taken to be played at the level of a
@@ -304,6 +305,8 @@ static double score_channel(const QvHumModel *model, int index, double sensitivi
         needed_s = PROVEN_S;
     }
     spare_notes(&self);
+    if (grid->is_mains && points > PLAYED_POINTS && qv_hum_is_played(model, self.channel))
+        points = PLAYED_POINTS;
     double steady_s = n_steady * grid->hop_s / (1 + CUT_PENALTY * self.n_cuts);
     double lasting = steady_s / MIN(needed_s, LASTING_PART * self.recorded_s);
     return points * pow(MIN(lasting, 1), 3);
