@@ -1,6 +1,7 @@
 #include "edit/project.h"
 
 #include "base/error.h"
+#include "edit/repair.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -252,6 +253,9 @@ double qv_project_stem_gain(const QvProject *project, int stem)
     for (int i = 0; i < qv_project_n_layers(project); i++)
         any_solo |= qv_project_layer(project, i)->mix.solo;
     const QvMix *mix = qv_project_mix((QvProject *)project, stem);
+    if (mix->solo && stem < qv_project_n_layers(project) &&
+        qv_layer_solos_removed(qv_project_layer(project, stem)))
+        return qv_mix_removed_gain(mix);
     return mix->mute || (any_solo && !mix->solo) ? 0 : pow(10, mix->gain_db / 20);
 }
 

@@ -78,6 +78,18 @@ const QvMark *qv_layer_find_repair(const QvLayer *layer)
     return NULL;
 }
 
+gboolean qv_layer_solos_removed(const QvLayer *layer)
+{
+    const QvMark *mark = qv_layer_find_repair(layer);
+    return mark && !layer->heal && !qv_mark_has_profile(mark);
+}
+
+double qv_mix_removed_gain(const QvMix *mix)
+{
+    double gain = mix->mute ? 0 : pow(10, mix->gain_db / 20);
+    return gain < 1 ? 1 - gain : gain;
+}
+
 void qv_layer_set_repair(QvLayer *layer, const QvMark *mark)
 {
     const QvMark *old = qv_layer_find_repair(layer);

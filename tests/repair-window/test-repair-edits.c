@@ -122,8 +122,12 @@ static void test_switch_and_solo(void)
 
     /* What is left and what the solo plays make up the recording. */
     const QvMix mixes[] = {{.mute = TRUE}, {.gain_db = -12}};
-    for (size_t m = 0; m < G_N_ELEMENTS(mixes); m++) {
-        self.layer->mix = mixes[m];
+    g_autoptr(QvMark) pointed_out = qv_repair_mark_new(QV_REPAIR_NOISE);
+    pointed_out->profile_s = (QvRange){0, 1};
+    for (size_t m = 0; m < 2 * G_N_ELEMENTS(mixes); m++) {
+        if (m == G_N_ELEMENTS(mixes))
+            qv_layer_set_repair(self.layer, pointed_out);
+        self.layer->mix = mixes[m % G_N_ELEMENTS(mixes)];
         g_autofree double *left = test_render(self.source, self.project, NULL);
         self.layer->mix.solo = TRUE;
         qv_project_solo_removed(self.project);

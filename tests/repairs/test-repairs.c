@@ -107,6 +107,33 @@ static void test_solos_add_up(void)
     g_assert_cmpfloat(test_snr_db(damaged, sum, N), >, 250);
 }
 
+/* With the mix that Repair… gives them. */
+static void test_solo_plays_what_is_removed(void)
+{
+    g_autofree double *damaged = sound_with(HAS_ALL);
+    g_autoptr(QvSource) source = source_of(damaged);
+    for (int kind = QV_REPAIR_HUM; kind <= QV_REPAIR_NOISE; kind++) {
+        g_autoptr(QvProject) project = qv_project_new();
+        g_autoptr(QvMark) mark = qv_repair_mark_new(kind);
+        QvLayer *layer = qv_project_add_repair(project, mark, QV_EVERYTHING);
+        g_autofree double *sum = test_render(source, project, NULL);
+        layer->mix.solo = TRUE;
+        g_autofree double *removed = test_render(source, project, NULL);
+        g_assert_cmpfloat(test_energy(removed, N), >, 0.1);
+        for (int64_t i = 0; i < N; i++)
+            sum[i] += removed[i];
+        g_assert_cmpfloat(test_snr_db(damaged, sum, N), >, 250);
+    }
+}
+
+static void test_solo_of_noise_with_a_span(void)
+{
+    g_autoptr(QvProject) project =
+        test_project("'layers': [{'solo': true, 'gain_db': -20, 'marks': [{'type': 'noise', "
+                     "'profile_s': [0, 1]}]}]");
+    g_assert_cmpfloat_with_epsilon(qv_project_stem_gain(project, 0), 0.1, 1e-12);
+}
+
 static int open_as_stream(const double *sound)
 {
     QvWriterParams params = {
@@ -319,6 +346,8 @@ int main(int argc, char **argv)
     test_init(&argc, &argv);
     test_add("/repairs/all-four-at-once", test_all_four_at_once);
     test_add("/repairs/solos-add-up", test_solos_add_up);
+    test_add("/repairs/solo-plays-what-is-removed", test_solo_plays_what_is_removed);
+    test_add("/repairs/solo-of-noise-with-a-span", test_solo_of_noise_with_a_span);
     test_add("/repairs/streams", test_streams);
     test_add("/repairs/confined-hum", test_confined_hum);
     test_add("/repairs/layers-above-take-first", test_layers_above_take_first);

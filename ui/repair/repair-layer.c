@@ -89,13 +89,9 @@ void qv_project_solo_removed(QvProject *project)
 {
     for (int l = 0; l < qv_project_n_layers(project); l++) {
         QvLayer *layer = qv_project_layer(project, l);
-        QvMix *mix = &layer->mix;
-        if (!mix->solo || layer->heal || !qv_layer_is_repair(layer))
-            continue;
-        if (mix->mute)
-            *mix = (QvMix){.solo = TRUE};
-        else if (mix->gain_db < 0)
-            mix->gain_db = 20 * log10(1 - pow(10, mix->gain_db / 20));
+        if (layer->mix.solo && !layer->heal && qv_layer_is_repair(layer) &&
+            !qv_layer_solos_removed(layer))
+            layer->mix = (QvMix){20 * log10(qv_mix_removed_gain(&layer->mix)), .solo = TRUE};
     }
 }
 

@@ -22,7 +22,7 @@ const QvMark *qv_layer_find_seeker(const QvLayer *layer);
 
 /* The place of a new ordinary layer: `index`, or just below the repairs at the top. */
 int qv_index_under_repairs(const QvProject *project, int index);
-/* Lets each soloed layer of hum or noise play what it removes, and not what it leaves. */
+/* Lets a soloed layer of noise with a span play what it removes, as the other repairs do. */
 void qv_project_solo_removed(QvProject *project);
 
 /* As qv_layer_add_mark(). On a repair, the first shape that adds confines it, unless something has
