@@ -65,6 +65,7 @@ static void add_evidence(QvEvidence *sum, const QvEvidence *more)
     sum->sound_energy += more->sound_energy;
     sum->damage_energy += more->damage_energy;
     sum->damaged_s += more->damaged_s;
+    sum->sure_s += more->sure_s;
     sum->n_finds += more->n_finds;
     sum->n_sure += more->n_sure;
     sum->hz_energy += more->hz_energy;

@@ -48,6 +48,7 @@ typedef struct {
     double duration_s, sound_energy; /* of those blocks; filled in for the method */
     double damage_energy;
     double damaged_s; /* how much of the time has it */
+    double sure_s;    /* of that, the time in which it can hardly be anything else */
     double n_finds;   /* clicks, or clipped peaks */
     double n_sure;    /* the finds that sound without damage would hardly give */
     double hz_energy; /* of hum: its fundamental's frequency times `damage_energy` */

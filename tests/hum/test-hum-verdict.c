@@ -182,6 +182,24 @@ static void test_examine(void)
     g_assert_cmpfloat_with_epsilon(finding.evidence.damage_energy / energy, 1, 0.05);
 }
 
+static void test_a_few_seconds_of_a_long_piece(void)
+{
+    static const struct {
+        double hz, lasts_s;
+        gboolean is_damaged;
+    } cases[] = {{49.6, 5, FALSE}, {49.6, 12, TRUE}, {50, 5, TRUE}};
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_auto(Take) take = take_make(RATE, 1, 80);
+        take_add_voice(&take);
+        take_add_hum(&take, 0, (Hum){cases[i].hz, 1, 1, 12}, 1);
+        for (int64_t j = take_index(&take, cases[i].lasts_s); j < take.n_frames; j++)
+            take.hum[j] = 0;
+        QvFinding finding = examine(&take);
+        g_assert_cmpfloat_with_epsilon(finding.evidence.damaged_s, cases[i].lasts_s, 0.3);
+        g_assert_cmpint(finding.is_damaged, ==, cases[i].is_damaged);
+    }
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -196,5 +214,6 @@ int main(int argc, char **argv)
     test_add("/hum-verdict/sensitivity", test_sensitivity);
     test_add("/hum-verdict/inaudible-line", test_inaudible_line);
     test_add("/hum-verdict/examine", test_examine);
+    test_add("/hum-verdict/a-few-seconds-of-a-long-piece", test_a_few_seconds_of_a_long_piece);
     return g_test_run();
 }

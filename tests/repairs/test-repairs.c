@@ -315,6 +315,31 @@ static void test_examination(void)
 }
 
 /* Dense crackle over silence, and loud hum, are no hiss. */
+/* Of crackle, in which some ticks are so close that they are one find. */
+static void test_counts_agree(void)
+{
+    g_autofree double *sound = sound_with(0);
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    for (int tick = 0; tick < 3500; tick++)
+        sound[g_rand_int_range(random, 0, N)] += 0.18;
+    g_autoptr(QvProject) project = test_project("'layers': [" CLICKS "]", "");
+    g_autoptr(GArray) finds = finds_of(sound, project);
+    g_autoptr(QvSource) source = source_of(sound);
+    g_assert_cmpuint(finds->len, >, 1500);
+    g_assert_cmpfloat(test_finding(source, QV_REPAIR_CLICKS).evidence.n_finds, ==, finds->len);
+}
+
+static void test_flat_tops_that_nobody_hears(void)
+{
+    g_autofree double *sound = sound_with(0), *clipped = sound_with(HAS_CLIPPING);
+    for (int64_t i = N - 4 * RATE; i < N; i++)
+        sound[i] = clipped[i] / 1024;
+    g_autoptr(QvSource) source = source_of(sound);
+    QvFinding finding = test_finding(source, QV_REPAIR_CLIPPING);
+    g_assert_cmpfloat(finding.evidence.n_sure, >, 10);
+    g_assert_false(finding.is_damaged);
+}
+
 static void test_noise_under_other_damage(void)
 {
     g_autofree double *sound = sound_with(HAS_HUM);
@@ -354,6 +379,8 @@ int main(int argc, char **argv)
     test_add("/repairs/hum-as-a-weight", test_hum_as_a_weight);
     test_add("/repairs/a-spared-click", test_a_spared_click);
     test_add("/repairs/examination", test_examination);
+    test_add("/repairs/counts-agree", test_counts_agree);
+    test_add("/repairs/flat-tops-that-nobody-hears", test_flat_tops_that_nobody_hears);
     test_add("/repairs/noise-under-other-damage", test_noise_under_other_damage);
     test_add("/repairs/too-many", test_too_many);
     return g_test_run();

@@ -69,10 +69,10 @@ static int compare_starts(gconstpointer a, gconstpointer b)
 static void count_finds(GArray *finds, int rate_hz, QvEvidence *evidence)
 {
     g_array_sort(finds, compare_starts);
-    int gap = (int)(QV_JOINED_S * rate_hz);
+    int gap = MAX(1, (int)(QV_JOINED_S * rate_hz));
     for (guint i = 0; i < finds->len;) {
         Find whole = g_array_index(finds, Find, i);
-        for (; i < finds->len && g_array_index(finds, Find, i).start <= whole.end + gap; i++) {
+        for (; i < finds->len && g_array_index(finds, Find, i).start < whole.end + gap; i++) {
             whole.end = MAX(whole.end, g_array_index(finds, Find, i).end);
             whole.is_sure |= g_array_index(finds, Find, i).is_sure;
         }

@@ -20,6 +20,9 @@
 #define SURE_FRAMES 3
 #define MIN_SURE_PEAKS 3
 #define MIN_DAMAGED_S 0.001
+/* −35 dB: what was cut off while it lasts, over the sound. Less is the steps at the end of a fade.
+ */
+#define MIN_POWER 3e-4
 
 static QvBlocking blocking(const QvMark *mark G_GNUC_UNUSED, int rate_hz)
 {
@@ -184,7 +187,9 @@ static void examine(const QvRestoreJob *job, QvEvidence *evidence)
 
 static gboolean is_damaged(const QvEvidence *evidence)
 {
-    return evidence->n_sure >= MIN_SURE_PEAKS && evidence->damaged_s >= MIN_DAMAGED_S;
+    return evidence->n_sure >= MIN_SURE_PEAKS && evidence->damaged_s >= MIN_DAMAGED_S &&
+           evidence->damage_energy * evidence->duration_s >=
+               MIN_POWER * evidence->sound_energy * evidence->damaged_s;
 }
 
 const QvRestoreMethod qv_clipping_method = {.has_finds = TRUE,

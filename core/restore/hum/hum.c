@@ -14,6 +14,11 @@
 #define AUDIBLE_DB (-48.0)
 #define LASTING_S 3.0
 #define LASTING_PART 0.5
+/* In a long piece some note will pass for hum for a few seconds. So hum that is further off than
+ * the grid strays must last for this part of the recording, or this long. */
+#define GRID_OFF 0.0015
+#define DOUBTFUL_PART 0.1
+#define DOUBTFUL_S 30.0
 
 typedef struct {
     const QvHumScene *scene;
@@ -171,6 +176,10 @@ static void examine(const QvRestoreJob *job, QvEvidence *evidence)
     gboolean is_damaged[QV_HUM_MAX_SEGMENTS * QV_HUM_SEGMENT] = {0};
     for (guint m = 0; m < models->len; m++) {
         const QvHumModel *model = models->pdata[m];
+        double hz =
+            qv_hum_model_hz(model, scene->block_column, model->n_columns - scene->block_column);
+        gboolean is_sure =
+            !scene->grid.is_mains || fabs(hz / scene->grid.combs[model->comb].hz - 1) < GRID_OFF;
         for (int c = 0; c < model->n_channels; c++) {
             const QvHumChannel *channel = &model->channels[c];
             double power = measure_power(model, channel) / model->n_channels;
@@ -178,9 +187,11 @@ static void examine(const QvRestoreJob *job, QvEvidence *evidence)
                 if (channel->on[column] * channel->usable[column] == 0)
                     continue;
                 double energy = power * pow(channel->swell[column], 2) * (double)hop;
+                double new_s = is_damaged[i] ? 0 : scene->grid.hop_s;
                 evidence->damage_energy += energy;
                 evidence->hz_energy += energy * qv_hum_model_hz(model, column, column + 1);
-                evidence->damaged_s += is_damaged[i] ? 0 : scene->grid.hop_s;
+                evidence->damaged_s += new_s;
+                evidence->sure_s += is_sure ? new_s : 0;
                 is_damaged[i] = TRUE;
             }
         }
@@ -189,7 +200,9 @@ static void examine(const QvRestoreJob *job, QvEvidence *evidence)
 
 static gboolean is_damaged(const QvEvidence *evidence)
 {
-    return evidence->damaged_s >= MIN(LASTING_S, LASTING_PART * evidence->duration_s) &&
+    double least_s = MIN(LASTING_S, LASTING_PART * evidence->duration_s);
+    double doubtful_s = MAX(least_s, MIN(DOUBTFUL_S, DOUBTFUL_PART * evidence->duration_s));
+    return (evidence->sure_s >= least_s || evidence->damaged_s >= doubtful_s) &&
            evidence->damage_energy * evidence->duration_s >
                evidence->sound_energy * evidence->damaged_s * pow(10, AUDIBLE_DB / 10);
 }
