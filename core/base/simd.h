@@ -23,15 +23,20 @@
 #define QV_INDEPENDENT _Pragma("GCC ivdep")
 #endif
 
-/* The greatest magnitude. Magnitudes are in the order of their bits, and a maximum of integers
- * vectorises. */
+/* Magnitudes are in the order of their bits, and a maximum of integers vectorises. */
+static inline gint32 qv_magnitude_bits(float value)
+{
+    gint32 bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    return bits & G_MAXINT32;
+}
+
+/* The greatest magnitude. */
 static inline float qv_peak_f(const float *values, int64_t n)
 {
-    gint32 most = 0, bits = 0;
-    for (int64_t i = 0; i < n; i++) {
-        memcpy(&bits, values + i, sizeof bits);
-        most = MAX(most, bits & G_MAXINT32);
-    }
+    gint32 most = 0;
+    for (int64_t i = 0; i < n; i++)
+        most = MAX(most, qv_magnitude_bits(values[i]));
     float peak = 0;
     memcpy(&peak, &most, sizeof peak);
     return peak;

@@ -7,9 +7,8 @@
 
 #define JITTER_S 0.1     /* times that are off by less than this are not a gap */
 #define ROUNDING_S 0.002 /* Matroska's times are in milliseconds */
-#define MOST_PRIMING_S                                                                             \
-    0.06                   /* lossy sound that leads the picture by less is the encoder's delay    \
-                            */
+/* Lossy sound that leads the picture by less is the encoder's delay. */
+#define MOST_PRIMING_S 0.06
 #define MOST_TAIL_S 0.4    /* a stated length may pass the last packet by this */
 #define MOST_SILENCE_S 600 /* for all gaps together, so that false times cannot fill the disk */
 

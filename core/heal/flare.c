@@ -1,5 +1,7 @@
 #include "heal/flare.h"
 
+#include "base/compare.h"
+
 #include <stdlib.h>
 
 #define N_ROWS 48           /* at which an outline is measured, evenly in pitch */
@@ -29,15 +31,9 @@ static QvRange row_s(const GArray *points, double hz)
     return time_s;
 }
 
-static int compare_times(const void *a, const void *b)
-{
-    double first = ((const Edge *)a)->time_s, second = ((const Edge *)b)->time_s;
-    return (first > second) - (first < second);
-}
-
 static double weighted_median_s(Edge edges[N_ROWS])
 {
-    qsort(edges, N_ROWS, sizeof(Edge), compare_times);
+    qsort(edges, N_ROWS, sizeof(Edge), qv_compare_doubles);
     double left = 0;
     for (int r = 0; r < N_ROWS; r++)
         left += edges[r].weight / 2;

@@ -12,16 +12,13 @@
 #define N_NEIGHBOURS 4      /* to each side, that make a partial's envelope */
 #define LOBE_VARIANCE 0.33F /* of a lobe's power, in widths squared */
 #define MOST_SPREAD 0.04F   /* a vibrato of 70 cents to each side */
-#define BELL_HARMONIC_LEVEL                                                                        \
-    6.0F /* a bell's harmonics start 18 dB down, to leave its modes free                           \
-          */
-#define N_STRONG                                                                                   \
-    16 /* partials that tell a note's width and place, and are followed in its ring                \
-        */
+/* A bell's harmonics start 18 dB down, to leave its modes free. */
+#define BELL_HARMONIC_LEVEL 6.0F
+/* Partials that tell a note's width and place, and are followed in its ring. */
+#define N_STRONG 16
 #define TINY 1e-20F
-#define LEAST_PROMINENCE                                                                           \
-    4.0F                   /* a note whose best partial is no more over the floor is not there     \
-                            */
+/* A note whose best partial is no more over the floor is not there. */
+#define LEAST_PROMINENCE 4.0F
 #define MOST_OWN_RISE 1.0F /* of a partial's own level, in a column after the note's end */
 #define SILENT_LEVEL 17.0F /* a ring that has fallen this far, 51 dB, is over */
 

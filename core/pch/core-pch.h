@@ -1,4 +1,3 @@
-/* Compiled once, for speed. Each file still includes what it uses: the lint reads it without this.
- */
+/* Compiled once, for speed. The lint reads each file without it, so none may lean on it. */
 #include <gio/gio.h>
 #include <math.h>

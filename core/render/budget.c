@@ -1,5 +1,6 @@
 #include "render/budget.h"
 
+#include "base/compare.h"
 #include "base/error.h"
 #include "edit/note.h"
 #include "render/coverage.h"
@@ -21,12 +22,6 @@ typedef struct {
     double time_s, n_bytes;
     int n_layers;
 } Step;
-
-static int by_time(gconstpointer a, gconstpointer b)
-{
-    const Step *first = a, *second = b;
-    return (first->time_s > second->time_s) - (first->time_s < second->time_s);
-}
 
 static gboolean is_neutral(const QvProject *project, int index)
 {
@@ -108,7 +103,7 @@ static double add_note_layers(GArray *steps, const QvGridParams *grid, const QvP
 /* What is held where the bytes are most. */
 static Step busiest(GArray *steps)
 {
-    g_array_sort(steps, by_time);
+    g_array_sort(steps, qv_compare_doubles);
     Step held = {0}, most = {0};
     for (guint i = 0; i < steps->len; i++) {
         held.n_bytes += g_array_index(steps, Step, i).n_bytes;

@@ -1,5 +1,7 @@
 #include "render/coverage.h"
 
+#include "base/compare.h"
+
 static QvRange time_of(const QvMark *mark)
 {
     QvRange time_s, freq_hz;
@@ -22,12 +24,6 @@ static void keep_within(GArray *ranges, QvRange time_s)
     }
 }
 
-static int by_start(gconstpointer a, gconstpointer b)
-{
-    const QvRange *first = a, *second = b;
-    return (first->low > second->low) - (first->low < second->low);
-}
-
 GArray *qv_coverage_new(const QvLayer *layer, double margin_s)
 {
     GArray *ranges = g_array_new(FALSE, FALSE, sizeof(QvRange));
@@ -43,7 +39,7 @@ GArray *qv_coverage_new(const QvLayer *layer, double margin_s)
         else if (mark->mode == QV_MODE_ERASE && mark->strength == 1 && mark->type == QV_MARK_ALL)
             g_array_set_size(ranges, 0);
     }
-    g_array_sort(ranges, by_start);
+    g_array_sort(ranges, qv_compare_doubles);
     guint n_joined = 0;
     for (guint i = 0; i < ranges->len; i++) {
         QvRange *all = &g_array_index(ranges, QvRange, 0);

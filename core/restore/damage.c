@@ -1,5 +1,6 @@
 #include "restore/damage.h"
 
+#include "base/compare.h"
 #include "base/digest.h"
 #include "io/source-private.h"
 
@@ -181,12 +182,6 @@ gboolean qv_damage_add(QvDamage *damage, QvFrames frames, const QvDamageFilter *
     return runs != NULL;
 }
 
-static int by_start(gconstpointer a, gconstpointer b)
-{
-    int64_t first = ((const QvFind *)a)->frames.start, second = ((const QvFind *)b)->frames.start;
-    return (first > second) - (first < second);
-}
-
 gboolean qv_damage_find(QvDamage *damage, QvFrames frames, const QvDamageFilter *filter,
                         GArray *finds, GError **error)
 {
@@ -200,7 +195,7 @@ gboolean qv_damage_find(QvDamage *damage, QvFrames frames, const QvDamageFilter 
                 g_array_append_vals(
                     own, &(QvFind){run->frames, channels, run->peak, weight_of(run, filter)}, 1);
         }
-    g_array_sort(own, by_start);
+    g_array_sort(own, qv_compare_starts);
     g_array_append_vals(finds, own->data, own->len);
     return runs != NULL;
 }

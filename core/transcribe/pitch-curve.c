@@ -3,6 +3,7 @@
  * harm. Each round restores more of the vibrato that the low-pass has flattened. */
 #include "pitch-curve.h"
 
+#include "base/compare.h"
 #include "base/simd.h"
 #include "transform/fft.h"
 
@@ -53,16 +54,10 @@ typedef struct {
     Harmonics *steps;   /* [n_columns · COLUMN_STEPS] */
 } Curve;
 
-static int compare_votes(const void *a, const void *b)
-{
-    double x = ((const Vote *)a)->value, y = ((const Vote *)b)->value;
-    return (x > y) - (x < y);
-}
-
 /* The value that has this share of the weight below it. Sorts the votes. */
 static double quantile(Vote *votes, int n, double share)
 {
-    qsort(votes, (size_t)n, sizeof *votes, compare_votes);
+    qsort(votes, (size_t)n, sizeof *votes, qv_compare_doubles);
     double left = 0;
     for (int i = 0; i < n; i++)
         left += share * votes[i].weight;

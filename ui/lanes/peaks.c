@@ -11,9 +11,8 @@
 #define CHUNK_FRAMES (BIN_FRAMES * CHUNK_BINS)
 #define PIECE_FRAMES 4096L /* read at a time, to stay in the processor's cache */
 #define MAX_TRACES 2
-#define REST_US                                                                                    \
-    150000              /* longer than the gaps within a drag, so that one is not rendered in vain \
-                         */
+/* Longer than the gaps within a drag, so that one is not rendered in vain. */
+#define REST_US 150000
 #define GATHER_US 80000 /* what is measured meanwhile is drawn in one go */
 
 typedef struct {

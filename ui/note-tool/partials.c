@@ -6,9 +6,8 @@
 #define SETTLE_S 0.06 /* to each side of an onset, which is clear of its attack */
 #define PEAK_DB 8     /* by which a partial stands above what is a semitone away */
 #define RISE_DB 12    /* by which a partial grows when it is struck */
-#define HARMONIC_RANGE_DB                                                                          \
-    30 /* below the fundamental; a harmonic sound has a stronger 2nd or 3rd                        \
-        */
+/* Below the fundamental; a harmonic sound has a stronger 2nd or 3rd. */
+#define HARMONIC_RANGE_DB 30
 #define STEPS_PER_SEMITONE 4
 #define N_STEPS (48 * STEPS_PER_SEMITONE) /* four octaves are searched for a bell's partials */
 

@@ -1,6 +1,7 @@
 /* Pops, crackle and mouth clicks. In each channel, search.c finds and rebuilds all that the sound
  * around it fails to predict, verdict.c spares what belongs to the sound, and refine.c rebuilds the
  * rest with more care. */
+#include "base/compare.h"
 #include "restore/clicks/refine.h"
 #include "restore/clicks/search.h"
 #include "restore/clicks/verdict.h"
@@ -56,19 +57,14 @@ static void estimate(const QvRestoreJob *job, float *damage)
 }
 
 typedef struct {
-    int start, end;
+    int64_t start, end;
     gboolean is_sure;
 } Find;
-
-static int compare_starts(gconstpointer a, gconstpointer b)
-{
-    return ((const Find *)a)->start - ((const Find *)b)->start;
-}
 
 /* Those that meet, in any channels, are one. */
 static void count_finds(GArray *finds, int rate_hz, QvEvidence *evidence)
 {
-    g_array_sort(finds, compare_starts);
+    g_array_sort(finds, qv_compare_starts);
     int gap = MAX(1, (int)(QV_JOINED_S * rate_hz));
     for (guint i = 0; i < finds->len;) {
         Find whole = g_array_index(finds, Find, i);

@@ -11,9 +11,8 @@
 
 #define N_PASSES 2
 #define WINDOW_HOPS 3
-#define OUTER_HOPS                                                                                 \
-    2 /* searched past each end, so that two blocks agree on a click between them                  \
-       */
+/* Searched past each end, so that two blocks agree on a click between them. */
+#define OUTER_HOPS 2
 #define MOST_WINDOW_CELLS 160
 /* −50 dB. Without it, an empty band would make the faintest flaw in it a click. */
 #define WHITE 1e-5F
@@ -24,8 +23,8 @@
 #define SIDE_CELLS 7    /* the level beside a click is the median of these */
 #define MOST_TRIES 24   /* in one hop. It bounds the cost of sound that is all spikes. */
 #define TAIL 0.6F       /* of a click's length: how much more is rebuilt after it */
-#define NARROW_LEVEL                                                                               \
-    0.001F               /* of a candidate's drop: the level at which its sharpest part is sought */
+/* Of a candidate's drop: the level at which its sharpest part is sought. */
+#define NARROW_LEVEL 0.001F
 #define NARROW_DROP 0.9F /* that part must have so much of the drop, in half of the length */
 #define SEARCH_ROUNDS 3
 

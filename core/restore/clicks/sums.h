@@ -14,14 +14,6 @@ static inline float qv_sum_lanes(float lanes[QV_SUM_LANES])
     return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
 }
 
-/* Magnitudes are in the order of their bits, and a maximum of integers vectorises. */
-static inline gint32 qv_magnitude_bits(float value)
-{
-    gint32 bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    return bits & G_MAXINT32;
-}
-
 float qv_sum_products(const float *a, const float *b, int n);
 /* out[t] is the sum of taps[k] in[t + k], for t < n. */
 void qv_correlate(const float *in, const float *taps, int n_taps, float *out, int n);

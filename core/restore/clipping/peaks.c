@@ -1,5 +1,6 @@
 #include "restore/clipping/peaks.h"
 
+#include "base/compare.h"
 #include "restore/clipping/ceiling.h"
 
 #include <math.h>
@@ -125,17 +126,11 @@ static void add_side(const QvRestoreJob *job, int channel, int lower, GArray *pe
     }
 }
 
-static int by_start(gconstpointer a, gconstpointer b)
-{
-    int64_t first = ((const QvPeak *)a)->frames.start, second = ((const QvPeak *)b)->frames.start;
-    return (first > second) - (first < second);
-}
-
 GArray *qv_peaks_find(const QvRestoreJob *job, int channel)
 {
     GArray *peaks = g_array_new(FALSE, FALSE, sizeof(QvPeak));
     add_side(job, channel, FALSE, peaks);
     add_side(job, channel, TRUE, peaks);
-    g_array_sort(peaks, by_start);
+    g_array_sort(peaks, qv_compare_starts);
     return peaks;
 }

@@ -9,15 +9,14 @@
 
 #define N_ROUNDS 6
 #define FIRST_ROUNDS 2 /* in which only the harmonics that found the hum lead the phase */
-#define OVERLAP                                                                                    \
-    1.4F /* the variance of a sum of columns, over what it would be if they were apart */
+/* The variance of a sum of columns, over what it would be if they were apart. */
+#define OVERLAP 1.4F
 /* A line is believed as far as its evidence passes a bar. That is high where its neighbours are
  * absent, and low within a buzz. */
 #define LONELY_BAR 7.0F
 #define CROWDED_BAR 1.2F
-#define NEIGHBOURS                                                                                 \
-    4               /* to each side, of the odd or of the even harmonics, which differ in level    \
-                     */
+/* To each side, of the odd or of the even harmonics, which differ in level. */
+#define NEIGHBOURS 4
 #define LONELY 1.5F /* their mean evidence, each counted up to LONELY_BAR */
 #define CROWDED 3.5F
 #define LEADING 6.0F   /* the evidence with which a line has a say in phase and swell */
