@@ -23,6 +23,8 @@ test_env = {
   'QANVAS_CLI': qanvas_cli.full_path(),
   'QANVAS_SCREENSHOTS': meson.project_build_root() / 'meson-logs',
 }
+# GTK does not free all that it has at exit, so leaks are looked for only without a window.
+window_env = test_env + {'ASAN_OPTIONS': 'detect_leaks=0'}
 
 # Each folder names its programs, and any sources and libraries that they all need. Those in
 # window_test_names get a desktop and window/harness.h, so that folder comes first.
@@ -45,7 +47,7 @@ foreach folder : ['window', 'actions', 'app', 'audio', 'decode', 'edit', 'export
     program = executable(name, folder / name + '.c', test_helpers,
       dependencies: [harness_dep, test_deps],
     )
-    test(name, desktop, args: program, env: test_env, depends: qanvas_cli, protocol: 'tap',
+    test(name, desktop, args: program, env: window_env, depends: qanvas_cli, protocol: 'tap',
       suite: 'window', timeout: 300,
     )
   endforeach
