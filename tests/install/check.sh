@@ -25,7 +25,7 @@ check() {
 exports_only_its_header() {
     diff <(nm -D --defined-only /usr/lib/*/libqanvas.so.0 | grep -oE 'qv_[a-z_.0-9]+' | sort) \
         <(grep -E '^[a-zA-Z]' /usr/include/qanvas.h | grep -oE 'qv_[a-z_]+\(' | tr -d '(' | sort -u) &&
-        objdump -p /usr/lib/*/libqanvas.so | grep -q 'SONAME *libqanvas.so.0'
+        [[ $(objdump -p /usr/lib/*/libqanvas.so) =~ SONAME\ +libqanvas.so.0 ]]
 }
 
 manual_has_every_option() {
