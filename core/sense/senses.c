@@ -261,8 +261,8 @@ gboolean qv_senses_prepare(QvSenses *senses, QvWorkers *workers, const QvSenseSp
 }
 
 /* The mean weight, by power, of the survey's bands that lie in a band of another bank. */
-static void weights_in_band(const QvSenseBand *band, double hz, const Hop *hop,
-                            const float *weights, float out[QV_SURVEY_COLUMNS])
+QV_VECTORISED static void weights_in_band(const QvSenseBand *band, double hz, const Hop *hop,
+                                          const float *weights, float out[QV_SURVEY_COLUMNS])
 {
     const QvSurvey *survey = band->senses->survey;
     double centre = hz > 0 ? qv_survey_band(hz) : 0;
