@@ -26,6 +26,9 @@ test_env = {
 # GTK does not free all that it has at exit, so leaks are looked for only without a window.
 window_env = test_env + {'ASAN_OPTIONS': 'detect_leaks=0'}
 
+# These start first, so that no processor is left idle at the end.
+longest = ['test-histories', 'test-repairs', 'test-sweep', 'test-transcribe']
+
 # Each folder names its programs, and any sources and libraries that they all need. Those in
 # window_test_names get a desktop and window/harness.h, so that folder comes first.
 foreach folder : ['window', 'actions', 'app', 'audio', 'decode', 'edit', 'export', 'heal', 'io', 'lanes', 'look',
@@ -41,7 +44,9 @@ foreach folder : ['window', 'actions', 'app', 'audio', 'decode', 'edit', 'export
     program = executable(name, folder / name + '.c', test_helpers,
       dependencies: [support_dep, races_dep, test_deps],
     )
-    test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300)
+    test(name, program, env: test_env, depends: qanvas_cli, protocol: 'tap', timeout: 300,
+      priority: name in longest ? 1 : 0,
+    )
   endforeach
   foreach name : window_test_names
     program = executable(name, folder / name + '.c', test_helpers,
