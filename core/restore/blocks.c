@@ -1,6 +1,7 @@
 #include "restore/blocks.h"
 
 #include "base/digest.h"
+#include "base/simd.h"
 #include "edit/repair.h"
 #include "io/source-private.h"
 
@@ -97,7 +98,7 @@ static QvFrames frames_read(const QvBlocks *blocks, int64_t index)
 }
 
 /* Returns sound[n_channels][frames]. */
-static float *read_sound(QvSource *input, QvFrames frames, GError **error)
+QV_VECTORISED static float *read_sound(QvSource *input, QvFrames frames, GError **error)
 {
     int64_t n_channels = input->n_channels, n_frames = frames.end - frames.start;
     g_autofree float *sound = g_new(float, n_channels *n_frames);

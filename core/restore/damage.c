@@ -2,6 +2,7 @@
 
 #include "base/compare.h"
 #include "base/digest.h"
+#include "base/simd.h"
 #include "io/source-private.h"
 
 struct QvDamage {
@@ -40,6 +41,14 @@ static gboolean is_changed(const QvRestoreJob *job, float *estimate, int64_t fra
     return FALSE;
 }
 
+/* Zeroes what is not finite, and returns the peak. */
+QV_VECTORISED static float make_finite(float *samples, int64_t n)
+{
+    for (int64_t i = 0; i < n; i++)
+        samples[i] = fabsf(samples[i]) <= FLT_MAX ? samples[i] : 0;
+    return qv_peak_f(samples, n);
+}
+
 static void append_run(GByteArray *runs, const QvRestoreJob *job, float *estimate, QvFrames frames)
 {
     guint at = runs->len;
@@ -49,12 +58,10 @@ static void append_run(GByteArray *runs, const QvRestoreJob *job, float *estimat
     float *samples = (float *)(run + 1);
     memset(runs->data + runs->len - sizeof(float), 0, sizeof(float));
     for (int c = 0; c < job->n_channels; c++) {
-        const float *own = qv_job_damage(job, estimate, c) + frames.start;
-        float peak = 0;
-        for (int64_t i = 0; i < frames.end - frames.start; i++) {
-            float sample = samples[i * job->n_channels + c] = isfinite(own[i]) ? own[i] : 0;
-            peak = MAX(peak, fabsf(sample));
-        }
+        float *own = qv_job_damage(job, estimate, c) + frames.start;
+        float peak = make_finite(own, frames.end - frames.start);
+        for (int64_t i = 0; i < frames.end - frames.start; i++)
+            samples[i * job->n_channels + c] = own[i];
         run->channels |= (uint64_t)(peak > 0) << c;
         run->peak = MAX(run->peak, peak);
     }

@@ -88,13 +88,36 @@ void qv_plan_release(QvPlan *plan)
     G_UNLOCK(planner);
 }
 
+static gboolean is_for(const QvPlan *plan, const QvPlanKind *kind, int64_t n)
+{
+    return plan && plan->kind == kind && plan->n == n;
+}
+
+/* Two, since a short-time transform goes there and back for each column. */
+typedef struct {
+    QvPlan *last, *before;
+} ThreadPlans;
+
+static void thread_plans_free(gpointer data)
+{
+    ThreadPlans *plans = data;
+    g_clear_pointer(&plans->last, qv_plan_release);
+    g_clear_pointer(&plans->before, qv_plan_release);
+    g_free(plans);
+}
+
 const QvPlan *qv_plan_for_thread(const QvPlanKind *kind, int64_t n, const void *in, void *out)
 {
-    static GPrivate last = G_PRIVATE_INIT((GDestroyNotify)qv_plan_release);
-    QvPlan *plan = g_private_get(&last);
-    if (!plan || plan->kind != kind || plan->n != n) {
-        plan = qv_plan_acquire(kind, n, in, out);
-        g_private_replace(&last, plan);
+    static GPrivate own = G_PRIVATE_INIT(thread_plans_free);
+    ThreadPlans *plans = g_private_get(&own);
+    if (!plans)
+        g_private_set(&own, plans = g_new0(ThreadPlans, 1));
+    if (is_for(plans->last, kind, n))
+        return plans->last;
+    if (!is_for(plans->before, kind, n)) {
+        g_clear_pointer(&plans->before, qv_plan_release);
+        plans->before = qv_plan_acquire(kind, n, in, out);
     }
-    return plan;
+    *plans = (ThreadPlans){plans->before, plans->last};
+    return plans->last;
 }

@@ -31,5 +31,5 @@ QvPlan *qv_plan_acquire(const QvPlanKind *kind, int64_t n, const void *in, void 
 void qv_plan_release(QvPlan *plan);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvPlan, qv_plan_release)
 
-/* One that lasts until this thread asks for another. Asking for the same again takes no lock. */
+/* One that lasts until this thread asks for another. Either of its last two takes no lock. */
 const QvPlan *qv_plan_for_thread(const QvPlanKind *kind, int64_t n, const void *in, void *out);
