@@ -23,7 +23,7 @@ test_env = {
   'QANVAS_CLI': qanvas_cli.full_path(),
   'QANVAS_SCREENSHOTS': meson.project_build_root() / 'meson-logs',
 }
-# GTK does not free all that it has at exit, so leaks are looked for only without a window.
+# A window is not taken apart whole at exit, so leaks are looked for only without a window.
 window_env = test_env + {'ASAN_OPTIONS': 'detect_leaks=0'}
 
 # These start first, so that no processor is left idle at the end.

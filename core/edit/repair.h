@@ -26,8 +26,8 @@ QvLayer *qv_project_add_repair(QvProject *project, QvMark *mark, QvRange time_s)
 gboolean qv_layer_repairs_by(const QvLayer *layer, const QvMark *mark);
 /* The first such mark, or NULL. */
 const QvMark *qv_layer_find_repair(const QvLayer *layer);
-/* Does its solo play what it removes, and not what it leaves? That holds for hum and noise, but
- * not for noise with a span, whose solo programs already know to play at the layer's gain. */
+/* Does its solo play what it removes, and not what it leaves? That holds for hum and noise.
+ * Noise with a span plays at the layer's gain, as files of the first release expect. */
 gboolean qv_layer_solos_removed(const QvLayer *layer);
 /* The gain of such a solo. A layer that removes nothing plays its damage at its own gain. */
 double qv_mix_removed_gain(const QvMix *mix);
