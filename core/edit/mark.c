@@ -23,6 +23,22 @@ QvMark *qv_mark_new(QvMarkType type)
     return mark;
 }
 
+QvMark *qv_mark_new_all(QvMarkMode mode, double strength)
+{
+    QvMark *mark = qv_mark_new(QV_MARK_ALL);
+    mark->mode = mode;
+    mark->strength = strength;
+    return mark;
+}
+
+QvMark *qv_mark_new_span(QvMarkMode mode, QvRange time_s)
+{
+    QvMark *mark = qv_mark_new(QV_MARK_RECT);
+    mark->mode = mode;
+    mark->time_s = time_s;
+    return mark;
+}
+
 GPtrArray *qv_marks_new(guint n_reserved)
 {
     return g_ptr_array_new_full(n_reserved, (GDestroyNotify)qv_mark_unref);

@@ -109,6 +109,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(QvMark, qv_mark_unref)
 /* A copy to change. */
 QvMark *qv_mark_copy(const QvMark *mark);
 
+QvMark *qv_mark_new_all(QvMarkMode mode, double strength);
+QvMark *qv_mark_new_span(QvMarkMode mode, QvRange time_s); /* a rect over all frequencies */
+
 /* An empty array that holds a reference to each of its marks. */
 GPtrArray *qv_marks_new(guint n_reserved);
 

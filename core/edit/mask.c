@@ -170,6 +170,15 @@ static double hz_for(const QvShape *shape, double hz)
     return CLAMP(hz, shape->held_hz.low, shape->held_hz.high);
 }
 
+float *qv_mask_new_row(const QvMask *mask, const QvMaskRow *row)
+{
+    float *weights = g_new0(float, 2 * row->n_columns);
+    if (qv_mask_row(mask, row, weights, weights + row->n_columns) == QV_FILL_CONSTANT)
+        for (int64_t i = 1; i < row->n_columns; i++)
+            weights[i] = weights[0];
+    return weights;
+}
+
 guint64 qv_mask_row_digest(const QvMask *mask, double hz)
 {
     guint64 digest = 0;

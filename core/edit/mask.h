@@ -46,6 +46,8 @@ typedef enum {
 
 /* Fills weights[n_columns]. scratch[n_columns] is overwritten. */
 QvFill qv_mask_row(const QvMask *mask, const QvMaskRow *row, float *weights, float *scratch);
+/* The same as new weights[n_columns], all of them written. */
+float *qv_mask_new_row(const QvMask *mask, const QvMaskRow *row);
 
 /* Gives the weights of the marks that listen, which without one are 1. */
 typedef struct {

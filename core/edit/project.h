@@ -37,9 +37,9 @@ typedef struct {
 #define QV_ALL_CHANNELS UINT64_MAX
 #define QV_MAX_LAYERS 256
 #define QV_MAX_MARKS 100000 /* with notes, in all layers together, as are the points */
-#define QV_MAX_REPAIRS                                                                             \
-    256 /* marks that restore, but for noise with a span; each works on the last */
 #define QV_MAX_POINTS 1000000
+/* Marks that restore, but for noise with a span; each works on the last. */
+#define QV_MAX_REPAIRS 256
 #define QV_MAX_SEMITONES 48
 #define QV_MAX_SHIFT_S 86400
 

@@ -53,9 +53,7 @@ QvLayer *qv_project_add_repair(QvProject *project, QvMark *mark, QvRange time_s)
     layer->mix.gain_db = kind == QV_REPAIR_NOISE ? NOISE_GAIN_DB : 0;
     qv_layer_add_mark(layer, mark);
     if (!isinf(time_s.low)) {
-        g_autoptr(QvMark) span = qv_mark_new(QV_MARK_RECT);
-        span->mode = QV_MODE_INTERSECT;
-        span->time_s = time_s;
+        g_autoptr(QvMark) span = qv_mark_new_span(QV_MODE_INTERSECT, time_s);
         qv_layer_add_mark(layer, span);
     }
     return layer;
@@ -105,14 +103,6 @@ void qv_layer_set_repair(QvLayer *layer, const QvMark *mark)
     layer->marks = marks;
 }
 
-static void add_everything(GPtrArray *marks, QvMarkMode mode, double strength)
-{
-    QvMark *all = qv_mark_new(QV_MARK_ALL);
-    all->mode = mode;
-    all->strength = strength;
-    g_ptr_array_add(marks, all);
-}
-
 GPtrArray *qv_layer_new_region(const QvLayer *layer, const QvMark *kept)
 {
     GPtrArray *marks = qv_marks_new(0);
@@ -124,11 +114,11 @@ GPtrArray *qv_layer_new_region(const QvLayer *layer, const QvMark *kept)
                 g_ptr_array_add(marks, qv_mark_ref(mark));
         } else if (mark == kept) {
             if (!narrows)
-                add_everything(marks, QV_MODE_ADD, mark->strength);
+                g_ptr_array_add(marks, qv_mark_new_all(QV_MODE_ADD, mark->strength));
         } else if (narrows && mark->strength == 1) {
             g_ptr_array_set_size(marks, 0);
         } else if (narrows && marks->len > 0) {
-            add_everything(marks, QV_MODE_ERASE, mark->strength);
+            g_ptr_array_add(marks, qv_mark_new_all(QV_MODE_ERASE, mark->strength));
         }
     }
     return marks;

@@ -125,7 +125,7 @@ QvBurst qv_burst_find(QvWoundExcerpt excerpt, QvFrames search)
     if (burst.prominence < TOWERING)
         burst = rough_burst(errors, sought, peak, power, excerpt.rate_hz);
     int64_t margin = 1 + (int64_t)(MARGIN_S * excerpt.rate_hz);
-    QvFrames rough = {burst.frames.start - margin, burst.frames.end + margin};
+    QvFrames rough = qv_frames_widened(burst.frames, margin);
     QvFrames fine = trim(model, order, errors, qv_frames_common(rough, sought), FINE_PRICE * power);
     fine.end = MIN(sought.end, fine.end + (int64_t)(TAIL * (double)(fine.end - fine.start)));
     return (QvBurst){{first + fine.start, first + fine.end}, burst.prominence};

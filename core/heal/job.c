@@ -86,11 +86,7 @@ static float *frame_weights(const QvHealJob *job, const QvMask *mask)
     QvFrames frames = job->piece->frames;
     QvMaskRow row = {0, (double)frames.start / job->rate_hz, 1.0 / job->rate_hz,
                      frames.end - frames.start};
-    float *weights = g_new0(float, 2 * row.n_columns);
-    if (qv_mask_row(mask, &row, weights, weights + row.n_columns) == QV_FILL_CONSTANT)
-        for (int64_t i = 1; i < row.n_columns; i++)
-            weights[i] = weights[0];
-    return weights;
+    return qv_mask_new_row(mask, &row);
 }
 
 static double fade(int64_t from_edge, int64_t length)

@@ -78,7 +78,7 @@ GArray *qv_wounds_find(const QvLayer *layer, int rate_hz)
         QvRange time_s, freq_hz;
         qv_mark_bounds(mark, &time_s, &freq_hz);
         QvFrames bounds = frames_of(time_s, rate_hz);
-        if (mark->mode == QV_MODE_ADD || mark->mode == QV_MODE_INVERT) {
+        if (qv_mark_selects(mark)) {
             QvWound wound = wound_of(mark, bounds, rate_hz);
             g_array_append_val(marked, wound);
         }
@@ -117,7 +117,7 @@ static QvPiece short_piece(QvFrames frames, QvFrames clean, int rate_hz)
     int64_t reach = qv_gap_context_frames(frames.end - frames.start, rate_hz);
     return (QvPiece){
         .frames = frames,
-        .context = qv_frames_common(clean, (QvFrames){frames.start - reach, frames.end + reach}),
+        .context = qv_frames_common(clean, qv_frames_widened(frames, reach)),
         .fft_frames = fft_frames_for((double)(frames.end - frames.start) / rate_hz, rate_hz),
         .is_short = TRUE,
     };
@@ -178,7 +178,7 @@ static void add_long_pieces(GArray *pieces, QvFrames wound, int rate_hz, QvFrame
         piece.frames.start = wound.start + p * length - (p == 0 ? edge : 0);
         piece.frames.end = p >= last ? wound.end + edge : wound.start + (p + 1) * length + seam;
         int64_t reach = bridge_context_frames(piece.fft_frames);
-        piece.context = (QvFrames){piece.frames.start - reach, piece.frames.end + reach};
+        piece.context = qv_frames_widened(piece.frames, reach);
         if (piece.frames.start >= frames.end)
             break;
         if (piece.frames.end > frames.start)
@@ -213,8 +213,7 @@ QvPiece qv_wounds_part(const QvPiece *piece, QvFrames frames, int rate_hz, int64
     if (goes_by_samples(&part, rate_hz, n_frames))
         return part;
     int64_t reach = bridge_context_frames(part.fft_frames);
-    part.context =
-        qv_frames_common(piece->context, (QvFrames){frames.start - reach, frames.end + reach});
+    part.context = qv_frames_common(piece->context, qv_frames_widened(frames, reach));
     part.fades.end = edge_frames(rate_hz);
     part.is_short = FALSE;
     return part;

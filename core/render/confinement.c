@@ -92,11 +92,7 @@ static float *draw_cells(const QvConfinement *self, int64_t first, int64_t last,
     g_autoptr(QvMask) mask =
         qv_mask_new(qv_project_layer(self->layers, 0)->marks, &extent,
                     (QvRange){row.start_s - cell_s, (double)(last + 1) * cell_s});
-    float *cells = g_new0(float, 2 * row.n_columns);
-    if (qv_mask_row(mask, &row, cells, cells + row.n_columns) == QV_FILL_CONSTANT)
-        for (int64_t i = 1; i < row.n_columns; i++)
-            cells[i] = cells[0];
-    return cells;
+    return qv_mask_new_row(mask, &row);
 }
 
 static gboolean add_weighed(const QvConfinement *self, QvFrames frames, double gain, double *sum,

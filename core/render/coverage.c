@@ -31,8 +31,7 @@ GArray *qv_coverage_new(const QvLayer *layer, double margin_s)
         const QvMark *mark = layer->marks->pdata[i];
         QvRange time_s = time_of(mark);
         time_s = (QvRange){time_s.low - margin_s, time_s.high + margin_s};
-        if ((mark->mode == QV_MODE_ADD || mark->mode == QV_MODE_INVERT) &&
-            time_s.low <= time_s.high)
+        if (qv_mark_selects(mark) && time_s.low <= time_s.high)
             g_array_append_val(ranges, time_s);
         else if (mark->mode == QV_MODE_INTERSECT && mark->strength == 1)
             keep_within(ranges, time_s);

@@ -174,7 +174,7 @@ static QvFrames read_frames(const QvNoteFits *self, int64_t stretch)
 {
     QvFrames made = qv_separate_made_frames(self->grid->rate_hz, stretch);
     int64_t reach = qv_separate_reach_frames(self->grid->rate_hz);
-    return (QvFrames){made.start - reach, made.end + reach};
+    return qv_frames_widened(made, reach);
 }
 
 static GPtrArray *notes_near(const QvNoteFits *self, int64_t stretch)

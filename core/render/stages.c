@@ -91,9 +91,7 @@ GPtrArray *qv_stages_new_pitch_marks(const GArray *stages, guint n_stages)
         if (background == 0) {
             g_ptr_array_set_size(marks, 0);
         } else if (background < 1) {
-            QvMark *fade = qv_mark_new(QV_MARK_ALL);
-            fade->mode = QV_MODE_ERASE;
-            fade->strength = 1 - background;
+            QvMark *fade = qv_mark_new_all(QV_MODE_ERASE, 1 - background);
             g_ptr_array_add(marks, fade);
         }
     }

@@ -33,9 +33,7 @@ static QvView view_of(QvFindLane *self)
 
 static const QvLayer *layer_of(QvFindLane *self, const QvFindGroup *find)
 {
-    const QvProject *project = qv_document_project(self->document);
-    int index = qv_project_find_layer(project, find->layer_id);
-    return index < 0 ? NULL : qv_project_layer(project, index);
+    return qv_project_layer_with_id(qv_document_project(self->document), find->layer_id);
 }
 
 static double middle_s(const QvFindGroup *find)

@@ -30,22 +30,6 @@ static gboolean is_of_one_find(const QvMark *mark)
     return is_span(mark) && mark->time_s.high - mark->time_s.low <= MAX_FIND_S;
 }
 
-static QvMark *new_everything(QvMarkMode mode, double strength)
-{
-    QvMark *mark = qv_mark_new(QV_MARK_ALL);
-    mark->mode = mode;
-    mark->strength = strength;
-    return mark;
-}
-
-static QvMark *new_span(QvMarkMode mode, QvRange time_s)
-{
-    QvMark *mark = qv_mark_new(QV_MARK_RECT);
-    mark->mode = mode;
-    mark->time_s = time_s;
-    return mark;
-}
-
 gboolean qv_layer_is_repair(const QvLayer *layer)
 {
     const QvMark *repair = qv_layer_find_repair(layer);
@@ -104,7 +88,7 @@ static Parts take_apart(const QvLayer *layer)
         QvMark *mark = layer->marks->pdata[i];
         is_past |= mark == repair;
         if (mark == repair && mark->mode == QV_MODE_ADD)
-            g_ptr_array_add(parts.shapes, new_everything(QV_MODE_ADD, 1));
+            g_ptr_array_add(parts.shapes, qv_mark_new_all(QV_MODE_ADD, 1));
         else if (is_past && is_everything(mark, QV_MODE_ERASE) && mark->strength == 1)
             parts.is_erased = TRUE;
         else if (is_past && is_everything(mark, QV_MODE_ERASE))
@@ -145,7 +129,7 @@ static void put_together(QvLayer *layer, const Parts *parts)
 {
     GPtrArray *shapes = parts->shapes, *marks = qv_marks_new(0);
     if (count_widening(shapes) == 0)
-        g_ptr_array_insert(shapes, 0, new_everything(QV_MODE_ADD, 1));
+        g_ptr_array_insert(shapes, 0, qv_mark_new_all(QV_MODE_ADD, 1));
     gboolean leads = starts_everywhere(shapes) && count_widening(shapes) == 1;
     QvMark *repair = qv_mark_copy(parts->repair);
     repair->mode = leads ? QV_MODE_ADD : QV_MODE_INTERSECT;
@@ -157,10 +141,10 @@ static void put_together(QvLayer *layer, const Parts *parts)
     if (!leads)
         add_or_keep(marks, repair, layer);
     if (!leads && parts->amount < 1)
-        add_or_keep(marks, new_everything(QV_MODE_ERASE, round((1 - parts->amount) * 1e6) / 1e6),
+        add_or_keep(marks, qv_mark_new_all(QV_MODE_ERASE, round((1 - parts->amount) * 1e6) / 1e6),
                     layer);
     if (parts->is_erased)
-        add_or_keep(marks, new_everything(QV_MODE_ERASE, 1), layer);
+        add_or_keep(marks, qv_mark_new_all(QV_MODE_ERASE, 1), layer);
     g_ptr_array_unref(layer->marks);
     layer->marks = marks;
 }
@@ -226,7 +210,7 @@ void qv_repair_widen(QvLayer *layer, QvRange time_s)
         if (((const QvMark *)parts.shapes->pdata[i])->mode != QV_MODE_ERASE)
             g_ptr_array_remove_index(parts.shapes, i);
     if (!isinf(time_s.low))
-        g_ptr_array_add(parts.shapes, new_span(QV_MODE_ADD, time_s));
+        g_ptr_array_add(parts.shapes, qv_mark_new_span(QV_MODE_ADD, time_s));
     put_together(layer, &parts);
 }
 
@@ -260,7 +244,7 @@ void qv_repair_set_spared(QvLayer *layer, QvRange find_s, gboolean is_spared)
         last && is_span(last) && last->mode == (is_spared ? QV_MODE_ADD : QV_MODE_ERASE) &&
         last->time_s.low >= find_s.low - slack_s && last->time_s.high <= find_s.high + slack_s &&
         (!is_spared || count_widening(parts.shapes) > 1);
-    g_autoptr(QvMark) span = new_span(is_spared ? QV_MODE_ERASE : QV_MODE_ADD, find_s);
+    g_autoptr(QvMark) span = qv_mark_new_span(is_spared ? QV_MODE_ERASE : QV_MODE_ADD, find_s);
     if (is_repair) {
         if (takes_back)
             g_ptr_array_remove(parts.shapes, (gpointer)last);

@@ -50,8 +50,7 @@ char *qv_repair_step_name(const QvProject *before, const QvProject *after)
     char *name = NULL;
     for (int l = 0; !name && l < qv_project_n_layers(after); l++) {
         const QvLayer *now = qv_project_layer(after, l);
-        int index = qv_project_find_layer(before, now->id);
-        const QvLayer *was = index < 0 ? NULL : qv_project_layer(before, index);
+        const QvLayer *was = qv_project_layer_with_id(before, now->id);
         if (!was || !qv_layer_is_repair(was) || !qv_layer_is_repair(now))
             continue;
         name = name_setting(was, now);

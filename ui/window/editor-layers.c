@@ -65,8 +65,7 @@ static void lower_layer(QvProject *project, int stem)
 
 static void invert(QvProject *project, int stem)
 {
-    g_autoptr(QvMark) mark = qv_mark_new(QV_MARK_ALL);
-    mark->mode = QV_MODE_INVERT;
+    g_autoptr(QvMark) mark = qv_mark_new_all(QV_MODE_INVERT, 1);
     qv_layer_paint(qv_project_layer(project, stem), mark);
 }
 

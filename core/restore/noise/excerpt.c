@@ -12,9 +12,7 @@
 
 QV_VECTORISED int qv_excerpt_normalise(float *samples, int64_t n)
 {
-    float peak = qv_peak_f(samples, n);
-    gint32 most = 0;
-    memcpy(&most, &peak, sizeof most);
+    gint32 most = qv_magnitude_bits(qv_peak_f(samples, n));
     int exponent = MIN((most >> 23) + QV_SILENT_EXPONENT, MOST_EXPONENT);
     float scale = ldexpf(1, -exponent);
     for (int64_t i = 0; i < n; i++)
